@@ -1,0 +1,1 @@
+"""Plans pylon inspections: the fewest teams, balanced days and short routes."""

@@ -1,0 +1,69 @@
+"""Files that are written whole or not at all, and carry a format version."""
+
+import hashlib
+import json
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import platformdirs
+
+from pylonplan.planner.errors import InputError
+
+
+@contextmanager
+def whole_file(path: Path) -> Iterator[Path]:
+    """Yield a draft to write, which replaces `path` durably if the block succeeds."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.tmp")
+    try:
+        yield draft
+        with draft.open("rb+") as written:
+            os.fsync(written.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_text(path: Path, text: str) -> None:
+    with whole_file(path) as draft:
+        draft.write_text(text, encoding="utf-8")
+
+
+def check_format(path: Path, found: object, supported: int) -> None:
+    """Refuse a file that is not ours, or that a newer release wrote."""
+    if not isinstance(found, int):
+        raise InputError(f"{path} has no format version, so pylonplan did not write it.")
+    if found > supported:
+        raise InputError(
+            f"{path} has format {found}, from a newer pylonplan; this one reads up to {supported}. Upgrade pylonplan."
+        )
+
+
+def read_json(path: Path, *, supported: int) -> dict[str, Any]:
+    """Read one of our JSON files, checking its format version."""
+    try:
+        content = json.loads(path.read_text(encoding="utf-8"))
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path} cannot be read: {error}") from None
+    check_format(path, content.get("format") if isinstance(content, dict) else None, supported)
+    return dict(content)
+
+
+def file_digest(path: Path) -> str:
+    """A digest of a file's content, whatever its name and date."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def value_digest(value: object) -> str:
+    """A digest of anything that JSON can hold."""
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()
+
+
+def cache_folder() -> Path:
+    """Where road graphs and compiled code are kept: never inside the installed package."""
+    return Path(os.environ.get("PYLONPLAN_CACHE") or platformdirs.user_cache_dir("pylonplan")).absolute()

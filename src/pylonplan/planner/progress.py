@@ -1,0 +1,17 @@
+"""How the library tells its caller what it is doing, without printing."""
+
+
+class Progress:
+    """Ignores everything. The terminal and Prefect each subclass it."""
+
+    def say(self, message: str) -> None:
+        """A lasting line, such as what a stage did."""
+
+    def warn(self, message: str) -> None:
+        """A lasting line about something that the user should check."""
+
+    def step(self, label: str, done: float, total: float) -> None:
+        """A long step has come this far. It ends when `done` reaches `total`."""
+
+
+SILENT = Progress()

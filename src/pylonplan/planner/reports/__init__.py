@@ -1,0 +1,1 @@
+"""The published plan: page, workbook, CSV, GPX, GeoJSON and calendars."""

@@ -1,0 +1,1 @@
+"""From a matrix to a verified plan. Numbers only: no coordinates, files or providers."""

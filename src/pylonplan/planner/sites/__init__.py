@@ -1,0 +1,1 @@
+"""Pylon lists, coordinates and datums."""

@@ -1,0 +1,1 @@
+"""Thin Prefect tasks: retries, skipping and artifacts. No domain logic."""
