@@ -123,3 +123,8 @@ class PlanDocument(BaseModel):
     calibration: Calibration | None = None
     span_saving: SpanSaving | None = None
     warnings: list[str] = []
+
+    def sites(self) -> list[Site]:
+        """Every pylon, whether planned, left out or done, in the list's order."""
+        planned: list[Site] = [stop for team in self.teams for stop in team.stops]
+        return sorted([*planned, *self.unplanned, *self.done], key=lambda site: site.index)

@@ -1,0 +1,47 @@
+"""The hidden record in `plan/` of what was published there, and the plan that it describes."""
+
+import datetime as dt
+import json
+from pathlib import Path
+
+from pydantic import BaseModel, ValidationError
+
+from pylonplan.planner.files import check_format
+from pylonplan.planner.reports.changes import Changes
+from pylonplan.planner.reports.document import PLAN_FORMAT, PlanDocument
+
+RECORD_NAME = ".published.json"
+RECORD_FORMAT = 1
+
+
+class Record(BaseModel):
+    format: int = RECORD_FORMAT
+    plan_digest: str
+    edition_digest: str  # of all that the files were rendered from
+    published: dt.datetime
+    entry: str  # this plan's folder under history/
+    changes: Changes | None
+    files: dict[str, str] = {}  # digests by name, which tell our files from the user's
+
+
+def read_record(folder: Path) -> Record | None:
+    return _read(folder / RECORD_NAME, Record, RECORD_FORMAT)
+
+
+def read_plan(folder: Path) -> PlanDocument | None:
+    return _read(folder / "plan.json", PlanDocument, PLAN_FORMAT)
+
+
+def _read[Model: BaseModel](path: Path, model: type[Model], supported: int) -> Model | None:
+    """None for a missing or damaged file, which must not block a new plan. A newer format is refused."""
+    try:
+        content = json.loads(path.read_text(encoding="utf-8"))
+    except (FileNotFoundError, IsADirectoryError, ValueError):
+        return None
+    if not isinstance(content, dict) or not isinstance(content.get("format"), int):
+        return None
+    check_format(path, content["format"], supported)
+    try:
+        return model.model_validate(content)
+    except ValidationError:
+        return None
