@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 Datum = Literal["wgs84", "cgcs2000", "gcj02", "bd09"]
+INVENTED_NAME_PREFIX = "auto-"  # begins the name of a pylon that its list leaves unnamed
 
 
 class Point(NamedTuple):

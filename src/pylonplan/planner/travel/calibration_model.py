@@ -24,6 +24,7 @@ class LineComparison(BaseModel):
     line: str
     observations: int
     mean_difference_seconds: float
+    median_difference_seconds: float | None = None  # unlike the mean, not moved by outliers
 
 
 class HeldOutError(BaseModel):

@@ -1,0 +1,95 @@
+"""The shortest open chain through a set of places, which is how a power line runs between its towers."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Places = NDArray[np.float64]  # a row of earth-centred metres per place
+
+_NEIGHBOURS = 8
+_MOST_PLACES_TO_POLISH = 1000  # polishing is quadratic, and no single line has more towers
+_U_TURN_COSINE = -0.7  # a turn of 135° or more
+
+
+def length_m(order: list[int], places: Places) -> float:
+    return float(_norms(np.diff(places[order], axis=0)).sum())
+
+
+def turns_back(order: list[int], places: Places) -> int:
+    """How many times the chain makes a U-turn."""
+    spans = np.diff(places[order], axis=0)
+    lengths_m = _norms(spans)
+    return int(((spans[:-1] * spans[1:]).sum(axis=1) < _U_TURN_COSINE * lengths_m[:-1] * lengths_m[1:]).sum())
+
+
+def insert_cheapest(order: list[int], place: int, places: Places) -> list[int]:
+    """The chain with `place` where it adds the least length."""
+    reach_m = _norms(places[order] - places[place])
+    between_m = reach_m[:-1] + reach_m[1:] - _norms(np.diff(places[order], axis=0))
+    slot = int(np.argmin(np.concatenate([reach_m[:1], between_m, reach_m[-1:]])))
+    return [*order[:slot], place, *order[slot:]]
+
+
+def shortest_chain(places: Places) -> list[int]:
+    """A short chain (a heuristic), starting from the end that comes first in `places`."""
+    if len(places) < 3:
+        return list(range(len(places)))
+    order = _follow(_link_nearest_ends(places))
+    if len(places) <= _MOST_PLACES_TO_POLISH:
+        order = _polish(order, places)
+    return order if order[0] < order[-1] else order[::-1]
+
+
+def _norms(vectors: Places) -> NDArray[np.float64]:
+    return np.asarray(np.sqrt((vectors**2).sum(axis=-1)))
+
+
+def _link_nearest_ends(places: Places) -> list[list[int]]:
+    """Join pieces of chain at their closest ends until one is left. Returns each place's neighbours."""
+    from scipy.spatial import KDTree  # slow to import, and `check` does not come here
+
+    links: list[list[int]] = [[] for _ in places]
+    other_end = list(range(len(places)))
+    while len(ends := [place for place, linked in enumerate(links) if len(linked) < 2]) > 2:
+        gaps_m, nearest = KDTree(places[ends]).query(places[ends], k=min(_NEIGHBOURS, len(ends)))
+        for flat in np.argsort(gaps_m, axis=None, kind="stable").tolist():
+            a, b = ends[flat // nearest.shape[1]], ends[nearest.flat[flat]]
+            if a != b and other_end[a] != b and len(links[a]) < 2 and len(links[b]) < 2:
+                links[a].append(b)
+                links[b].append(a)
+                far_a, far_b = other_end[a], other_end[b]
+                other_end[far_a], other_end[far_b] = far_b, far_a
+    return links
+
+
+def _follow(links: list[list[int]]) -> list[int]:
+    start = next(place for place, linked in enumerate(links) if len(linked) == 1)
+    order = [start, links[start][0]]
+    while len(order) < len(links):
+        order.append(next(place for place in links[order[-1]] if place != order[-2]))
+    return order
+
+
+def _polish(order: list[int], places: Places) -> list[int]:
+    """Reverse stretches (2-opt) and move single places for as long as that shortens the chain."""
+    while True:
+        before_m = length_m(order, places)
+        order = _reverse_stretches(order, places)
+        for place in list(order):
+            order = insert_cheapest([other for other in order if other != place], place, places)
+        if length_m(order, places) > before_m - 0.01:
+            return order
+
+
+def _reverse_stretches(order: list[int], places: Places) -> list[int]:
+    chain = np.array(order)
+    for first in range(len(chain) - 1):
+        rest = places[chain[first:]]
+        # For each possible last place of the stretch, what changes at its far side and then at its near side.
+        gain_m = np.append(_norms(np.diff(rest, axis=0)) - _norms(rest[1:] - rest[0]), 0.0)
+        if first:
+            from_before_m = _norms(rest - places[chain[first - 1]])
+            gain_m += from_before_m[0] - from_before_m
+        last = first + int(np.argmax(gain_m))
+        if gain_m.max() > 0.01:
+            chain[first : last + 1] = chain[first : last + 1][::-1].copy()
+    return [int(place) for place in chain]
