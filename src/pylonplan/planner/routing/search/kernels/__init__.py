@@ -1,0 +1,1 @@
+"""The compiled loops of the search. Any edit in this folder recompiles them all."""

@@ -1,0 +1,143 @@
+"""The annealing loop of one chain."""
+
+import numpy as np
+
+from pylonplan.planner.routing.compiled import inner_kernel, kernel
+from pylonplan.planner.routing.search.kernels.edits import copy_route, measure, settle, touch
+from pylonplan.planner.routing.search.kernels.recreate import open_teams, recreate
+from pylonplan.planner.routing.search.kernels.ruin import pick_seed, reconnect, ruin
+from pylonplan.planner.routing.search.kernels.state import (
+    BEST,
+    CURRENT,
+    GAP_S,
+    NOISE_S,
+    TRIAL,
+    Chain,
+    Network,
+    day_cost,
+    uniform,
+    without_gaps,
+)
+from pylonplan.planner.routing.search.kernels.tidy import tidy
+
+STEPS_PER_ROUND = 100
+RECONNECT_CHANCE = 0.1
+LEAST_WEIGHT = 0.05
+
+
+@kernel
+def run_rounds(network: Network, chain: Chain, rounds: int) -> None:
+    """Anneal for some rounds at the dials' temperature. Pylons that wait in `removed` are placed first."""
+    dials = chain.dials[0]
+    fresh = True
+    for _ in range(rounds):
+        met_limit = met_width = False
+        for _ in range(STEPS_PER_ROUND):
+            if _step(network, chain, fresh):
+                _review(chain)
+            fresh = False
+            met_limit |= dials.within_limit
+            met_width |= dials.within_width
+        dials.limit_weight = _adapted(dials.limit_weight, met_limit, dials.most_weight * 2)
+        if dials.balance_s < np.inf:
+            dials.cap_weight = _adapted(dials.cap_weight, met_width, dials.most_weight)
+            dials.floor_weight = min(dials.cap_weight, dials.most_floor_weight)
+            _move_window(chain)
+
+
+@inner_kernel
+def _step(network: Network, chain: Chain, fresh: bool) -> bool:
+    """Ruin and recreate once, and say whether the result was accepted.
+
+    The `fresh` step instead takes in the plan as the caller left it, and always succeeds.
+    """
+    dials = chain.dials[0]
+    if fresh:
+        for team in range(len(chain.teams)):
+            measure(network, chain, team)
+            touch(chain, team)
+        dials.open_count = len(chain.teams)
+        allowance = np.inf
+    else:
+        seed = pick_seed(network, chain)
+        if uniform(dials) < dials.tune[7]:
+            seed = reconnect(network, chain, seed)
+        ruin(network, chain, seed)
+        open_teams(network, chain, seed)
+        allowance = -dials.temperature_s * np.log(uniform(dials))
+    accepted = recreate(network, chain, allowance) and _rise(chain) <= allowance
+    if accepted and dials.balance_s < np.inf:
+        for index in range(dials.touched_count):
+            accepted &= tidy(network, chain, int(chain.teams[index]))
+        accepted = fresh or (accepted and _rise(chain) <= allowance)
+    settle(network, chain, accepted)
+    return bool(accepted)
+
+
+@inner_kernel
+def _rise(chain: Chain) -> float:
+    """How much more TRIAL costs than CURRENT."""
+    dials = chain.dials[0]
+    rise = 0.0
+    for index in range(dials.touched_count):
+        team = chain.teams[index]
+        if dials.keep_teams and chain.size[TRIAL, team] == 0:
+            return np.inf
+        rise += day_cost(dials, chain.day_s[TRIAL, team]) - day_cost(dials, chain.day_s[CURRENT, team])
+    return rise
+
+
+@inner_kernel
+def _review(chain: Chain) -> None:
+    """Rank CURRENT by the goals in their strict order, and keep it if it is the best so far."""
+    dials = chain.dials[0]
+    total_s, longest_s, shortest_s, teams = 0.0, 0.0, np.inf, 0
+    for team in range(len(chain.teams)):
+        if chain.size[CURRENT, team] > 0:
+            day_s = chain.day_s[CURRENT, team]
+            total_s += day_s
+            longest_s, shortest_s = max(longest_s, day_s), min(shortest_s, day_s)
+            teams += 1
+    dials.within_limit = longest_s <= dials.limit_s
+    dials.within_width = longest_s - shortest_s <= dials.width_s
+    overtime_s = total_s if total_s > GAP_S / 2 else max(0.0, longest_s - dials.workday_s)
+    imbalance_s = max(0.0, longest_s - shortest_s - dials.balance_s)
+    best = (dials.best_overtime_s, dials.best_teams, dials.best_imbalance_s, dials.best_total_s - NOISE_S)
+    if (overtime_s, teams, imbalance_s, total_s) < best:
+        dials.best_overtime_s, dials.best_teams = overtime_s, teams
+        dials.best_imbalance_s, dials.best_total_s = imbalance_s, total_s
+        for team in range(len(chain.teams)):
+            copy_route(chain, team, CURRENT, BEST)
+    if overtime_s == 0 and total_s < dials.loose_total_s:
+        dials.loose_total_s = total_s
+
+
+@inner_kernel
+def _adapted(weight: float, met: bool, most: float) -> float:
+    """A penalty eases while its rule is met now and then, which keeps the chain at the rule's edge."""
+    return min(most, max(LEAST_WEIGHT, weight * (0.9 if met else 1.05)))
+
+
+@inner_kernel
+def _move_window(chain: Chain) -> None:
+    """Let the window drift after the days, by the same law of acceptance as the routes."""
+    dials = chain.dials[0]
+    cap_s = min(dials.cap_s, dials.limit_s)
+    outside_s = _outside_window_s(chain, cap_s)
+    for _ in range(6):
+        stride_s = (dials.width_s + dials.temperature_s + outside_s) * uniform(dials) ** 3
+        moved_s = min(cap_s + stride_s * (2 * uniform(dials) - 1), dials.limit_s)
+        moved_outside_s = _outside_window_s(chain, moved_s)
+        if (moved_outside_s - outside_s) * dials.cap_weight <= -dials.temperature_s * np.log(uniform(dials)):
+            cap_s, outside_s = moved_s, moved_outside_s
+    dials.cap_s, dials.floor_s = cap_s, cap_s - dials.width_s
+
+
+@inner_kernel
+def _outside_window_s(chain: Chain, cap_s: float) -> float:
+    floor_s = cap_s - chain.dials[0].width_s
+    outside_s = 0.0
+    for team in range(len(chain.teams)):
+        day_s = without_gaps(chain.day_s[CURRENT, team])
+        outside_s += max(0.0, day_s - cap_s, floor_s - day_s)
+    return outside_s
