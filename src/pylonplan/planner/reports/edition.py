@@ -2,20 +2,35 @@
 
 import datetime as dt
 from dataclasses import dataclass
-from typing import Literal
 
 from pylonplan.planner.reports.changes import Changes
 from pylonplan.planner.reports.document import PlanDocument
 from pylonplan.planner.reports.scenery import Scenery
-
-Language = Literal["en", "zh"]
+from pylonplan.planner.reports.words import Words
 
 
 @dataclass(frozen=True)
 class Edition:
     document: PlanDocument
     scenery: Scenery
-    lang: Language
+    words: Words
     start: dt.time
     published: dt.datetime  # when this plan first appeared
     changes: Changes | None  # None for a first plan
+
+    @property
+    def title(self) -> str:
+        office = self.document.office.name if self.document.office else ""
+        unnamed = office.casefold() in ("", "office")
+        return self.marked(self.words("title") if unnamed else f"{self.words('title')} · {office}")
+
+    @property
+    def road_credit(self) -> str | None:
+        """Whose roads the map and the drives show, if they show any."""
+        if self.scenery.extract and self.scenery.extract.name.startswith("invented-"):
+            return self.words("invented_credit")
+        return self.words("osm_credit") if self.scenery.extract or self.scenery.drives else None
+
+    def marked(self, name: str) -> str:
+        """A name that says so when the plan is an estimate."""
+        return f"{name} ({self.words('estimate')})" if self.document.estimate else name

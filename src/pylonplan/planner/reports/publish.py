@@ -10,11 +10,12 @@ from pylonplan.planner.errors import InputError
 from pylonplan.planner.files import file_digest, value_digest
 from pylonplan.planner.reports.changes import compare
 from pylonplan.planner.reports.document import PlanDocument
-from pylonplan.planner.reports.edition import Edition, Language
+from pylonplan.planner.reports.edition import Edition
 from pylonplan.planner.reports.folders import carry_over, flush_folder, recover_folder, replace_folder
 from pylonplan.planner.reports.record import RECORD_NAME, Record, read_plan, read_record
 from pylonplan.planner.reports.render import is_published_name, render
 from pylonplan.planner.reports.scenery import NO_SCENERY, Scenery
+from pylonplan.planner.reports.words import Language, Words
 
 _ENTRY_DRAFT = ".history.draft"
 
@@ -78,7 +79,7 @@ def _publish(document: PlanDocument, out: Path, scenery: Scenery, lang: Language
         )
 
     draft = _draft(folder)
-    _write_edition(Edition(document, scenery, lang, start, record.published, record.changes), record, draft)
+    _write_edition(Edition(document, scenery, Words(lang), start, record.published, record.changes), record, draft)
     if changed:
         # The entry waits outside history/ until the plan is in place; `_recover` then moves it in.
         (out / "history").mkdir(exist_ok=True)

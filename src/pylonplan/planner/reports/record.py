@@ -3,6 +3,7 @@
 import datetime as dt
 import json
 from pathlib import Path
+from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
@@ -32,8 +33,11 @@ def read_plan(folder: Path) -> PlanDocument | None:
     return _read(folder / "plan.json", PlanDocument, PLAN_FORMAT)
 
 
-def _read[Model: BaseModel](path: Path, model: type[Model], supported: int) -> Model | None:
-    """None for a missing or damaged file, which must not block a new plan. A newer format is refused."""
+def read_replaceable(path: Path, supported: int) -> dict[str, Any] | None:
+    """The content of a file that we are about to replace, unless a newer release wrote it.
+
+    None for a missing or damaged file, which must not block a new plan.
+    """
     try:
         content = json.loads(path.read_text(encoding="utf-8"))
     except (FileNotFoundError, IsADirectoryError, ValueError):
@@ -41,7 +45,11 @@ def _read[Model: BaseModel](path: Path, model: type[Model], supported: int) -> M
     if not isinstance(content, dict) or not isinstance(content.get("format"), int):
         return None
     check_format(path, content["format"], supported)
+    return content
+
+
+def _read[Model: BaseModel](path: Path, model: type[Model], supported: int) -> Model | None:
     try:
-        return model.model_validate(content)
+        return model.model_validate(read_replaceable(path, supported))
     except ValidationError:
         return None

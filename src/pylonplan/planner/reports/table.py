@@ -24,7 +24,7 @@ def write_csv(edition: Edition, path: Path) -> None:
         writer.writeheader()
         for row in _rows(edition):
             if edition.document.estimate:
-                row["note"] = f"{row.get('note', '')} Estimate".strip()
+                row["note"] = f"{row.get('note', '')} {edition.words('estimate')}".strip()
             writer.writerow({key: csv_text(cell) if isinstance(cell, str) else cell for key, cell in row.items()})
 
 

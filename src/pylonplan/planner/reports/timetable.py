@@ -15,7 +15,6 @@ class Visit:
 
     order: int
     stop: Stop
-    previous: Stop | None
     walks_on_to: Stop | None  # the next stop, if the crew reaches it along the line
     pick_up: Stop  # the stop at whose drop-off the crew next meets the vehicle
 
@@ -43,18 +42,25 @@ class Visit:
 
 def visits(team: Team) -> list[Visit]:
     found: list[Visit] = []
-    for at in reversed(range(len(team.stops))):
-        stop = team.stops[at]
+    for order, stop in reversed(list(enumerate(team.stops, start=1))):
         onward = found[-1] if found and found[-1].on_foot else None
-        previous = team.stops[at - 1] if at else None
-        found.append(Visit(at + 1, stop, previous, onward.stop if onward else None, onward.pick_up if onward else stop))
+        found.append(Visit(order, stop, onward.stop if onward else None, onward.pick_up if onward else stop))
     return found[::-1]
 
 
+def time_of_day(start: dt.time, seconds: int) -> dt.time:
+    """To the nearest minute."""
+    return dt.time(*divmod(_minute(start, seconds) % _DAY_MINUTES, 60))
+
+
 def clock(start: dt.time, seconds: int) -> str:
-    """The time of day to the nearest minute, with `+1` once it is past midnight."""
-    days, minutes = divmod(start.hour * 60 + start.minute + (start.second + seconds + 30) // 60, _DAY_MINUTES)
-    return f"{minutes // 60:02}:{minutes % 60:02}" + (f" +{days}" if days else "")
+    """The time of day as text, with `+1` once it is past midnight."""
+    days = _minute(start, seconds) // _DAY_MINUTES
+    return f"{time_of_day(start, seconds):%H:%M}" + (f" +{days}" if days else "")
+
+
+def _minute(start: dt.time, seconds: int) -> int:
+    return start.hour * 60 + start.minute + (start.second + seconds + 30) // 60
 
 
 def label(site: Site) -> str:

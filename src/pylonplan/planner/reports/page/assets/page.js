@@ -1,0 +1,139 @@
+function byId(id) {
+  return document.getElementById(id);
+}
+
+function nearest(items, distance) {
+  return items.reduce((best, item) => (distance(item) < distance(best) ? item : best));
+}
+
+function readMapData() {
+  const data = JSON.parse(byId("map-data").textContent);
+  data.pylons = data.pylons.map(([x, y, name, label, team, order, note]) => ({ x, y, name, label, team, order, note }));
+  data.pylonsByTeam = new Map();
+  for (const team of Object.keys(data.teamFrames).map(Number)) {
+    const pylons = data.pylons.filter((pylon) => pylon.team === team);
+    const fromMiddle = (pylon) => Math.abs(pylon.order - pylons.length / 2);
+    data.pylonsByTeam.set(team, pylons.sort((a, b) => fromMiddle(a) - fromMiddle(b)));
+  }
+  return data;
+}
+
+/** Ties the map to the bars: a click on either picks a team out in both. */
+class PlanMap {
+  static REACH = 12; // pixels from a click to what it picks
+
+  constructor() {
+    const byTeam = (selector) => new Map([...document.querySelectorAll(selector)].map((e) => [+e.dataset.team, e]));
+    this.routes = byTeam("#routes > g");
+    this.bars = byTeam("#days li[data-team]");
+    this.data = readMapData();
+    this.picked = {};
+    const colours = new Map([...this.routes].map(([team, route]) => [team, route.style.getPropertyValue("--team")]));
+    this.labels = new MapLabels(byId("labels"), this.data, colours);
+    this.baseMap = new BaseMap(this.data, () => this.view.changed());
+    const handlers = { onChange: () => this.draw(), onClick: (event) => this.click(event) };
+    this.view = new MapView(byId("map"), this.data.frame, handlers);
+    this.listen();
+    this.draw();
+  }
+
+  listen() {
+    byId("zoom-in").addEventListener("click", () => this.view.zoom(2));
+    byId("zoom-out").addEventListener("click", () => this.view.zoom(0.5));
+    byId("show-all").addEventListener("click", () => this.show());
+    document.addEventListener("keydown", (event) => event.key === "Escape" && this.pick());
+    for (const [team, bar] of this.bars) {
+      bar.querySelector("button").addEventListener("click", () => {
+        this.show(team === this.picked.team ? undefined : team);
+        byId("map").scrollIntoView({ block: "nearest" });
+      });
+    }
+  }
+
+  draw() {
+    const { view } = this;
+    const box = [...view.toPlane(0, 0), view.width * view.scale, view.height * view.scale];
+    byId("drawing").setAttribute("viewBox", box.join(" "));
+    byId("drawing").style.setProperty("--dot", `${view.scale > 60 ? 4 : view.scale > 15 ? 6 : 8}px`);
+    this.labels.draw(view, this.picked);
+    this.baseMap.draw(view);
+  }
+
+  show(team) {
+    this.pick(team);
+    this.view.fit(this.data.teamFrames[team] ?? this.data.frame);
+  }
+
+  click(event) {
+    const point = this.view.pointOf(event);
+    const [x, y] = this.view.toPlane(...point);
+    const pixelsTo = (pylon) => Math.hypot(pylon.x - x, pylon.y - y) / this.view.scale;
+    const pylon = nearest(this.data.pylons, pixelsTo);
+    const numbered = this.labels.teamAt(...point);
+    if (numbered && pixelsTo(pylon) > 4) this.show(numbered);
+    else if (pixelsTo(pylon) < PlanMap.REACH) this.pick(pylon.team, pylon);
+    else this.pick(this.routeNear(event));
+  }
+
+  /** Routes are thin, so look in widening rings around the click. */
+  routeNear({ clientX, clientY }) {
+    for (let radius = 0; radius < PlanMap.REACH; radius += 1.5) {
+      for (let turn = 0; turn < (radius ? 8 : 1); turn++) {
+        const angle = (turn * Math.PI) / 4;
+        const hit = document.elementFromPoint(clientX + radius * Math.cos(angle), clientY + radius * Math.sin(angle));
+        const route = hit?.closest("#routes > g");
+        if (route) return +route.dataset.team;
+      }
+    }
+  }
+
+  pick(team, pylon) {
+    this.picked = { team, pylon };
+    byId("routes").classList.toggle("picking", Boolean(team));
+    for (const [number, bar] of this.bars) {
+      bar.classList.toggle("picked", number === team);
+      bar.querySelector("button").setAttribute("aria-pressed", number === team);
+      this.routes.get(number).classList.toggle("picked", number === team);
+    }
+    if (team) {
+      byId("routes").append(this.routes.get(team)); // on top of the others
+      this.revealBar(this.bars.get(team));
+    }
+    this.describe();
+    this.view.changed();
+  }
+
+  revealBar(bar) {
+    const list = bar.parentElement;
+    list.scrollTop = Math.min(Math.max(list.scrollTop, bar.offsetTop + bar.offsetHeight - list.clientHeight), bar.offsetTop);
+  }
+
+  describe() {
+    const { team, pylon } = this.picked;
+    const [name, note, link] = byId("picked").children;
+    const ofBar = (selector) => this.bars.get(team)?.querySelector(selector).textContent;
+    byId("picked").hidden = !team && !pylon;
+    name.textContent = pylon?.label ?? ofBar("b");
+    note.textContent = pylon?.note ?? `${ofBar(".count")} · ${ofBar(".length")}`;
+    Object.assign(link, { hidden: !team, href: `#team-${team}` });
+  }
+}
+
+function preparePrinting() {
+  const choose = (id) => {
+    document.body.classList.toggle("one-sheet", Boolean(id));
+    for (const sheet of document.querySelectorAll(".sheet")) sheet.classList.toggle("chosen", sheet.id === id);
+  };
+  for (const button of document.querySelectorAll("[data-print]")) {
+    button.addEventListener("click", () => {
+      choose(button.dataset.print);
+      print();
+    });
+  }
+  addEventListener("beforeprint", () => byId("warnings")?.setAttribute("open", ""));
+  addEventListener("afterprint", () => choose(""));
+}
+
+document.documentElement.classList.add("has-script");
+preparePrinting();
+if (byId("map")) new PlanMap();

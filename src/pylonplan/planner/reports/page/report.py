@@ -1,0 +1,50 @@
+"""Gathers what `report.html` shows."""
+
+from functools import partial
+from pathlib import Path
+
+from pylonplan.planner.reports.crew_calendar import crew_calendar, line_names
+from pylonplan.planner.reports.edition import Edition
+from pylonplan.planner.reports.headlines import headlines, reason
+from pylonplan.planner.reports.page.atlas import make_atlas
+from pylonplan.planner.reports.page.overview import overview
+from pylonplan.planner.reports.page.plot import SIDE, calibration_plot
+from pylonplan.planner.reports.page.sketch import HEIGHT, WIDTH, sketch
+from pylonplan.planner.reports.page.templating import render_template
+from pylonplan.planner.reports.provenance import describe_calibration, describe_times, describe_totals
+from pylonplan.planner.reports.sheets import Sheet
+from pylonplan.planner.reports.timetable import clock
+from pylonplan.planner.reports.ways import walked_spans
+
+
+def write_report(edition: Edition, sheets: list[Sheet], path: Path) -> None:
+    document, words = edition.document, edition.words
+    atlas = make_atlas(edition)
+    mapped = [shapes for shapes in atlas.teams if len(shapes.pylons)] if atlas else []
+    page = render_template(
+        "report.html",
+        words,
+        title=edition.title,
+        estimate=document.estimate,
+        published=edition.published,
+        plan=document,
+        headlines=headlines(document, words),
+        left_out=[(site, reason(site, words)) for site in document.unplanned],
+        done=[(site.line, site.pylon) for site in document.done],
+        map=overview(edition, atlas) if atlas else None,
+        unread_extract=atlas.unread_extract if atlas else None,
+        credit=edition.road_credit,
+        calendar=crew_calendar(document),
+        spans=walked_spans(document.teams),
+        changes=edition.changes,
+        provenance=[*describe_times(document.times, words), describe_totals(document, words)],
+        calibration_sentence=describe_calibration(document.calibration, words),
+        plot=calibration_plot(document.calibration),
+        plot_side=SIDE,
+        sheets=sheets,
+        sketches={shapes.team.number: sketch(atlas, shapes) for shapes in mapped if atlas},
+        sketch_size=(WIDTH, HEIGHT),
+        clock=partial(clock, edition.start),
+        line_names=line_names,
+    )
+    path.write_text(page, encoding="utf-8")

@@ -1,0 +1,67 @@
+"""The small map on a team's sheet: its pylons, numbered in the order of the day."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from pylonplan.planner.reports.page.atlas import Atlas, TeamShapes
+from pylonplan.planner.reports.page.background import Background
+from pylonplan.planner.reports.page.plane import Coordinates, Frame, Shapes, dot_path, line_path
+
+WIDTH, HEIGHT = 1200, 840  # three units to a pixel, since paths are in whole units
+_MARGIN = 80
+_NUMBER_SPACING = 50
+_MOST_CORNERS = 1500
+_MOST_CORNERS_IN_ALL = 90_000
+
+
+@dataclass(frozen=True)
+class Sketch:
+    background: dict[str, str]  # paths by style class
+    paths: dict[str, str]
+    numbers: list[tuple[int, int, int]]  # x, y and the stop's number, where there is room
+    scale_m: int
+    scale_length: int
+
+
+def sketch(atlas: Atlas, shapes: TeamShapes) -> Sketch:
+    area = Frame.around(np.vstack([shapes.pylons, shapely.get_coordinates(shapes.walks)]))
+    unit_m = max(area.width / (WIDTH - 2 * _MARGIN), area.height / (HEIGHT - 2 * _MARGIN))
+    frame = area.resized(WIDTH * unit_m, HEIGHT * unit_m)
+
+    def to_sheet(points: Coordinates) -> Coordinates:
+        return np.asarray((points - frame[:2]) / unit_m)
+
+    def drawn(lines: Shapes) -> Shapes:
+        clipped = shapely.clip_by_rect(lines, *frame.bounds)
+        return shapely.transform(shapely.simplify(clipped, 1.5 * unit_m, preserve_topology=False), to_sheet)
+
+    near = shapely.intersects(shapely.box(*frame.bounds), atlas.background.ways)
+    roads = Background(drawn(atlas.background.ways[near]), atlas.background.layers[near])
+    roads = roads.within(min(_MOST_CORNERS, _MOST_CORNERS_IN_ALL // len(atlas.teams)))
+    lines = {"power": atlas.lines, "drive": shapes.drive, "walk": shapes.walks, "span": shapes.spans}
+    dots = {"pylons": dot_path(to_sheet(shapes.pylons)), "office": dot_path(to_sheet(atlas.office))}
+    scale_m = round_step(WIDTH * unit_m / 5)
+    return Sketch(
+        background=roads.paths(),
+        paths={name: line_path(drawn(each)) for name, each in lines.items()} | dots,
+        numbers=_numbers(to_sheet(shapes.pylons)),
+        scale_m=scale_m,
+        scale_length=round(scale_m / unit_m),
+    )
+
+
+def round_step(at_most: float) -> int:
+    """The largest of 1, 2, 5, 10, 20, 50... that fits, or 1."""
+    power = int(10 ** math.floor(math.log10(max(at_most, 1))))
+    return next((step * power for step in (5, 2) if step * power <= at_most), power)
+
+
+def _numbers(pylons: Coordinates) -> list[tuple[int, int, int]]:
+    numbers: list[tuple[int, int, int]] = []
+    for number, (x, y) in enumerate(pylons, start=1):
+        if all(math.dist((x, y), other[:2]) >= _NUMBER_SPACING for other in numbers):
+            numbers.append((round(x), round(y), number))
+    return numbers

@@ -1,0 +1,70 @@
+"""Where a team goes on the ground: the vehicle's way, and the crew's walks."""
+
+from dataclasses import dataclass
+
+from geopy.distance import geodesic
+
+from pylonplan.planner.reports.document import PlanDocument, Stop, Team
+from pylonplan.planner.reports.edition import Edition
+from pylonplan.planner.reports.timetable import drop_off, position, visits
+from pylonplan.planner.sites.model import Point
+
+type Polyline = list[Point]
+
+
+@dataclass(frozen=True)
+class TeamWays:
+    drive: Polyline  # office to office
+    on_roads: bool  # False when all of `drive` is straight lines between drop-offs
+    walks: list[Polyline]  # between a drop-off and its pylon
+    spans: list[Polyline]  # from pylon to pylon
+
+
+@dataclass(frozen=True)
+class WalkedSpan:
+    team: Team
+    start: Stop
+    end: Stop
+
+    @property
+    def metres(self) -> int | None:
+        start, end = position(self.start), position(self.end)
+        return round(geodesic(start[::-1], end[::-1]).m) if start and end else None
+
+
+def team_ways(edition: Edition, team: Team) -> TeamWays:
+    office = office_position(edition.document)
+    legs = edition.scenery.drives.get(team.number, ())
+    drive = [office] if office else []
+    for at, halt in enumerate([*map(drop_off, team.stops), office]):
+        for point in [*(legs[at] if at < len(legs) else ()), halt]:
+            if point is not None and [point] != drive[-1:]:
+                drive.append(Point(*point))
+    by_road = [visit.stop for visit in visits(team) if not (visit.on_foot and visit.walks_on_to)]
+    return TeamWays(
+        drive=drive,
+        on_roads=any(len(leg) for leg in legs),
+        walks=_segments([(drop_off(stop), position(stop)) for stop in by_road]),
+        spans=_segments([(position(span.start), position(span.end)) for span in walked_spans([team])]),
+    )
+
+
+def walked_spans(teams: list[Team]) -> list[WalkedSpan]:
+    return [
+        WalkedSpan(team, visit.stop, visit.walks_on_to) for team in teams for visit in visits(team) if visit.walks_on_to
+    ]
+
+
+def power_lines(document: PlanDocument) -> list[tuple[str, Polyline]]:
+    """Each line's name, and its pylons in their order along it."""
+    positions = {site.index: point for site in document.sites() if (point := position(site))}
+    lines = [(line.name, [positions[at] for at in line.indices if at in positions]) for line in document.lines]
+    return [(name, points) for name, points in lines if len(points) > 1]
+
+
+def office_position(document: PlanDocument) -> Point | None:
+    return Point(document.office.lon, document.office.lat) if document.office else None
+
+
+def _segments(ends: list[tuple[Point | None, Point | None]]) -> list[Polyline]:
+    return [[start, end] for start, end in ends if start and end and start != end]
