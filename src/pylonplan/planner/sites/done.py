@@ -1,0 +1,89 @@
+"""Reads which pylons have been inspected already."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from pylonplan.planner.sites.columns import CHOSEN, Column, Layout, Schema, find_layout
+from pylonplan.planner.sites.findings import Findings
+from pylonplan.planner.sites.formats.table import Row, Table
+from pylonplan.planner.sites.headers import Header
+from pylonplan.planner.sites.lookup import PylonLookup, is_office
+from pylonplan.planner.sites.model import Pylon
+from pylonplan.planner.sites.sheets import Sheet, load
+from pylonplan.planner.sites.values import is_blank, is_date, parse_yes_no
+from pylonplan.planner.sites.vocabulary import LINE, PYLON, Field
+
+_DONE = "(done|inspected|completed?|finished|visited|checked|erledigt|hecho|feito|fait)"
+_ZH_DONE = "(巡视|巡检|巡|完成|检查)"
+_STATUS = Field(
+    (
+        f"(is)?{_DONE}|(是否已?|已){_ZH_DONE}+|完成|{_ZH_DONE}(状态|情况)|inspectionstatus",
+        f"{_DONE}(on|at|date)|date{_DONE}|完成(日期|时间)",
+        "status|state|状态",
+    )
+)
+_SCHEMA = Schema({"line": LINE, "pylon": PYLON, "done": _STATUS}, lambda fields: "pylon" in fields, "a pylon", {})
+_NOT_DONE = "not.*|todo|open|pending|planned|skipped|missed|inprogress|offen|pendiente|[未待没].*|进行中"
+
+
+@dataclass(frozen=True)
+class Done:
+    positions: frozenset[int]  # 0-based, in the pylons
+    unknown_ids: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+def read_done(path: Path, pylons: Sequence[Pylon]) -> Done:
+    """A table or a bare list of names, which may be empty. With a status column, only rows marked done count."""
+    findings, lookup = Findings(), PylonLookup(pylons)
+    positions = set()
+    for table in load(path, _SCHEMA, findings):
+        layout = find_layout(table, _SCHEMA)
+        if "pylon" not in layout.candidates:
+            layout = _guess_layout(table, lookup)
+        sheet = Sheet(path, table, layout, _SCHEMA, findings)
+        if not sheet.has("pylon"):
+            sheet.fault("it needs a header with line and pylon, or just one pylon to a row.")
+            continue
+        # A cross is a tick where it is the only mark, and means no beside other marks.
+        is_cross_done = {sheet.text(row, "done").lower() for row in sheet.rows} <= {"x", ""}
+        for row, line in lookup.with_lines(sheet):
+            name = sheet.text(row, "pylon")
+            is_office_stop = (is_office(name) or (not name and not line)) and not lookup.matches(line, name)
+            if not is_office_stop and _is_done(sheet, row, is_cross_done=is_cross_done):
+                positions.add(lookup.find(sheet, row, line, "pylon"))
+    findings.raise_faults("The list of inspected pylons")
+    found = frozenset(position for position in positions if position is not None)
+    return Done(found, lookup.unknown_ids, (*findings.warnings, *lookup.hints()))
+
+
+def _guess_layout(table: Table, lookup: PylonLookup) -> Layout:
+    """Without a header: names alone, or the two neighbouring columns that hold a known line and pylon."""
+    rows = [row.cells for row in table.rows[:200]]
+    width = max(place + 1 for cells in rows for place, text in enumerate(cells) if text)
+    places = {"pylon": 0}
+    if width > 1:
+        hits = [
+            sum(
+                bool(lookup.matches(*cells[left : left + 2])) for cells in rows if len(cells) > left + 1 and cells[left]
+            )
+            for left in range(width - 1)
+        ]
+        left = hits.index(max(hits))
+        places = {"line": left, "pylon": left + 1} if max(hits) or width == 2 else {}
+    columns = {field: [Column(place, str(place + 1), Header(()), CHOSEN)] for field, place in places.items()}
+    return Layout([], columns, 0, 0)
+
+
+def _is_done(sheet: Sheet, row: Row, *, is_cross_done: bool) -> bool:
+    if not sheet.has("done"):
+        return True
+    text = sheet.text(row, "done")
+    if is_blank(text):
+        return False
+    try:
+        return is_cross_done or is_date(text) or parse_yes_no(text, yes=f"{_DONE}|已{_ZH_DONE}*|完成", no=_NOT_DONE)
+    except ValueError as error:
+        sheet.fault(str(error), row, "done")
+        return False

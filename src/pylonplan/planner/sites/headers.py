@@ -1,0 +1,89 @@
+"""Takes a column's header apart: what it names, its unit of time and the datum that it mentions."""
+
+import re
+import unicodedata
+from functools import lru_cache
+from typing import NamedTuple
+
+SECONDS_IN = {
+    **dict.fromkeys(["s", "sec", "secs", "second", "seconds", "sek", "sekunden", "seg", "segundos", "secondes"], 1),
+    **dict.fromkeys(["min", "mins", "minute", "minutes", "minuten", "minutos", "mn"], 60),
+    **dict.fromkeys(["h", "hr", "hrs", "hour", "hours", "std", "stunden", "horas", "heures"], 3600),
+    **{"秒": 1, "秒钟": 1, "分": 60, "分钟": 60, "时": 3600, "小时": 3600},
+}
+OLD_CHINESE_DATUM = "Beijing 1954 or Xi'an 1980"
+
+_SIMPLIFIED = str.maketrans(
+    "經緯線桿號編稱標車點時間鐘鐵東視實際辦駐態檢", "经纬线杆号编称标车点时间钟铁东视实际办驻态检"
+)
+_DATUMS = {
+    "gcj02": r"gcj[\W_]*(02)?|火星|高德|国测局?|腾讯|amap",
+    "bd09": r"bd[\W_]*09(ll)?|百度|baidu",
+    "wgs84": r"wgs[\W_]*(19)?(84)?|cgcs[\W_]*(2000)?|(大地|国家)+2000|2000(国家)?(大地)?(?=坐标)|etrs[\W_]*(89)?",
+    OLD_CHINESE_DATUM: r"(北京|beijing|bj)[\W_]*(19)?54|(西安|xi.?an)[\W_]*(19)?80",
+}
+_CLOCKS = {r"h+:mm?:ss?|时:?分:?秒": None, r"h+:mm?|时:分": 3600, r"mm?:ss?|分:秒": 60}
+_PACKED_DEGREES = r"d+\.mmss+|度\.分秒"
+_ANGLE_NOTATION = (
+    r"度分秒|十进制度?|小数|(?<![^\W_a-z])度|(?<=[经纬]度)度|(?<=.)坐标系|(?<![a-z])"
+    r"(decimal|dezimal(grad)?|dec|degrees?|degres|deg|grados|graus|grad|dd|dms|gms)(?![a-z])"
+)
+_UNIT_AT_END = re.compile(r"(?:(?<![a-z])(?:in |en )?([a-z]+)|(秒钟?|分钟?|小时))[\W_]*$")
+_BRACKETS = re.compile(r"[(\[【][^)\]】]*[)\]】]?")
+_NOT_TIME = re.compile(r"(?<![a-z])(k?m|ft|ms|days?|date)[\W_]*$|米|公里|日期|天")
+
+
+class Header(NamedTuple):
+    keys: tuple[str, ...]  # ways to read it, the most literal first: lower case, letters and digits only
+    unit_s: int | None = None
+    datum: str | None = None
+    is_packed: bool = False  # degrees written as 119.390360 for 119°39′03.60″
+    is_not_time: bool = False  # it carries some other unit
+
+
+def fold(text: str) -> str:
+    """Without differences of case, width, accents and Chinese script."""
+    parts = unicodedata.normalize("NFKD", text.replace("º", "°").casefold().translate(_SIMPLIFIED))
+    return "".join(letter for letter in parts if not unicodedata.combining(letter))
+
+
+def compact(text: str) -> str:
+    return re.sub(r"[\W_]", "", text)
+
+
+def datum_named(text: str) -> str | None:
+    """CGCS2000 counts as `wgs84`, and a text that names several datums as naming none."""
+    named = [datum for datum, pattern in _DATUMS.items() if re.search(pattern, fold(text))]
+    return named[0] if len(named) == 1 else None
+
+
+@lru_cache(maxsize=4096)
+def read_header(text: str) -> Header:
+    folded = fold(re.sub(r"(?<=[a-z])(?=(Sec|Min|Hour)[a-z]*$)", " ", text[:120]))
+    folded = re.sub(r"(?<=[^\x00-\x7f]) (?=[^\x00-\x7f])", "", folded)  # 经 度 is spaced out for looks
+    rest = re.sub("|".join([*_DATUMS.values(), _PACKED_DEGREES, _ANGLE_NOTATION, "单位"]), " ", folded)
+    rest, unit_s = _take_unit(rest)
+    plain = compact(_BRACKETS.sub("", rest))
+    keys = [compact(rest) or ("time" if unit_s else ""), plain]
+    chinese, latin = re.sub(r"[a-z\d]", "", plain), re.sub(r"[^a-z\d]", "", plain)
+    if chinese and len(latin) > 2:  # a header in both languages
+        keys += [chinese, latin]
+    return Header(
+        keys=tuple(dict.fromkeys(key for key in keys if key)),
+        unit_s=unit_s,
+        datum=datum_named(text),
+        is_packed=re.search(_PACKED_DEGREES, folded) is not None,
+        is_not_time=unit_s is None and _NOT_TIME.search(rest) is not None,
+    )
+
+
+def _take_unit(text: str) -> tuple[str, int | None]:
+    for clock, unit_s in _CLOCKS.items():
+        if re.search(clock, text):
+            return re.sub(clock, "", text), unit_s
+    # The unit ends the header, or stands in brackets anywhere in it.
+    for end in (len(text), *(bracket.end() for bracket in _BRACKETS.finditer(text))):
+        found = _UNIT_AT_END.search(text[:end])
+        if found and (unit_s := SECONDS_IN.get(found[1] or found[2])):
+            return text[: found.start()] + text[found.end(found.lastindex or 0) :], unit_s
+    return text, None
