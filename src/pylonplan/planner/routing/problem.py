@@ -1,6 +1,7 @@
 """The planning problem and its answer. Node 0 is the office; nodes 1..N are the pylons."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -33,6 +34,12 @@ class Problem:
     def day_of(self, route: Route) -> float:
         """Seconds of travel and inspection, office to office."""
         return self.travel_of(route) + float(self.inspect_s[list(route)].sum())
+
+    def restricted(self, nodes: Sequence[int]) -> "Problem":
+        """The problem on these nodes alone, the office first, numbered afresh."""
+        if list(nodes) == list(range(len(self.inspect_s))):
+            return self
+        return replace(self, travel_s=self.travel_s[np.ix_(nodes, nodes)], inspect_s=self.inspect_s[list(nodes)])
 
 
 @dataclass(frozen=True)
