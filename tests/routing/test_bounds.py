@@ -1,0 +1,117 @@
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from pylonplan.planner.routing.bounds.floors import Counting
+from pylonplan.planner.routing.bounds.network import build_network
+from pylonplan.planner.routing.bounds.prove import prove_bounds, quick_bounds
+from pylonplan.planner.routing.bounds.tightening import Budget, Tightening
+from pylonplan.planner.routing.bounds.visits import visits_needed
+from pylonplan.planner.routing.paper.framework import plan_by_paper
+from pylonplan.planner.routing.problem import Bounds
+from tests.routing.exact import awkward_problem, best_plans, make_problem, plane_problem, region_problem
+from tests.shared_data import shared
+
+
+def scattered(pylons):
+    return plane_problem(np.random.default_rng(1).uniform(-3000, 3000, (pylons, 2)))
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_no_bound_exceeds_the_optimum(seed):
+    problem = awkward_problem(seed)
+    plans = best_plans(problem)
+    for teams in {min(plans), sorted(plans)[len(plans) // 2], max(plans)}:
+        total_s, routes = plans[teams]
+        quick, proven = quick_bounds(problem, teams), prove_bounds(problem, routes)
+        assert 1 <= quick.teams <= proven.teams <= min(plans)
+        assert quick.total_s <= proven.total_s <= total_s
+
+
+@pytest.mark.parametrize("work", [1, 2.1e6, 1e8])
+@pytest.mark.parametrize("seed", range(200, 230))
+def test_every_floor_holds_wherever_the_work_stops(seed, work):
+    problem = awkward_problem(seed, pylons=8)
+    plans = best_plans(problem)
+    tightening = Tightening(problem, Counting(problem), [], Budget(work, math.inf))
+    tightening.raise_floor(max(1, min(plans) - seed % 2), math.inf, until_share=1)
+    assert all(tightening.floors[teams] <= total_s for teams, (total_s, _) in plans.items())
+
+
+@pytest.mark.parametrize("seed", range(300, 360))
+def test_no_plan_visits_a_group_less_often_than_it_needs(seed):
+    problem = awkward_problem(seed, pylons=7)
+    network = build_network(problem, Counting(problem))
+    group = np.random.default_rng(seed).permutation(7)[: 4 + seed % 4] + 1
+    needed = visits_needed(network, group, enough=len(group), steps=30)
+    for _, routes in best_plans(problem).values():
+        inside = np.isin([node for route in routes for node in (*route, 0)], group)
+        assert needed <= (inside[:-1] & ~inside[1:]).sum()
+
+
+@pytest.mark.parametrize("seed", range(400, 440))
+def test_bounds_hold_for_a_plan_with_overtime(seed):
+    problem = awkward_problem(seed, pylons=6)
+    long_plans = best_plans(replace(problem, workday_s=math.inf))
+    total_s, routes = long_plans[min(long_plans)]
+    problem = replace(problem, teams=len(routes))
+    for bounds in (quick_bounds(problem, len(routes)), prove_bounds(problem, routes)):
+        assert bounds.teams <= min(best_plans(problem))
+        assert bounds.total_s <= total_s
+
+
+def test_no_pylon_and_one_pylon():
+    assert prove_bounds(make_problem([[0]]), []) == quick_bounds(make_problem([[0]]), 0) == Bounds(0, 0)
+    assert prove_bounds(make_problem([[0, 70], [30, 0]]), [(1,)]) == Bounds(1, 700)
+
+
+def test_a_far_valley_is_driven_to_once_for_each_day_of_work_in_it():
+    # 20,000 s there and back leave 8,800 s, enough for 14 pylons; the sum of all work would suggest 2 teams.
+    valley = plane_problem([[10_000, 0]] * 30)
+    assert quick_bounds(valley, 3) == Bounds(3, 3 * 20_000 + 30 * 600)
+
+
+def test_a_day_that_fits_to_the_second_is_not_ruled_out():
+    assert quick_bounds(plane_problem([[50, 0]] * 4, workday_s=2500), 1).teams == 1
+    assert quick_bounds(plane_problem([[50, 0]] * 4, workday_s=2499), 2).teams == 2
+
+
+def test_the_diagonal_is_ignored():
+    problem = awkward_problem(7, pylons=8)
+    plans = best_plans(problem)
+    routes = plans[min(plans)][1]
+    expected = prove_bounds(problem, routes)
+    np.fill_diagonal(problem.travel_s, np.inf)
+    assert prove_bounds(problem, routes) == expected
+
+
+def test_the_linear_program_proves_more_than_counting_and_does_so_repeatably():
+    problem = scattered(60)
+    routes = plan_by_paper(problem, "greedy", seed=0)
+    proven = prove_bounds(problem, routes)
+    assert proven.total_s > 1.04 * quick_bounds(problem, len(routes)).total_s
+    assert proven == prove_bounds(problem, routes)
+
+
+def test_without_time_the_bounds_are_those_of_counting():
+    problem = scattered(20)
+    routes = plan_by_paper(problem, "greedy", seed=0)
+    assert prove_bounds(problem, routes, seconds=0) == quick_bounds(problem, len(routes))
+
+
+def test_a_single_tour_is_bounded_closely_though_its_times_are_asymmetric():
+    numbers = shared("data/benchmarks/ftv33.atsp").read_text().split("EDGE_WEIGHT_SECTION")[1].split()[: 34 * 34]
+    problem = make_problem(np.reshape(numbers, (34, 34)), inspect_s=0, workday_s=1e12)
+    assert 0.99 * 1286 <= prove_bounds(problem, plan_by_paper(problem, "sa", seed=0)).total_s <= 1286
+
+
+@pytest.mark.parametrize(
+    ("name", "teams", "reference_s"),
+    [("harrisburg", 2, 47_668), ("bayreuth", 3, 76_691), ("bayreuth-poles", 13, 358_967), ("andorra", 18, 493_107)],
+)
+def test_the_reference_plans_have_the_fewest_teams(name, teams, reference_s):
+    bounds = quick_bounds(region_problem(name), teams)
+    assert bounds.teams == teams
+    assert 0.98 * reference_s < bounds.total_s <= reference_s
