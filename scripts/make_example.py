@@ -1,0 +1,144 @@
+"""Writes the example in data/raw: an invented valley. Nothing in it is real.
+
+    python scripts/make_example.py [FOLDER]
+
+Distances are metres east and north of the valley's west end.
+"""
+
+import csv
+import math
+import random
+import sys
+from itertools import pairwise
+from pathlib import Path
+
+from pylonplan.planner.sites.model import Point
+from pylonplan.planner.travel.providers.base import Request
+from pylonplan.planner.travel.providers.engine import Engine
+
+SEED = 2020
+ORIGIN = Point(119.6, 29.2)
+OFFICE = Point(119.601, 29.2005)
+# The "real" drives are the engine's, made slower like the paper's, with noise and two wild entries.
+REAL_FACTOR, REAL_OFFSET_S, REAL_NOISE_S = 1.12, 140, 35
+WILD = {("East 220kV", "017"): 2400, ("South 110kV", "040"): 1900}
+
+Spot = tuple[float, float]
+
+
+def on_earth(spot: Spot) -> Point:
+    east_m, north_m = spot
+    lon = ORIGIN.lon + east_m / (111_320 * math.cos(math.radians(ORIGIN.lat)))
+    return Point(round(lon, 6), round(ORIGIN.lat + north_m / 110_850, 6))
+
+
+class Map:
+    """Ways that share a spot share a node."""
+
+    def __init__(self) -> None:
+        self._nodes: dict[Point, int] = {}
+        self._ways: list[tuple[list[int], dict[str, str]]] = []
+
+    def add(self, spots: list[Spot], **tags: str) -> list[Spot]:
+        self._ways.append(([self._nodes.setdefault(on_earth(spot), len(self._nodes) + 1) for spot in spots], tags))
+        return spots
+
+    def write(self, path: Path) -> None:
+        lines = ['<?xml version="1.0" encoding="UTF-8"?>', "<!-- Invented: no real place. -->", '<osm version="0.6">']
+        lines += [f'<node id="{n}" version="1" lon="{at.lon}" lat="{at.lat}"/>' for at, n in self._nodes.items()]
+        for number, (nodes, tags) in enumerate(self._ways, 1):
+            parts = [f'<nd ref="{node}"/>' for node in nodes] + [f'<tag k="{k}" v="{v}"/>' for k, v in tags.items()]
+            lines.append(f'<way id="{number}" version="1">{"".join(parts)}</way>')
+        path.write_text("\n".join([*lines, "</osm>\n"]), encoding="utf-8")
+
+
+def winding(chance: random.Random, start: Spot, end: Spot, *, sway_m: float, bend_m: float = 700) -> list[Spot]:
+    """A way with bends that leaves `start` and arrives at `end` exactly."""
+    length_m = math.dist(start, end)
+    steps, phase = max(2, round(length_m / 70)), chance.uniform(0, math.tau)
+    across = (start[1] - end[1]) / length_m, (end[0] - start[0]) / length_m
+    spots = []
+    for share in (step / steps for step in range(1, steps)):
+        turn = share * length_m / bend_m * math.tau
+        aside_m = sway_m * math.sin(math.pi * share) ** 0.5 * (math.sin(turn + phase) + 0.8 * math.sin(turn / 2.7))
+        spots.append(tuple(a + share * (b - a) + aside_m * n for a, b, n in zip(start, end, across, strict=True)))
+    return [start, *spots, end]  # type: ignore[list-item]
+
+
+def floor_m(east_m: float) -> float:
+    """How far north the valley road runs."""
+    return 420 * math.sin(east_m / 2300) + 60 * math.sin(east_m / 410)
+
+
+def nearest(spots: list[Spot], to: Spot) -> Spot:
+    return min(spots, key=lambda spot: math.dist(spot, to))
+
+
+def lay_roads(chance: random.Random, valley: Map) -> list[Spot]:
+    """The town, the roads on both banks and the river. Returns the spots on the northern side roads."""
+    main = valley.add([(x, floor_m(x)) for x in range(0, 20_001, 100)], highway="secondary", name="Valley Road")
+    lane = valley.add([(x, floor_m(x) - 900) for x in range(1000, 19_001, 100)], highway="tertiary", name="South Lane")
+    valley.add([(x, floor_m(x) - 400 + 90 * math.sin(x / 330)) for x in range(-500, 20_501, 150)], waterway="river")
+    for x in (1000, 7500, 13_000, 19_000):
+        north, south = nearest(main, (x, floor_m(x))), nearest(lane, (x, floor_m(x) - 900))
+        crossing = [north, (x, north[1] - 270), (x, north[1] - 530), south]
+        for part, bridge in zip(pairwise(crossing), ("no", "yes", "no"), strict=True):
+            # The middle bridges carry one lane each, in opposite directions.
+            valley.add(list(part), highway="tertiary", bridge=bridge, oneway={7500: "yes", 13_000: "-1"}.get(x, "no"))
+    for block in range(4):
+        foot, next_foot = main[2 * block], main[2 * block + 2]
+        corners = (foot[0], foot[1] + 260), (next_foot[0], next_foot[1] + 260)
+        valley.add([foot, *corners, next_foot][block > 0 :], highway="residential", oneway="yes")
+    side_roads: list[Spot] = []
+    for x in range(2600, 19_000, 2000):
+        reach_m = 500 if 10_000 < x < 13_500 else chance.uniform(1100, 1500)  # no road climbs the mountain
+        top = (x + chance.uniform(-400, 400), floor_m(x) + reach_m)
+        road = winding(chance, nearest(main, (x, floor_m(x))), top, sway_m=110, bend_m=480)
+        side_roads += valley.add(road, highway="unclassified")
+    for x in range(2000, 19_000, 1500):
+        end = (x + chance.uniform(-300, 300), floor_m(x) - 900 - chance.uniform(450, 800))
+        track = winding(chance, nearest(lane, (x, floor_m(x) - 900)), end, sway_m=50)
+        valley.add(track, highway="track", tracktype="grade1")
+    return side_roads
+
+
+def string_lines(chance: random.Random) -> dict[str, list[Spot]]:
+    def mountain_m(east_m: float) -> float:
+        return 900 * math.exp(-(((east_m - 11_700) / 900) ** 2))
+
+    east = [2000 + 355 * n + chance.uniform(-50, 50) for n in range(48)]
+    south = [1500 + 243 * n + chance.uniform(-35, 35) for n in range(72)]
+    return {
+        "East 220kV": [(x, 0.8 * floor_m(x) + 1050 + mountain_m(x) + chance.uniform(-40, 40)) for x in east],
+        "South 110kV": [(x, floor_m(x) - 1130 - 130 * math.sin(x / 1300) + chance.uniform(-25, 25)) for x in south],
+    }
+
+
+def write_pylons(chance: random.Random, lines: dict[str, list[Spot]], extract: Path, path: Path) -> None:
+    engine = Engine(extract)
+    with path.open("w", newline="", encoding="utf-8") as file:
+        rows = csv.writer(file, lineterminator="\n")
+        rows.writerow(["line", "pylon", "lon", "lat", "up_s", "down_s", "observed_s"])
+        for line, spots in lines.items():
+            for number, spot in enumerate(spots, 1):
+                name, high_m = f"{number:03}", spot[1] - floor_m(spot[0]) - 1400
+                # The valley has no elevation tile, so the list gives the climbs up the mountain.
+                walks = [round(2400 + 3.2 * high_m), round(1800 + 2.2 * high_m)] if high_m > 0 else ["", ""]
+                drive_s = engine.ask(Request("drive", (OFFICE,), (on_earth(spot),))).seconds[0]
+                real_s = REAL_FACTOR * drive_s + REAL_OFFSET_S + chance.gauss(0, REAL_NOISE_S)
+                rows.writerow([line, name, *on_earth(spot), *walks, round(real_s + WILD.get((line, name), 0))])
+
+
+def main(folder: Path) -> None:
+    chance, valley = random.Random(SEED), Map()
+    side_roads, lines = lay_roads(chance, valley), string_lines(chance)
+    for spot in lines["East 220kV"][::2]:
+        start, end = nearest(side_roads, spot), (spot[0] + 12, spot[1] - 15)
+        if math.dist(start, end) > 150:
+            valley.add(winding(chance, start, end, sway_m=25, bend_m=300), highway="path")
+    valley.write(folder / "invented-valley.osm")
+    write_pylons(chance, lines, folder / "invented-valley.osm", folder / "invented-pylons.csv")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parents[1] / "data" / "raw")

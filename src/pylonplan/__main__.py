@@ -1,0 +1,5 @@
+"""`python -m pylonplan`."""
+
+from pylonplan.flows.cli import main
+
+main()

@@ -1,0 +1,68 @@
+"""Choosing where the vehicle stops for a pylon, with the embedded engine."""
+
+import math
+
+import numpy as np
+
+from pylonplan.planner.sites.distance import distances_m
+from pylonplan.planner.sites.model import Point
+from pylonplan.planner.travel.barriers import Barriers
+from pylonplan.planner.travel.providers.base import RefusedError, Request
+from pylonplan.planner.travel.providers.engine import Engine
+from pylonplan.planner.travel.store import Leg
+from pylonplan.planner.travel.walking import Walker
+
+NEAR_SEGMENTS = 80
+CANDIDATES = 8
+CANDIDATE_SPACING_M = 60
+# A long way round is mostly shared with the next pylons, so only part of it is this one's.
+DRIVE_WEIGHT = 0.5
+
+
+class DropOffChooser:
+    def __init__(self, engine: Engine, office: Point, walker: Walker, barriers: Barriers, *, limit_m: float) -> None:
+        self._engine = engine
+        self._office = office
+        self._walker = walker
+        self._barriers = barriers
+        self._limit_m = limit_m
+
+    def choose(self, pylon: Point) -> Point | None:
+        """The best stop that can be reached from the office and back; None where none is near."""
+        drives_s = self._round_trips_s(self._candidates(pylon))
+        stops = [stop for stop in drives_s if distances_m(*stop, *pylon) <= self._limit_m]
+
+        def cost(stop: Point) -> tuple[bool, float]:
+            walks_s = self._walk_s(stop, pylon) + self._walk_s(pylon, stop)
+            return self._barriers.between(stop, pylon) is not None, walks_s + DRIVE_WEIGHT * drives_s[stop]
+
+        return min(stops, key=cost, default=None)
+
+    def _candidates(self, pylon: Point) -> tuple[Point, ...]:
+        # The pylon itself stands for the nearest stop on the main network, should all the near roads be islands.
+        spread: list[Point] = []
+        for stop in self._engine.stops_near(pylon, NEAR_SEGMENTS):
+            if not spread or distances_m(*stop, *np.array(spread).T).min() >= CANDIDATE_SPACING_M:
+                spread.append(stop)
+            if len(spread) == CANDIDATES:
+                break
+        return (pylon, *spread)
+
+    def _round_trips_s(self, candidates: tuple[Point, ...]) -> dict[Point, float]:
+        """By the point that the router really used, which differs for a candidate on a small road island."""
+        try:
+            there = self._engine.ask(Request("drive", (self._office,), candidates))
+            back = self._engine.ask(Request("drive", candidates, (self._office,)))
+        except RefusedError:
+            return {}
+        trips = zip(there.destinations_used or (), (there.seconds + back.seconds).tolist(), strict=True)
+        return {stop: seconds for stop, seconds in trips if math.isfinite(seconds)}
+
+    def _walk_s(self, start: Point, end: Point) -> float:
+        try:
+            answer = self._engine.ask(Request("walk", (start,), (end,)))
+        except RefusedError:
+            return self._walker.walk(start, end).seconds
+        joins, leaves = (answer.origins_used or (start,))[0], (answer.destinations_used or (end,))[0]
+        leg = Leg(float(answer.seconds[0]), float(answer.metres[0]), joins, leaves, fetched_at=0)
+        return self._walker.walk(start, end, leg).seconds

@@ -1,0 +1,17 @@
+"""From the settings to the numbers that the search sees."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pylonplan.planner.routing.problem import Problem
+from pylonplan.planner.settings import Settings
+
+
+def problem_for(travel_s: NDArray[np.float64], inspect_s: Sequence[float | None], settings: Settings) -> Problem:
+    """`inspect_s` has each pylon's own inspection time, or None for the usual one."""
+    own_s = [settings.inspect if seconds is None else seconds for seconds in inspect_s]
+    workday_s = math.floor(round(settings.workday * (1 - settings.margin), 6))
+    return Problem(travel_s, np.rint([0.0, *own_s]), workday_s, settings.balance, settings.teams)
