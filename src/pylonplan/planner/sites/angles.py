@@ -19,6 +19,7 @@ _WITH_HEMISPHERE = re.compile(rf"(?:({_WORD})[ :]*)?(.*?) ?({_WORD})?", re.IGNOR
 _PART = r"(\d{1,3}(?:[.,]\d+)?)"
 _SEXAGESIMAL = re.compile(rf"""([-+]?) ?{_PART}(?: ?[°:-] ?| |$)(?:{_PART}(?: ?[':-] ?| |$))?(?:{_PART} ?"?)?""")
 _MARKS = str.maketrans(dict.fromkeys("º˚度^", "°") | dict.fromkeys("′’‘´`ʹ分", "'") | dict.fromkeys("″”“〃ʺ秒", '"'))
+_LABEL = "longitude|latitude|long|lon|lng|lat"
 _DECIMAL = re.compile(r"-?\d+(\.\d+)?")
 _LONGEST_TEXT = 100
 
@@ -53,7 +54,7 @@ def parse_coordinate(text: str) -> Coordinate:
 def _parse_amount(plain: str, text: str) -> float:
     found = _SEXAGESIMAL.fullmatch(plain)
     is_grouped = re.fullmatch(r"\d{1,3}( \d{3})+([.,]\d+)?", plain)
-    if found is None or is_grouped:
+    if found is None or is_grouped or plain.endswith(("-", ":")):
         try:
             return parse_number(plain.removesuffix("m").strip(), decimal_mark="," if "," in plain else ".")
         except ValueError:
@@ -81,11 +82,10 @@ def parse_pair(text: str) -> tuple[Coordinate, Coordinate]:
     """Two coordinates in one cell, in the order written. A height after them is ignored."""
     if wkt := re.fullmatch(r"(?i)(?:multi)?point ?z?m? ?\(+ ?(\S+) ([^\s)]+)[^)]*\)+", text):
         return Coordinate(parse_coordinate(wkt[1]).value, "lon"), Coordinate(parse_coordinate(wkt[2]).value, "lat")
-    plain = plain_signs(text[: 2 * _LONGEST_TEXT].translate(_MARKS)).strip("()[] ")
-    if labelled := re.fullmatch(
-        r"(?i)(经度|纬度|lon\w*|lng|lat\w*)[ :=]*(.+?)[ ,;]*(?:[经纬]度|l[oan]\w+)[ :=]*(.+)", plain
-    ):
-        axes: tuple[Axis, Axis] = ("lat", "lon") if labelled[1].lower().startswith(("纬", "la")) else ("lon", "lat")
+    plain = text[: 2 * _LONGEST_TEXT].replace("经度", "lon").replace("纬度", "lat")
+    plain = plain_signs(plain.translate(_MARKS)).strip("()[] ")
+    if labelled := re.fullmatch(rf"(?i)({_LABEL})[ :=]*(.+?)[ ,;]*(?:{_LABEL})[ :=]*(.+)", plain):
+        axes: tuple[Axis, Axis] = ("lat", "lon") if labelled[1].lower().startswith("la") else ("lon", "lat")
         first, second = parse_coordinate(labelled[2]), parse_coordinate(labelled[3])
         return Coordinate(first.value, axes[0]), Coordinate(second.value, axes[1])
     if height := re.fullmatch(r"(-?\d+\.\d+([, ]) ?-?\d+\.\d+)\2 ?-?[\d.]+", plain):

@@ -7,6 +7,8 @@ Places = NDArray[np.float64]  # a row of earth-centred metres per place
 
 _NEIGHBOURS = 8
 _MOST_PLACES_TO_POLISH = 1000  # polishing is quadratic, and no single line has more towers
+_MOST_U_TURNS_TO_MEND = 100  # more, and the order is no order
+_WITHIN_SPAN = 1.1  # the way through a place, over the way past it
 _U_TURN_COSINE = -0.7  # a turn of 135° or more
 
 
@@ -14,11 +16,27 @@ def length_m(order: list[int], places: Places) -> float:
     return float(_norms(np.diff(places[order], axis=0)).sum())
 
 
-def turns_back(order: list[int], places: Places) -> int:
-    """How many times the chain makes a U-turn."""
+def u_turns(order: list[int], places: Places) -> list[int]:
+    """Where in `order` the chain turns back."""
     spans = np.diff(places[order], axis=0)
     lengths_m = _norms(spans)
-    return int(((spans[:-1] * spans[1:]).sum(axis=1) < _U_TURN_COSINE * lengths_m[:-1] * lengths_m[1:]).sum())
+    is_sharp = (spans[:-1] * spans[1:]).sum(axis=1) < _U_TURN_COSINE * lengths_m[:-1] * lengths_m[1:]
+    return [int(turn) + 1 for turn in np.flatnonzero(is_sharp)]
+
+
+def mend_u_turns(order: list[int], places: Places) -> list[int]:
+    """Move each place that makes the chain turn back although it stands within another span."""
+    turns = u_turns(order, places)
+    if len(turns) > _MOST_U_TURNS_TO_MEND:
+        return order
+    for place in dict.fromkeys(order[turn + step] for turn in turns for step in (0, 1, -1)):
+        moved = insert_cheapest([other for other in order if other != place], place, places)
+        slot = moved.index(place)
+        if 0 < slot < len(moved) - 1 and len(u_turns(moved, places)) < len(u_turns(order, places)):
+            around = moved[slot - 1 : slot + 2]
+            if length_m(around, places) <= _WITHIN_SPAN * length_m(around[::2], places):
+                order = moved
+    return order
 
 
 def insert_cheapest(order: list[int], place: int, places: Places) -> list[int]:

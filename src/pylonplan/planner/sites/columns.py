@@ -16,6 +16,7 @@ CHOSEN = -1  # the rank of a column that the user or the format itself names
 _ROWS_SEARCHED = 50
 _MOST_HEADER_ROWS = 3
 _ANGLE_PARTS = {60: "minutes", 1: "seconds"}
+_ANGLE_MARKS = {"′": 60, "'": 60, "″": 1, '"': 1}
 _NUMBER = re.compile(r"[-+]?[\d.,:]*\d")
 _UNIT_ONLY = re.compile(r"[\W_]*(m|km|kv|米|ft)?[\W_]*", re.IGNORECASE)
 
@@ -55,13 +56,19 @@ class Schema:
     def match(self, stacks: Sequence[Sequence[str]]) -> dict[str, list[Column]]:
         """`stacks` holds each column's header cells, from the top."""
         candidates = defaultdict(list)
+        angle = None  # the field of the column before, where that holds degrees or their minutes
         for place, stack in enumerate(stacks):
-            if found := self._recognise(place, stack):
+            found = self._recognise(place, stack) or (angle and _angle_part(angle, place, " ".join(stack)))
+            if found:
                 candidates[found[0]].append(found[1])
+            named = found and re.fullmatch("(.*lon|.*lat)(_minutes)?", found[0])
+            angle = named[1] if named else None
         return {name: sorted(columns, key=lambda column: column.rank) for name, columns in candidates.items()}
 
     def _recognise(self, place: int, stack: Sequence[str]) -> tuple[str, Column] | None:
         title = " ".join(stack)
+        if len(stack) > 1 and stack[-1] in _ANGLE_MARKS:
+            return self._recognise(place, [*stack[:-1], "min" if _ANGLE_MARKS[stack[-1]] == 60 else "s"])
         if not title or (_NUMBER.fullmatch(title) and title not in self.chosen.values()):
             return None
         whole = read_header(title)
@@ -82,6 +89,13 @@ class Schema:
         return None
 
 
+def _angle_part(angle: str, place: int, title: str) -> tuple[str, Column] | None:
+    """A column headed only 分 or 秒 continues the angle to its left."""
+    header = read_header(title)
+    unit_s = _ANGLE_MARKS.get(title, header.unit_s if header.keys == ("time",) else None)
+    return (f"{angle}_{_ANGLE_PARTS[unit_s]}", Column(place, title, header, 0)) if unit_s in _ANGLE_PARTS else None
+
+
 def _is_titled(stack: Sequence[str], wanted: str) -> bool:
     titles = (" ".join(stack), stack[-1])
     key = compact(fold(wanted))
@@ -98,7 +112,7 @@ def find_layout(table: Table, schema: Schema) -> Layout:
     ]
 
     def merit(layout: Layout) -> tuple[bool, int, int]:
-        has_units = layout.rows > 1 and _holds_only_units(table.rows[layout.first_row + layout.rows - 1].cells)
+        has_units = layout.rows > 1 and _holds_units(table.rows[layout.first_row + layout.rows - 1].cells)
         return schema.is_enough(layout.candidates), len(layout.candidates), has_units * 2 - layout.rows
 
     return max(layouts, key=merit, default=Layout([], {}, 0, 0))
@@ -139,5 +153,8 @@ def _stack(rows: Sequence[Sequence[str]]) -> list[list[str]]:
     return stacks
 
 
-def _holds_only_units(cells: Sequence[str]) -> bool:
-    return all(_UNIT_ONLY.fullmatch(cell) or read_header(cell).keys in ((), ("time",)) for cell in cells)
+def _holds_units(cells: Sequence[str]) -> bool:
+    """Whether most of the filled cells are units: there are more of those in the world than are listed here."""
+    filled = [cell for cell in cells if cell]
+    units = sum(bool(_UNIT_ONLY.fullmatch(cell)) or read_header(cell).keys in ((), ("time",)) for cell in filled)
+    return 2 * units > len(filled) and not any(re.search(r"\d", cell) for cell in filled)

@@ -1,5 +1,6 @@
 """Reads which pylons have been inspected already."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -24,7 +25,8 @@ _STATUS = Field(
     )
 )
 _SCHEMA = Schema({"line": LINE, "pylon": PYLON, "done": _STATUS}, lambda fields: "pylon" in fields, "a pylon", {})
-_NOT_DONE = "not.*|todo|open|pending|planned|skipped|missed|inprogress|offen|pendiente|[未待没].*|进行中"
+_NOT_DONE = "not.*|todo|open|pending|(un)?planned|skipped|missed|inprogress|offen|pendiente|[未待没].*|进行中"
+_MARK = re.compile("yes|no|true|false|done|x|[是否√✓✔×]|[已未].{1,2}", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -37,31 +39,60 @@ class Done:
 def read_done(path: Path, pylons: Sequence[Pylon]) -> Done:
     """A table or a bare list of names, which may be empty. With a status column, only rows marked done count."""
     findings, lookup = Findings(), PylonLookup(pylons)
+    sheets = [Sheet(path, table, _layout(table, lookup), _SCHEMA, findings) for table in load(path, _SCHEMA, findings)]
+    lists = [sheet for sheet in sheets if sheet.has("pylon")]
+    lists = [sheet for sheet in lists if sheet.has("done")] or lists
     positions = set()
-    for table in load(path, _SCHEMA, findings):
-        layout = find_layout(table, _SCHEMA)
-        if "pylon" not in layout.candidates:
-            layout = _guess_layout(table, lookup)
-        sheet = Sheet(path, table, layout, _SCHEMA, findings)
-        if not sheet.has("pylon"):
+    for sheet in sheets:
+        if sheet in lists:
+            positions |= _read_sheet(sheet, lookup)
+        elif lists:
+            sheet.warn("not read, as it lacks the pylon or the status column that another sheet has.")
+        else:
             sheet.fault("it needs a header with line and pylon, or just one pylon to a row.")
-            continue
-        # A cross is a tick where it is the only mark, and means no beside other marks.
-        is_cross_done = {sheet.text(row, "done").lower() for row in sheet.rows} <= {"x", ""}
-        for row, line in lookup.with_lines(sheet):
-            name = sheet.text(row, "pylon")
-            is_office_stop = (is_office(name) or (not name and not line)) and not lookup.matches(line, name)
-            if not is_office_stop and _is_done(sheet, row, is_cross_done=is_cross_done):
-                positions.add(lookup.find(sheet, row, line, "pylon"))
     findings.raise_faults("The list of inspected pylons")
-    found = frozenset(position for position in positions if position is not None)
-    return Done(found, lookup.unknown_ids, (*findings.warnings, *lookup.hints()))
+    return Done(frozenset(positions), lookup.unknown_ids, (*findings.warnings, *lookup.hints()))
+
+
+def _read_sheet(sheet: Sheet, lookup: PylonLookup) -> set[int]:
+    marks = {sheet.text(row, "done").lower() for row in sheet.rows}
+    if not sheet.has("done"):
+        _warn_of_unread_marks(sheet)
+    elif marks == {"planned"}:
+        sheet.warn('no row is marked done and all say "planned", so they were taken as the finished part of a plan.')
+    elif "planned" in marks:
+        sheet.warn('rows that say "planned" do not count as inspected. Change those that are to "done".')
+    is_all_done = not sheet.has("done") or marks == {"planned"}
+    positions, unnamed = set(), []
+    for row, line in lookup.with_lines(sheet):
+        name = sheet.text(row, "pylon")
+        if not name:
+            unnamed.append(row.number)
+        elif is_office(name) and not lookup.matches(line, name):
+            continue
+        # A cross is a tick where it is the only mark; beside other marks it may mean no.
+        elif is_all_done or _is_done(sheet, row, is_cross_done=marks <= {"x", ""}):
+            positions.add(lookup.find(sheet, row, line, "pylon"))
+    if unnamed:
+        sheet.warn("no pylon is named.", unnamed)
+    return {position for position in positions if position is not None}
+
+
+def _warn_of_unread_marks(sheet: Sheet) -> None:
+    """Ticks under a header that we do not know would otherwise pass every pylon off as inspected."""
+    if rows := [row.number for row in sheet.rows if any(_MARK.fullmatch(text) for text in row.cells)]:
+        sheet.warn("every row counts as inspected. If this column of marks says which are, head it done.", rows[:1])
+
+
+def _layout(table: Table, lookup: PylonLookup) -> Layout:
+    layout = find_layout(table, _SCHEMA)
+    return layout if "pylon" in layout.candidates else _guess_layout(table, lookup)
 
 
 def _guess_layout(table: Table, lookup: PylonLookup) -> Layout:
     """Without a header: names alone, or the two neighbouring columns that hold a known line and pylon."""
     rows = [row.cells for row in table.rows[:200]]
-    width = max(place + 1 for cells in rows for place, text in enumerate(cells) if text)
+    width = max((place + 1 for cells in rows for place, text in enumerate(cells) if text), default=0)
     places = {"pylon": 0}
     if width > 1:
         hits = [

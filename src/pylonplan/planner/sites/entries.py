@@ -46,12 +46,13 @@ class EntryReader:
             if not self._is_wanted(line):
                 continue
             position = positions.read(row)
-            details = (drops.read(row), *(sheet.time_s(row, field) for field in ("up", "down", "inspect")))
+            drop = drops.read(row)
+            up_s, down_s, inspect_s = (sheet.time_s(row, field) for field in ("up", "down", "inspect"))
             observed_s = tuple(sheet.times_s(row, "observed"))
-            office = sheet.text(row, "office")
+            office = None if is_blank(sheet.text(row, "office")) else sheet.text(row, "office")
             if position is not None:
                 pylon_id = PylonId(line, self._name(sheet.text(row, "pylon"), line))
-                pylon = Pylon(pylon_id, position, *details, observed_s, None if is_blank(office) else office)
+                pylon = Pylon(pylon_id, position, drop, up_s, down_s, inspect_s, observed_s, office)
                 entries.append(Entry(pylon, sheet, row))
         _warn_of_doubts(sheet, entries)
         if entries:

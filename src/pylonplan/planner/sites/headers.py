@@ -63,6 +63,8 @@ def read_header(text: str) -> Header:
     folded = re.sub(r"(?<=[^\x00-\x7f]) (?=[^\x00-\x7f])", "", folded)  # 经 度 is spaced out for looks
     rest = re.sub("|".join([*_DATUMS.values(), _PACKED_DEGREES, _ANGLE_NOTATION, "单位"]), " ", folded)
     rest, unit_s = _take_unit(rest)
+    if unit_s and (again := _take_unit(rest))[1] == unit_s:  # up_s, over a row of units that says s
+        rest = again[0]
     plain = compact(_BRACKETS.sub("", rest))
     keys = [compact(rest) or ("time" if unit_s else ""), plain]
     chinese, latin = re.sub(r"[a-z\d]", "", plain), re.sub(r"[^a-z\d]", "", plain)

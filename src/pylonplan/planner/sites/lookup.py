@@ -33,7 +33,7 @@ class PylonLookup:
             for circuit in (pylon.id, *pylon.also):
                 self._exact[circuit] = position
                 line, name = loose(circuit.line), loose(circuit.name)
-                for key in ((line, name), ("", name), ("", line + name)):
+                for key in ((line, name), ("", name), *(("", line + joint + name) for joint in ("", "-", "/", "_"))):
                     self._loose[key].add(position)
         self._unknown: dict[PylonId, None] = {}
 

@@ -7,9 +7,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from statistics import median
 
-import numpy as np
-
-from pylonplan.planner.sites.chain import Places, insert_cheapest, length_m, shortest_chain, turns_back
+from pylonplan.planner.sites.chain import Places, insert_cheapest, length_m, mend_u_turns, shortest_chain, u_turns
 from pylonplan.planner.sites.distance import earth_centred_m
 from pylonplan.planner.sites.model import INVENTED_NAME_PREFIX, Pylon
 
@@ -45,7 +43,7 @@ def _order(names: list[str], places: Places) -> list[int]:
     # Database ids and row order often follow the line, but a tower added later sits out of place and shows as a U-turn.
     for order in (list(range(len(names))), by_name):
         is_short = length_m(order, places) <= _UNNUMBERED_SLACK * shortest_m
-        if is_short and turns_back(order, places) <= turns_back(by_ground, places):
+        if is_short and len(u_turns(order, places)) <= len(u_turns(by_ground, places)):
             return order
     return by_ground
 
@@ -67,29 +65,23 @@ def _count_towers(names: list[str]) -> bool:
 
 
 def _order_by_name(names: list[str], places: Places) -> list[int]:
-    """The shortest of the ways to read the names. Those without a number, such as a gantry, go where they fit."""
+    """The shorter of two ways to read the names. Those without a number, such as a gantry, go where they fit."""
     numbered = [member for member, name in enumerate(names) if _is_numbered(name)]
     if 2 * len(numbered) <= len(names):
         return list(range(len(names)))
-    readings = [
-        sorted(numbered, key=lambda member: _name_key(names[member], prefix=prefix, minus=minus))
-        for prefix, minus in ((False, False), (True, False), (False, True))
-    ]
-    order = readings[int(np.argmin([length_m(reading, places) for reading in readings]))]
+    plain, prefixed = (
+        sorted(numbered, key=lambda member: _name_key(names[member], prefix=prefix)) for prefix in (False, True)
+    )
+    order = mend_u_turns(prefixed if length_m(prefixed, places) < length_m(plain, places) else plain, places)
     for member in sorted(set(range(len(names))) - set(numbered)):
         order = insert_cheapest(order, member, places)
     return order
 
 
-def _name_key(name: str, *, prefix: bool, minus: bool) -> _NameKey:
-    """Sorts 2 < 10 < 12 < 12A < 12+1. With `prefix`, A9 comes before B1; with `minus`, 12-1 comes before 12."""
+def _name_key(name: str, *, prefix: bool) -> _NameKey:
+    """Sorts 2 < 10 < 12 < 12A < 12+1. With `prefix`, A9 comes before B1."""
     name = re.sub(r"[#号號杆塔\s]", "", name)
     if not prefix:
         name = re.sub(r"^\D+", "", name)
-    key = [
-        (2, int(digits), "") if digits else (1, 0, letters)
-        for digits, letters in re.findall(r"(\d{1,18})|([^\W\d_]+)", name)
-    ]
-    if minus and len(key) > 1 and re.search(r"\d-\d+$", name):
-        key[-1] = (-1, -key[-1][1], "")
-    return (*key, (0, 0, ""))
+    parts = re.findall(r"(\d{1,18})|([^\W\d_]+)", name)
+    return tuple((1, int(digits), "") if digits else (0, 0, letters) for digits, letters in parts)

@@ -21,6 +21,7 @@ _FIELD_SETS = (("lon", "lat"), ("easting", "northing"), ("x", "y"), ("position",
 _AXIS_NAMES = {"lon": "longitude", "lat": "latitude"}
 _SMALLEST_GRID_M = 10_000
 _ROWS_TO_SUSPECT_PACKING = 12  # by chance, about 0.6 ** 24
+_ROWS_TO_SUSPECT_ROUNDING = 5
 
 _Pair = tuple[Coordinate, Coordinate]
 
@@ -113,6 +114,7 @@ class PositionReader:
         if pairs and not prefix:
             self._check_stated_datum()
             self._check_packing(pairs)
+            self._check_precision(pairs)
 
     def is_blank(self, row: Row) -> bool:
         return all(is_blank(cell(row, column)) for column in self._columns)
@@ -211,6 +213,12 @@ class PositionReader:
                 "the coordinates were read as decimal degrees, but all of them could be packed minutes and seconds "
                 "(119.390360 for 119°39′03.60″). If they are, add (dd.mmss) to both headers."
             )
+
+    def _check_precision(self, pairs: list[_Pair]) -> None:
+        """A spreadsheet saves CSV with only the decimals that it shows."""
+        is_rounded = all(round(coordinate.value, 2) == coordinate.value for pair in pairs for coordinate in pair)
+        if is_rounded and not self._is_on_grid and len(pairs) >= _ROWS_TO_SUSPECT_ROUNDING:
+            self._sheet.warn("no coordinate has more than two decimals, so each may be 500 m off. Were they rounded?")
 
     def _readable_pairs(self) -> list[_Pair]:
         pairs = []

@@ -20,6 +20,7 @@ _REMARK = re.compile(
     r"# |//|(notes?|remarks?|source|exported|generated|printed|page|quelle|stand|fuente)\b|end of|\(?\d+ rows|"
     r"(备注|注|说明) ?[:\d]|(制表|填表|填报|审核|审批|批准|编制|校核|导出|打印)|第 ?\d+ ?页"
 )
+_NAMES = ("line", "pylon", "office")
 _RULE = re.compile(r"[-=_+:| ]*")
 _UNIT_NAMES = {None: "no unit, so seconds", 1: "seconds", 60: "minutes", 3600: "hours"}
 
@@ -42,7 +43,7 @@ class Sheet:
         return self._layout.candidates.get(field, [])
 
     def use(self, field: str, among: list[Column] | None = None) -> list[Column]:
-        """The columns that a field is read from: one, unless the field may repeat. Rivals that differ are a fault."""
+        """The columns that a field is read from: usually one. Rivals that differ are a fault."""
         if field not in self._used:
             columns = self.candidates(field) if among is None else among
             filled = [column for column in columns if any(cell(row, column) for row in self.rows)] or columns
@@ -55,6 +56,8 @@ class Sheet:
             columns = [column for column in columns if not self._holds_dates(column)]
         if field and field.is_repeatable:
             return columns
+        if name in _NAMES and all(len({cell(row, column) for column in columns} - {""}) < 2 for row in self.rows):
+            return columns  # layers that were joined into one file each fill a column of their own
         if any(not _agree(name, cell(row, columns[0]), cell(row, rival)) for rival in columns[1:] for row in self.rows):
             titles = " and ".join(f"{quote(column.title)} (column {column.place + 1})" for column in columns)
             self.fault(f"{titles} could each be the {name}. Rename one, or choose with the columns setting.")
@@ -69,8 +72,7 @@ class Sheet:
         return True
 
     def text(self, row: Row, field: str) -> str:
-        columns = self.use(field)
-        return cell(row, columns[0]) if columns else ""
+        return next((text for column in self.use(field) if (text := cell(row, column))), "")
 
     def times_s(self, row: Row, field: str) -> list[float]:
         """Every duration that the row gives for a field. A repeatable field may hold several in a cell."""
@@ -139,7 +141,8 @@ class Sheet:
 
     def _is_total_or_remark(self, row: Row, first: str) -> bool:
         if _TOTAL.fullmatch(first):
-            return True
+            degrees = [text for text in row.cells if re.fullmatch(r"-?(1[0-7]\d|\d\d?)[.,]\d{3,}", text)]
+            return len(degrees) < 2
         # A line may be called "Source A", and then its row has a number in a cell of its own.
         has_numbers = any(re.fullmatch(r"[-#]?\d+([.,]\d+)?|.*\d°.*", text) for text in row.cells)
         return _REMARK.match(first) is not None and not has_numbers

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from pylonplan.planner.sites.distance import distances_m, earth_centred_m
 from pylonplan.planner.sites.entries import Entry
 from pylonplan.planner.sites.findings import name_some
+from pylonplan.planner.sites.limits import MAX_PYLONS_PER_OFFICE
 
 FAR_FROM_LINE_M = 2_000.0
 FAR_DROP_OFF_M = 3_000.0
@@ -18,10 +19,12 @@ _WARNINGS_IN_FULL = 20
 
 
 def stray_warnings(entries: list[Entry]) -> list[str]:
+    # The check is quadratic, so a "line" that is really a whole province is taken office by office.
+    is_vast = max(Counter(entry.pylon.id.line for entry in entries).values()) > MAX_PYLONS_PER_OFFICE
     towers = defaultdict(list)
     for entry in entries:
         for circuit in (entry.pylon.id, *entry.pylon.also):
-            towers[circuit.line].append(entry)
+            towers[circuit.line, entry.pylon.office if is_vast else None].append(entry)
     far_pylons = {
         entry.place: f"{entry.pylon.id} is {gap_m / 1000:,.1f} km from the other pylons of its line"
         for line in towers.values()

@@ -24,9 +24,12 @@ _ZH_TOWER = "(杆塔|铁塔|塔位|电杆|塔杆|塔基|杆|塔)"
 _NAME = "(name|nombre|nome|nom|bezeichnung|label)"
 _CODE = "(id|code|codigo|ref)"
 _DROP = "(drop|dropoff|dropoffpoint|droppoint|parking|下车点?|下车位置|停车点|停车位置|落客点)"
-_OWN = f"({_TOWER}|{_ZH_TOWER}|gps|geo|point|中心桩?|中心点|地理|坐标|位置|coord|coordinates?|office|办公室|驻地)*"
-_LON = "(lon|lng|long|longitude|longitud|longitudine|(geo(gr|graphische|grafische)?)?la?e?nge(ngrad|n)|经度|东经)[eo]?"
-_LAT = "(lat|latitude|latitud|latitudine|(geo(gr|graphische|grafische)?)?breite(ngrad|n)|纬度|维度|北纬)n?"
+_OWN = (
+    f"({_TOWER}|{_ZH_TOWER}|gps|geo|point|中心桩?|中心点|地理|坐标|位置|coord|coordinates?|office|办公室|驻地){{0,3}}"
+)
+_GEO = "geo(gr|graphische|grafische)?"
+_LON = f"(lon|lng|long|longitude|longitud|longitudine|{_GEO}la?e?nge|la?e?ngengrad|经度|东经)[eo]?"
+_LAT = f"(lat|latitude|latitud|latitudine|{_GEO}breite|breitengrad|纬度|维度|北纬)n?"
 _EAST = "(easting|east|este|leste|ost|ostwert|rechtswert|rechts|东坐标|横坐标|东)[xye]?"
 _NORTH = "(northing|north|norte|nord|nordwert|hochwert|hoch|北坐标|纵坐标|北)[xyn]?"
 _AXIS = "(utm|gk|lambert|l93|coordenada|coordonnee|koordinate|坐标|coord|coordinate)?"
@@ -65,13 +68,15 @@ OFFICE = Field((f"(所属)?{_OFFICE}(name|名称)?",))
 
 POSITION: Vocabulary = {
     # Länge and Breite alone may be the length and width of something.
-    "lon": Field((f"{_OWN}({_LON})+{_OWN}", "la?e?nge")),
-    "lat": Field((f"{_OWN}({_LAT})+{_OWN}", "breite")),
+    "lon": Field((f"{_OWN}({_LON}){{1,2}}{_OWN}", "la?e?nge")),
+    "lat": Field((f"{_OWN}({_LAT}){{1,2}}{_OWN}", "breite")),
     "easting": Field((f"{_OWN}{_AXIS}[xy]?{_EAST}m?", "(utm)?em?")),
     "northing": Field((f"{_OWN}{_AXIS}[xy]?{_NORTH}m?", "(utm)?nm?")),
     "x": Field((f"{_OWN}{_AXIS}x{_AXIS}m?",)),
     "y": Field((f"{_OWN}{_AXIS}y{_AXIS}m?",)),
-    "position": Field((f"{_OWN}({_BOTH})+{_OWN}|wkt|geometry|geom|thegeom", "position|gps|location|位置|杆塔位置")),
+    "position": Field(
+        (f"{_OWN}({_BOTH}){{1,2}}{_OWN}|wkt|geometry|geom|thegeom", "position|gps|location|位置|杆塔位置")
+    ),
     "datum": Field(("datum|crs|coordinatesystem|坐标系统?|坐标类型",)),
 }
 PYLON_LIST: Vocabulary = {
@@ -84,7 +89,7 @@ PYLON_LIST: Vocabulary = {
     },
     "drop_x": Field((f"{_DROP}{_AXIS}x{_AXIS}m?",)),
     "drop_y": Field((f"{_DROP}{_AXIS}y{_AXIS}m?",)),
-    "drop_position": Field((f"{_DROP}({_BOTH})+", f"{_DROP}(position|location)?")),
+    "drop_position": Field((f"{_DROP}({_BOTH}){{1,2}}", f"{_DROP}(position|location)?")),
     "up": Field((f"((walk|walking)?(up|uphill)(walk)?|ascent|(步行)?(上山|上行|上塔)(步行)?){_TIME}?",), is_time=True),
     "down": Field(
         (f"((walk|walking)?(down|downhill)(walk)?|descent|(步行)?(下山|下行|下塔)(步行)?){_TIME}?",), is_time=True

@@ -14,7 +14,8 @@ _MARKS = (
     (b"\x84\x31\x95\x33", "GB18030"),
 )
 _SAMPLE_BYTES = 200_000
-_RARER_ENCODINGS = ["gb18030", "big5", "cp932", "cp949", "cp1251", "cp1253", "cp1252"]
+_RARER_ENCODINGS = ["gb18030", "big5", "cp1251", "cp1252"]
+_COMMON_CHINESE = re.compile(rb"[\xa1-\xa3\xb0-\xd7]")  # the rows of GB 2312 with punctuation and everyday characters
 
 
 def decode(content: bytes) -> tuple[str, str]:
@@ -60,9 +61,9 @@ def _guessed(content: bytes) -> str:
 
 
 def _reads_as_chinese(sample: bytes) -> bool:
-    """Western accents also decode as GBK, but to rare characters, or to lone ones inside a Latin word."""
+    """Western accents also decode as GBK, but to rare characters, or to lone ones inside a word in capitals."""
     text = sample.decode("gb18030", "replace")
-    foreign = [letter for letter in text if not letter.isascii()]
-    common = sum(bool(letter.encode("gb2312", "ignore")) for letter in foreign)
-    inside_words = len(re.findall(r"[a-z]{2}[^\x00-\x7f][a-z]|[A-Z]{3}[^\x00-\x7f][A-Z]", text))
-    return common - inside_words >= 0.75 * len(foreign)
+    foreign = [letter.encode("gb2312", "ignore") for letter in text if not letter.isascii()]
+    common = sum(bool(_COMMON_CHINESE.match(code)) for code in foreign)
+    inside_words = len(re.findall(r"[A-Z]{3}[^\x00-\x7f][A-Z]", text))
+    return 2 * (common - inside_words) >= len(foreign) and 20 * text.count("\ufffd") <= len(foreign)

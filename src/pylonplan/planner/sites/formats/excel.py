@@ -56,6 +56,7 @@ def _xlsx_table(sheet: Any, archive: zipfile.ZipFile) -> Table:
 
 def read_xls(content: bytes) -> list[Table]:
     import xlrd
+    from xlrd.biffh import XLRDError
     from xlrd.compdoc import CompDocError
 
     if "EncryptedPackage".encode("utf-16-le") in content:
@@ -63,7 +64,7 @@ def read_xls(content: bytes) -> list[Table]:
     try:
         book = xlrd.open_workbook(file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
         return [_xls_table(book, sheet) for sheet in book.sheets()]
-    except (xlrd.XLRDError, CompDocError, struct.error, *_DAMAGE) as error:
+    except (XLRDError, CompDocError, struct.error, *_DAMAGE) as error:
         raise UnreadableError(f"it cannot be read as an xls workbook ({error}). Save it as xlsx.") from None
 
 

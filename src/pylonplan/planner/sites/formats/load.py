@@ -60,7 +60,10 @@ def _load(path: Path, count_headers: CountHeaders) -> list[Table]:
         return _read_archive(content)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         return read_xls(content)
-    return _read_text(*decode(content), count_headers)
+    text, encoding = decode(content)
+    if path.suffix.lower() in (".json", ".geojson") and text.strip():
+        return [read_json(text)]
+    return _read_text(text, encoding, count_headers)
 
 
 def _osm_format(path: Path, head: bytes) -> str | None:
