@@ -10,7 +10,7 @@ from openpyxl.styles import Alignment, Border, Font, NamedStyle, PatternFill, Si
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.hyperlink import Hyperlink as CellLink
 
-from pylonplan.planner.reports.names import xml_text
+from pylonplan.planner.reports.names import text_width, xml_text
 
 
 class Hyperlink(NamedTuple):
@@ -72,8 +72,8 @@ class Rows:
         self.add(values, style="paragraph")
         row, first = self._row, len(values)
         self._sheet.merge_cells(start_row=row, end_row=row, start_column=first, end_column=len(self._widths))
-        # Excel does not fit a row's height to merged cells. A Chinese character is two wide.
-        width = sum(1 if character.isascii() else 2 for character in str(values[-1]))
+        # Excel does not fit a row's height to merged cells.
+        width = text_width(str(values[-1]))
         self._sheet.row_dimensions[row].height = _LINE_POINTS * (1 + width // sum(self._widths[first - 1 :]))
 
     def add(self, values: Sequence[Value] = (), *, style: str | None = None) -> None:

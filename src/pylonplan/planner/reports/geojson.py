@@ -7,16 +7,17 @@ from typing import Any
 
 from pylonplan.planner.reports.document import Site, Team
 from pylonplan.planner.reports.edition import Edition
+from pylonplan.planner.reports.sheets import Sheet
 from pylonplan.planner.reports.timetable import clock, position, visits
-from pylonplan.planner.reports.ways import Polyline, office_position, power_lines, team_ways
+from pylonplan.planner.reports.ways import Polyline, TeamWays, office_position, power_lines
 from pylonplan.planner.sites.model import Point
 
 GEOJSON_FORMAT = 1
 type Json = dict[str, Any]
 
 
-def write_geojson(edition: Edition, path: Path) -> None:
-    features = list(_features(edition))
+def write_geojson(edition: Edition, sheets: list[Sheet], path: Path) -> None:
+    features = list(_features(edition, sheets))
     for feature in features:
         # A GIS shows the features' properties, but not the collection's.
         feature["properties"]["estimate"] = edition.document.estimate
@@ -31,10 +32,10 @@ def write_geojson(edition: Edition, path: Path) -> None:
     path.write_text(json.dumps(collection, ensure_ascii=False, separators=(",", ":")) + "\n", encoding="utf-8")
 
 
-def _features(edition: Edition) -> Iterator[Json]:
+def _features(edition: Edition, sheets: list[Sheet]) -> Iterator[Json]:
     document = edition.document
-    for team in document.teams:
-        yield from _team_features(edition, team)
+    for sheet in sheets:
+        yield from _team_features(edition, sheet.team, sheet.ways)
     for site in document.unplanned:
         yield _site("unplanned", site, cause=site.cause, reason=site.reason)
     for done in document.done:
@@ -45,8 +46,7 @@ def _features(edition: Edition) -> Iterator[Json]:
         yield _feature("office", _point(office_position(document)), name=document.office.name)
 
 
-def _team_features(edition: Edition, team: Team) -> Iterator[Json]:
-    ways = team_ways(edition, team)
+def _team_features(edition: Edition, team: Team, ways: TeamWays) -> Iterator[Json]:
     figures = team.model_dump(mode="json", exclude={"number", "stops", "return_seconds"})
     yield _feature("route", _line(ways.drive), team=team.number, on_roads=ways.on_roads, **figures)
     for kind, segments in (("walk", ways.walks), ("span", ways.spans)):

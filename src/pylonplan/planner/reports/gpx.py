@@ -8,7 +8,7 @@ from pylonplan.planner.reports.edition import Edition
 from pylonplan.planner.reports.names import xml_text
 from pylonplan.planner.reports.sheets import Sheet
 from pylonplan.planner.reports.timetable import clock, label, position
-from pylonplan.planner.reports.ways import Polyline, office_position, team_ways
+from pylonplan.planner.reports.ways import Polyline, office_position
 from pylonplan.planner.sites.model import Point
 
 GPX_FORMAT = 1
@@ -18,7 +18,7 @@ def write_gpx(edition: Edition, sheet: Sheet, path: Path) -> None:
     """Pylons are waypoints, the vehicle's halts a route, and the roads and walked spans tracks."""
     creator = f"pylonplan, format {GPX_FORMAT}"
     root = Element("gpx", version="1.1", creator=creator, xmlns="http://www.topografix.com/GPX/1/1")
-    title, ways = edition.marked(sheet.title), team_ways(edition, sheet.team)
+    title, ways = edition.marked(sheet.title), sheet.ways
     about = [sheet.assignment, sheet.notes, edition.road_credit if ways.on_roads else None]
     _describe(SubElement(root, "metadata"), name=title, desc=" · ".join(filter(None, about)))
     _add_pylons(root, edition, sheet)

@@ -99,14 +99,10 @@ def _crews(document: PlanDocument, words: Words) -> Headline:
 
 def _saving(document: PlanDocument, plain: SpanSaving, words: Words) -> Headline:
     teams, seconds = plain.plain_teams - len(document.teams), plain.plain_total_seconds - document.total_seconds
-    saved = [words("teams_saved", n=teams) if teams > 0 else "", words.duration(seconds) if seconds > 0 else ""]
-    note = words(
-        "against_plain",
-        teams=len(document.teams),
-        total=words.duration(document.total_seconds),
-        plain_teams=plain.plain_teams,
-        plain_total=words.duration(plain.plain_total_seconds),
-    )
+    note = words("against_plain", n=plain.plain_teams, total=words.duration(plain.plain_total_seconds))
+    value = words.duration(seconds) if teams == 0 and seconds > 0 else words("nothing_saved")
+    if teams > 0:
+        value = words("teams_saved", n=teams)
+        note = words.sentences([words("time_saved", time=words.duration(seconds)) if seconds > 0 else "", note])
     walked = any(stop.by == "span" for team in document.teams for stop in team.stops)
-    value = words.listed(saved) or words("nothing_saved")
     return Headline(words("span_saving"), value, note, section="spans" if walked else None)

@@ -40,6 +40,11 @@ def xml_text(name: str) -> str:
     return _NOT_IN_XML.sub("\ufffd", name)
 
 
+def text_width(text: str) -> int:
+    """In Latin letters: a Chinese character is two wide."""
+    return sum(2 if unicodedata.east_asian_width(character) in "WF" else 1 for character in text)
+
+
 def csv_text(name: str) -> str:
     """Text that a spreadsheet will not take for a formula when it opens a CSV file."""
     return f"'{name}" if name.lstrip().startswith(("=", "+", "-", "@", "＝", "＋", "－", "＠")) else name

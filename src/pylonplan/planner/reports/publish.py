@@ -84,7 +84,7 @@ def _publish(document: PlanDocument, out: Path, scenery: Scenery, lang: Language
         # The entry waits outside history/ until the plan is in place; `_recover` then moves it in.
         (out / "history").mkdir(exist_ok=True)
         flush_folder(shutil.copytree(draft, out / _ENTRY_DRAFT / record.entry))
-    set_aside = _keep_users_files(folder, current, draft, out / "edited")
+    set_aside = _keep_users_files(folder, last, draft, out / "edited")
     replace_folder(folder, draft)
     return Published(out / "plan", out / "history" / record.entry if changed else None, changed, set_aside)
 
@@ -123,7 +123,8 @@ def _last_published(out: Path, current: Record | None) -> tuple[Record | None, P
 
 def _edition_digest(document: PlanDocument, scenery: Scenery, lang: Language, start: dt.time) -> str:
     extract = file_digest(scenery.extract) if scenery.extract and scenery.extract.is_file() else None
-    drives = {team: [[list(map(float, at)) for at in leg] for leg in legs] for team, legs in scenery.drives.items()}
+    # The map and the plan fix the drives, so their sizes are enough to tell whether they are there.
+    drives = {team: [len(leg) for leg in legs] for team, legs in scenery.drives.items()}
     return value_digest([document.model_dump(mode="json"), extract, drives, lang, str(start), version("pylonplan")])
 
 
@@ -150,7 +151,7 @@ def _write_edition(edition: Edition, record: Record, draft: Path) -> None:
     (draft / RECORD_NAME).write_text(record.model_copy(update={"files": files}).model_dump_json(), encoding="utf-8")
 
 
-def _keep_users_files(folder: Path, current: Record | None, draft: Path, edited: Path) -> tuple[Path, ...]:
+def _keep_users_files(folder: Path, last: Record | None, draft: Path, edited: Path) -> tuple[Path, ...]:
     """Carry the user's own files into the draft, and copy their edits of ours to `edited/<time>/`."""
     if not folder.exists():
         return ()
@@ -158,9 +159,9 @@ def _keep_users_files(folder: Path, current: Record | None, draft: Path, edited:
     aside = edited / _unused_name(edited, dt.datetime.now(dt.UTC))
     set_aside = []
     for path in sorted(folder.iterdir()):
-        if path.name == RECORD_NAME or (current and _is_untouched(path, current)):
+        if path.name == RECORD_NAME or (last and _is_untouched(path, last)):
             continue
-        was_ours = path.name in current.files if current else is_published_name(path.name)
+        was_ours = path.name in last.files if last else is_published_name(path.name)
         if was_ours or (draft / path.name).exists():
             aside.mkdir(parents=True, exist_ok=True)
             carry_over(path, aside / path.name)

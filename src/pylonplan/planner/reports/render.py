@@ -22,7 +22,7 @@ def render(edition: Edition, folder: Path) -> None:
     write_report(edition, sheets, folder / "report.html")
     write_workbook(edition, sheets, folder / "plan.xlsx")
     write_csv(edition, folder / "plan.csv")
-    write_geojson(edition, folder / "routes.geojson")
+    write_geojson(edition, sheets, folder / "routes.geojson")
     for sheet in sheets:
         if any(row.halt for row in sheet.rows):
             write_gpx(edition, sheet, folder / f"team-{sheet.team.number:02}.gpx")

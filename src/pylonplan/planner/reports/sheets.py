@@ -1,4 +1,4 @@
-"""A team's sheet in words, shared by the page, the workbook, the GPX files and the calendars."""
+"""A team's sheet in words and ways, worked out once for all the published files."""
 
 from dataclasses import dataclass
 
@@ -6,6 +6,7 @@ from pylonplan.planner.reports.document import Stop, Team
 from pylonplan.planner.reports.edition import Edition
 from pylonplan.planner.reports.navigation import Link, navigation_links
 from pylonplan.planner.reports.timetable import Visit, clock, drop_off, label, visits
+from pylonplan.planner.reports.ways import TeamWays, team_ways
 from pylonplan.planner.sites.model import Point
 
 
@@ -27,6 +28,7 @@ class Sheet:
     rows: list[SheetRow]
     office_links: list[Link]
     notes: str
+    ways: TeamWays
 
 
 def team_sheet(edition: Edition, team: Team) -> Sheet:
@@ -43,6 +45,7 @@ def team_sheet(edition: Edition, team: Team) -> Sheet:
         rows=[_row(edition, visit) for visit in visits(team)],
         office_links=navigation_links(Point(office.lon, office.lat), office.name or words("office")) if office else [],
         notes=_notes(edition, team),
+        ways=team_ways(edition, team),
     )
 
 
@@ -63,7 +66,7 @@ def _then(edition: Edition, visit: Visit) -> str:
     if visit.walks_on_to:
         return words("walk_on", pylon=_name_seen_from(stop, visit.walks_on_to))
     leave = clock(edition.start, visit.back_at_vehicle_s)
-    return words("walk_back" if stop.down_seconds else "drive_on", time=words.duration(stop.down_seconds), clock=leave)
+    return words("walk_out" if stop.down_seconds else "drive_on", time=words.duration(stop.down_seconds), clock=leave)
 
 
 def _driver(edition: Edition, visit: Visit) -> str | None:

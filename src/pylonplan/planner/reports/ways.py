@@ -1,7 +1,9 @@
 """Where a team goes on the ground: the vehicle's way, and the crew's walks."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+import shapely
 from geopy.distance import geodesic
 
 from pylonplan.planner.reports.document import PlanDocument, Stop, Team
@@ -10,6 +12,8 @@ from pylonplan.planner.reports.timetable import drop_off, position, visits
 from pylonplan.planner.sites.model import Point
 
 type Polyline = list[Point]
+
+_TOLERANCE_DEGREES = 2e-5  # about 2 m
 
 
 @dataclass(frozen=True)
@@ -37,9 +41,9 @@ def team_ways(edition: Edition, team: Team) -> TeamWays:
     legs = edition.scenery.drives.get(team.number, ())
     drive = [office] if office else []
     for at, halt in enumerate([*map(drop_off, team.stops), office]):
-        for point in [*(legs[at] if at < len(legs) else ()), halt]:
-            if point is not None and [point] != drive[-1:]:
-                drive.append(Point(*point))
+        for point in [*_simplified(legs[at] if at < len(legs) else ()), halt]:
+            if point and [point] != drive[-1:]:
+                drive.append(point)
     by_road = [visit.stop for visit in visits(team) if not (visit.on_foot and visit.walks_on_to)]
     return TeamWays(
         drive=drive,
@@ -64,6 +68,14 @@ def power_lines(document: PlanDocument) -> list[tuple[str, Polyline]]:
 
 def office_position(document: PlanDocument) -> Point | None:
     return Point(document.office.lon, document.office.lat) if document.office else None
+
+
+def _simplified(leg: Sequence[Point]) -> Polyline:
+    """A router's way has far more points than a map needs, and handheld receivers limit a track's length."""
+    if len(leg) < 2:
+        return []
+    line = shapely.simplify(shapely.linestrings(leg), _TOLERANCE_DEGREES, preserve_topology=False)
+    return list(map(Point._make, shapely.get_coordinates(line).tolist()))
 
 
 def _segments(ends: list[tuple[Point | None, Point | None]]) -> list[Polyline]:

@@ -9,8 +9,9 @@ from pylonplan.planner.reports.document import Site, Team, Unplanned
 from pylonplan.planner.reports.edition import Edition
 from pylonplan.planner.reports.page.background import Background, read_background
 from pylonplan.planner.reports.page.plane import Coordinates, Frame, Plane, Shapes
+from pylonplan.planner.reports.sheets import Sheet
 from pylonplan.planner.reports.timetable import position
-from pylonplan.planner.reports.ways import office_position, power_lines, team_ways
+from pylonplan.planner.reports.ways import TeamWays, office_position, power_lines
 
 _BACKGROUND_MARGIN = 0.5  # fills a wide window, and leaves room to pan
 
@@ -36,7 +37,7 @@ class Atlas:
     unread_extract: str | None
 
 
-def make_atlas(edition: Edition) -> Atlas | None:
+def make_atlas(edition: Edition, sheets: list[Sheet]) -> Atlas | None:
     """None for a plan without positions."""
     document = edition.document
     offices = list(filter(None, [office_position(document)]))
@@ -57,7 +58,7 @@ def make_atlas(edition: Edition) -> Atlas | None:
             background = read_background(extract, plane, area, anchors, lang=edition.words.lang)
         except RuntimeError:
             unread = extract.name  # The plan is worth publishing without its backdrop, and the page says so.
-    teams = [_team_shapes(edition, team, plane) for team in document.teams]
+    teams = [_team_shapes(sheet.team, sheet.ways, plane) for sheet in sheets]
     lines = plane.lines(points for _, points in power_lines(document))
     return Atlas(plane, frame, plane.project(offices), teams, lines, background, unread)
 
@@ -71,7 +72,6 @@ def _inside(points: Coordinates, frame: Frame) -> Coordinates:
     return inside
 
 
-def _team_shapes(edition: Edition, team: Team, plane: Plane) -> TeamShapes:
-    ways = team_ways(edition, team)
+def _team_shapes(team: Team, ways: TeamWays, plane: Plane) -> TeamShapes:
     drive, walks, spans = plane.lines([ways.drive]), plane.lines(ways.walks), plane.lines(ways.spans)
     return TeamShapes(team, place(plane, team.stops), drive, walks, spans, ways.on_roads)

@@ -30,11 +30,12 @@ class Overview:
 def overview(edition: Edition, atlas: Atlas) -> Overview:
     document, tolerance_m = edition.document, _drive_tolerance_m(atlas)
     paths = atlas.background.paths() | {"power": line_path(atlas.lines)}
+    unplanned = dot_path(place(atlas.plane, document.unplanned))
     return Overview(
         frame=atlas.frame.padded(0.05),
         paths=paths | {"done": dot_path(place(atlas.plane, document.done))},
         teams={shapes.team.number: _team_paths(shapes, tolerance_m) for shapes in atlas.teams},
-        marks={"unplanned": dot_path(place(atlas.plane, document.unplanned)), "office": dot_path(atlas.office)},
+        marks={"unplanned": unplanned, "hollow": unplanned, "office": dot_path(atlas.office)},
         on_roads=any(shapes.on_roads for shapes in atlas.teams),
         data={
             "frame": atlas.frame,

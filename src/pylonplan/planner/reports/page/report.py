@@ -6,6 +6,7 @@ from pathlib import Path
 from pylonplan.planner.reports.crew_calendar import crew_calendar, line_names
 from pylonplan.planner.reports.edition import Edition
 from pylonplan.planner.reports.headlines import headlines, reason
+from pylonplan.planner.reports.names import text_width
 from pylonplan.planner.reports.page.atlas import make_atlas
 from pylonplan.planner.reports.page.overview import overview
 from pylonplan.planner.reports.page.plot import SIDE, calibration_plot
@@ -13,13 +14,15 @@ from pylonplan.planner.reports.page.sketch import HEIGHT, WIDTH, sketch
 from pylonplan.planner.reports.page.templating import render_template
 from pylonplan.planner.reports.provenance import describe_calibration, describe_times, describe_totals
 from pylonplan.planner.reports.sheets import Sheet
-from pylonplan.planner.reports.timetable import clock
+from pylonplan.planner.reports.timetable import clock, label
 from pylonplan.planner.reports.ways import walked_spans
+
+_PRINTED_NAME_WIDTH = 28
 
 
 def write_report(edition: Edition, sheets: list[Sheet], path: Path) -> None:
     document, words = edition.document, edition.words
-    atlas = make_atlas(edition)
+    atlas = make_atlas(edition, sheets)
     mapped = [shapes for shapes in atlas.teams if len(shapes.pylons)] if atlas else []
     page = render_template(
         "report.html",
@@ -46,5 +49,14 @@ def write_report(edition: Edition, sheets: list[Sheet], path: Path) -> None:
         sketch_size=(WIDTH, HEIGHT),
         clock=partial(clock, edition.start),
         line_names=line_names,
+        printed_rows=_printed_rows,
     )
     path.write_text(page, encoding="utf-8")
+
+
+def _printed_rows(sheet: Sheet) -> int:
+    """Roughly how many rows high the printed table is, so that its type can be sized to fit one page."""
+    names = (" ".join([label(row.visit.stop), *row.visit.stop.also]) for row in sheet.rows)
+    wrapped = sum(text_width(name) // _PRINTED_NAME_WIDTH for name in names)
+    drivers = sum(row.driver is not None for row in sheet.rows)
+    return len(sheet.rows) + drivers + wrapped * 2 // 3 + 3  # the headings, and the office at both ends

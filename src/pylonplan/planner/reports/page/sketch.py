@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -11,17 +12,26 @@ from pylonplan.planner.reports.page.background import Background
 from pylonplan.planner.reports.page.plane import Coordinates, Frame, Shapes, dot_path, line_path
 
 WIDTH, HEIGHT = 1200, 840  # three units to a pixel, since paths are in whole units
-_MARGIN = 80
-_NUMBER_SPACING = 50
+_MARGIN = 100
+_NUMBER_SPACING = 54
+_NUMBER_OFFSET = 50
 _MOST_CORNERS = 1500
 _MOST_CORNERS_IN_ALL = 90_000
+
+
+class Number(NamedTuple):
+    order: int
+    x: int
+    y: int
+    pylon_x: int
+    pylon_y: int
 
 
 @dataclass(frozen=True)
 class Sketch:
     background: dict[str, str]  # paths by style class
     paths: dict[str, str]
-    numbers: list[tuple[int, int, int]]  # x, y and the stop's number, where there is room
+    numbers: list[Number]  # of the stops that have room for one
     scale_m: int
     scale_length: int
 
@@ -59,9 +69,16 @@ def round_step(at_most: float) -> int:
     return next((step * power for step in (5, 2) if step * power <= at_most), power)
 
 
-def _numbers(pylons: Coordinates) -> list[tuple[int, int, int]]:
-    numbers: list[tuple[int, int, int]] = []
-    for number, (x, y) in enumerate(pylons, start=1):
-        if all(math.dist((x, y), other[:2]) >= _NUMBER_SPACING for other in numbers):
-            numbers.append((round(x), round(y), number))
+def _numbers(pylons: Coordinates) -> list[Number]:
+    """Each number stands beside its pylon, on the side with the most room, so that the line itself stays in view."""
+    numbers: list[Number] = []
+    angles = np.linspace(-math.pi / 2, 1.5 * math.pi, 8, endpoint=False)
+    sides = _NUMBER_OFFSET * np.column_stack([np.cos(angles), np.sin(angles)])
+    for order, pylon in enumerate(pylons, start=1):
+        spots = pylon + sides
+        room = np.linalg.norm(spots[:, None] - pylons, axis=2).min(axis=1).round()
+        for x, y in spots[np.argsort(-room, kind="stable")[: (room > 0.8 * _NUMBER_OFFSET).sum()]]:
+            if all(math.dist((x, y), (other.x, other.y)) >= _NUMBER_SPACING for other in numbers):
+                numbers.append(Number(order, round(x), round(y), round(pylon[0]), round(pylon[1])))
+                break
     return numbers

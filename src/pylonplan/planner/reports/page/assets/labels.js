@@ -1,6 +1,7 @@
 /** Names and numbers over the map, drawn afresh for each view so that they keep their size and never overlap. */
 class MapLabels {
   static NAMES_FROM = 9; // metres to a pixel, below which pylons show their names
+  static SIDES = [[0, -14], [-14, 0], [-12, -12], [12, -12], [0, 14], [14, 0], [-12, 12], [12, 12]];
 
   constructor(svg, data, colours) {
     Object.assign(this, { svg, data, colours, badges: [] });
@@ -11,6 +12,7 @@ class MapLabels {
     this.svg.replaceChildren();
     this.svg.setAttribute("viewBox", `0 0 ${view.width} ${view.height}`);
     const { office, places, pylons } = this.data;
+    this.scaleBar();
     if (office) this.name(...office, "office-name");
     if (team) this.stopNumbers(team);
     else this.teamNumbers();
@@ -22,7 +24,6 @@ class MapLabels {
       const [cx, cy] = view.toScreen(pylon.x, pylon.y);
       this.add("circle", { cx, cy, r: 12 });
     }
-    this.scaleBar();
   }
 
   /** The team whose number is drawn at a screen point. */
@@ -31,9 +32,13 @@ class MapLabels {
   }
 
   stopNumbers(team) {
-    for (const pylon of this.data.pylons) {
-      if (pylon.team === team) this.badge(...this.view.toScreen(pylon.x, pylon.y), pylon.order, team, 9);
-    }
+    const stops = this.data.pylons.filter((pylon) => pylon.team === team);
+    const points = stops.map((pylon) => this.view.toScreen(pylon.x, pylon.y));
+    // Beside the pylons, not on them, so that walks and spans stay in view.
+    for (const [left, top] of points) this.taken.push([left - 2, top - 2, left + 2, top + 2]);
+    points.forEach(([left, top], at) => {
+      MapLabels.SIDES.some(([right, down]) => this.badge(left + right, top + down, stops[at].order, team, 9));
+    });
   }
 
   /** Each team's number stands beside the most central of its pylons that has room. */
@@ -68,6 +73,7 @@ class MapLabels {
     const power = 10 ** Math.floor(Math.log10(longest));
     const metres = power * [5, 2, 1].find((step) => step * power <= longest);
     const y = this.view.height - 10;
+    this.claim(0, y - 20, 120, 30);
     this.add("path", { d: `M10 ${y - 5}v5h${metres / this.view.scale}v-5` });
     this.add("text", { x: 15, y: y - 5, class: "scale-name" }, metres < 1000 ? `${metres} m` : `${metres / 1000} km`);
   }

@@ -23,12 +23,11 @@ class PlanMap {
   static REACH = 12; // pixels from a click to what it picks
 
   constructor() {
-    const byTeam = (selector) => new Map([...document.querySelectorAll(selector)].map((e) => [+e.dataset.team, e]));
-    this.routes = byTeam("#routes > g");
-    this.bars = byTeam("#days li[data-team]");
+    this.routes = [...byId("routes").children];
+    this.bars = new Map([...document.querySelectorAll("#days li[data-team]")].map((bar) => [+bar.dataset.team, bar]));
     this.data = readMapData();
     this.picked = {};
-    const colours = new Map([...this.routes].map(([team, route]) => [team, route.style.getPropertyValue("--team")]));
+    const colours = new Map([...this.bars].map(([team, bar]) => [team, bar.style.getPropertyValue("--team")]));
     this.labels = new MapLabels(byId("labels"), this.data, colours);
     this.baseMap = new BaseMap(this.data, () => this.view.changed());
     const handlers = { onChange: () => this.draw(), onClick: (event) => this.click(event) };
@@ -93,12 +92,10 @@ class PlanMap {
     for (const [number, bar] of this.bars) {
       bar.classList.toggle("picked", number === team);
       bar.querySelector("button").setAttribute("aria-pressed", number === team);
-      this.routes.get(number).classList.toggle("picked", number === team);
     }
-    if (team) {
-      byId("routes").append(this.routes.get(team)); // on top of the others
-      this.revealBar(this.bars.get(team));
-    }
+    const onTop = this.routes.filter((route) => route.classList.toggle("picked", +route.dataset.team === team));
+    byId("routes").append(...this.routes, ...onTop);
+    if (team) this.revealBar(this.bars.get(team));
     this.describe();
     this.view.changed();
   }
@@ -130,7 +127,7 @@ function preparePrinting() {
       print();
     });
   }
-  addEventListener("beforeprint", () => byId("warnings")?.setAttribute("open", ""));
+  addEventListener("beforeprint", () => document.querySelectorAll("details").forEach((folded) => (folded.open = true)));
   addEventListener("afterprint", () => choose(""));
 }
 

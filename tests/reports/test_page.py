@@ -1,0 +1,111 @@
+"""The report in headless Chromium. `open_report` fails any test in which the page makes a request."""
+
+import re
+import shutil
+import subprocess
+
+import pytest
+from playwright.sync_api import expect
+
+from pylonplan.planner.reports.publish import publish
+from tests.reports.plans import HOSTILE_NAMES, full_plan, make_plan, make_site, numbered_routes
+
+PHONE = {"viewport": {"width": 360, "height": 740}}
+
+
+def printed_pages(page, paper="A4"):
+    if not shutil.which("pdftotext"):
+        pytest.skip("pdftotext (poppler) is not installed")
+    text = subprocess.run(["pdftotext", "-layout", "-", "-"], input=page.pdf(format=paper), capture_output=True)
+    return text.stdout.decode().split("\f")[:-1]
+
+
+def test_the_first_screen_answers_the_supervisor(open_report):
+    page = open_report(full_plan())
+    for text in ("Proven: no plan", "1 h 38 min", "1 h 25 min", "1 beyond the roads", "The plain model needs 4 teams"):
+        expect(page.locator("#summary").get_by_text(text)).to_be_in_viewport()
+    expect(page.locator("#left-out")).to_contain_text("No road within 6.2 km.")
+    expect(page.locator("#spans")).to_contain_text("modelled, not surveyed")
+    expect(page.locator("#spans tbody tr")).to_have_text([re.compile("East 1 → 2"), re.compile("East 2 → 3")])
+    expect(page.locator("#calendar tbody a")).to_have_text(["Team 1", "Team 2", "Team 3"])
+    expect(page.locator("#calibration figure > svg circle")).to_have_class(["observed", "observed", "outlier"])
+
+
+def test_a_bar_is_the_day_against_the_workday(open_report):
+    page = open_report(make_plan(workday_seconds=7200))
+    bar = page.locator("#days [data-team='2'] .bar")
+    workday = bar.evaluate("bar => parseFloat(getComputedStyle(bar, '::after').left)")
+    minutes = [part.bounding_box()["width"] / workday * 120 for part in bar.locator("i").all()]
+    assert minutes == pytest.approx([47, 18, 20], abs=0.1)
+
+
+def test_names_stay_text_on_the_page_and_the_map(open_report, tmp_path):
+    publish(make_plan([HOSTILE_NAMES], line=HOSTILE_NAMES[2]), tmp_path)
+    plan = full_plan(line=HOSTILE_NAMES[1], names=HOSTILE_NAMES)
+    plan.office.name = plan.times.map = plan.unplanned[0].reason = HOSTILE_NAMES[1]
+    page = open_report(plan)
+
+    expect(page.locator(".stop .name")).to_have_text([f"{HOSTILE_NAMES[1]} {name}" for name in HOSTILE_NAMES])
+    expect(page.locator("#labels .pylon-name").first).to_have_text("=1+1")
+    assert page.locator("img, [onload], [onerror]").count() == 0
+    assert page.evaluate("window.hacked") is None
+
+
+def test_the_chinese_page_has_no_english_left(open_report, tmp_path):
+    publish(make_plan(line="东线"), tmp_path)
+    plan = full_plan(line="东线", warnings=[], estimate=True)
+    plan.office.name = "城北"
+    english = set(re.findall(r"[A-Za-z]{3,}", open_report(plan, lang="zh").inner_text("body")))
+    assert english <= {"pylonplan", "OpenTopoMap", "OSRM", "WGS", "search"}
+
+
+@pytest.mark.parametrize("lang", ["en", "zh"])
+def test_on_a_phone_nothing_sticks_out_and_links_can_be_tapped(open_report, lang):
+    page = open_report(full_plan(line="220kV-" + "w174888976" * 4), lang=lang, **PHONE)
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+    assert min(link.bounding_box()["height"] for link in page.locator("#team-1 .app").all()) >= 36
+
+
+def test_without_scripts_the_map_and_sheets_still_show(open_report):
+    page = open_report(full_plan(), java_script_enabled=False)
+    assert page.locator("#routes").bounding_box()["width"] > 300
+    assert "Walk on to pylon 2" in page.inner_text("#team-1")
+    assert not page.is_visible("#zoom-in")
+
+
+@pytest.mark.parametrize(
+    ("plan", "text", "maps"),
+    [
+        (make_plan(at=None), "given matrix", 0),
+        (make_plan([], done=[make_site(1, "1")]), "No pylon is left to plan", 1),
+        (make_plan([], unplanned=full_plan().unplanned), "No road within", 1),
+        (make_plan([["1"]]), "There is only one team", 1),
+    ],
+    ids=["bare matrix", "all done", "all left out", "one pylon"],
+)
+def test_slight_plans_still_make_a_page(open_report, plan, text, maps):
+    page = open_report(plan)
+    expect(page.locator("main")).to_contain_text(text)
+    assert page.locator("#map").count() == maps
+
+
+@pytest.mark.parametrize(("lang", "paper"), [("en", "Letter"), ("zh", "A4")])
+def test_each_team_prints_on_one_page(open_report, lang, paper):
+    long_day, walked_day, short_day = numbered_routes(3, 40)
+    plan = make_plan([long_day, walked_day, short_day[:25]], line="220kV 青山至白水二回线", on_foot=walked_day[1::2])
+    for stop in plan.teams[2].stops:
+        stop.also = [f"220kV 青山至白水一回线 {stop.pylon}"]
+    sheets = printed_pages(open_report(plan, lang=lang), paper)[-3:]
+
+    for sheet, team in zip(sheets, plan.teams, strict=True):
+        assert re.match(rf"\s*(Team |第\s*){team.number}", sheet)
+        assert re.search(rf"^\s*{len(team.stops)} ", sheet, re.MULTILINE)
+        assert "WGS-84" in sheet  # the foot of the sheet
+
+
+def test_one_sheet_can_be_printed_alone(open_report):
+    page = open_report(full_plan())
+    page.evaluate("window.print = () => {}; null")
+    page.click("#team-2 [data-print]")
+    (sheet,) = printed_pages(page)
+    assert sheet.split()[:2] == ["Team", "2"]
