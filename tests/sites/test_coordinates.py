@@ -101,8 +101,9 @@ def test_coordinates_rounded_by_a_spreadsheet_are_doubted(tmp_path):
     assert "two decimals" in warned(read(tmp_path, as_text(rows=rows)))
 
 
-def test_a_header_may_say_west(tmp_path):
+def test_a_header_may_say_west_or_south(tmp_path):
     assert read(tmp_path, "Longitude (W),Latitude (N)\n76.7,40.2\n").pylons[0].position == (-76.7, 40.2)
+    assert read(tmp_path, "Longitude (E),Latitude (S)\n28.1,26.2\n").pylons[0].position == (28.1, -26.2)
 
 
 @pytest.mark.parametrize(

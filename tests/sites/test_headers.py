@@ -22,6 +22,7 @@ from tests.sites.lists import ROWS, as_text, assert_clean, read, refusal, warned
         "线路;杆塔;GPS经度;GPS维度",
         "线路;杆塔;经度E;纬度N",
         "线路 Line;杆塔号 Tower No.;经度/Longitude;纬度(Latitude)",
+        "线路双重名称;杆塔号(运行);经度L;纬度B",
         "線路名稱;桿塔編號;經度;緯度",
         "Línea;Nº de apoyo;Longitud;Latitud",
         "Linha;Torre;Longitude;Latitude",
@@ -40,6 +41,8 @@ def test_usual_headers(tmp_path, header):
     [
         ("up_s", "90", "up_s", 90),
         ("Walk up (min)", "1,5", "up_s", 90),
+        ("Walking time down (min)", "2", "down_s", 120),
+        ("办公室到下车点实际驾驶时间(秒)", "400", "observed_s", (400,)),
         ("upMinutes", "2", "up_s", 120),
         ("下山时间/分钟", "2", "down_s", 120),
         ("下山用时(单位：秒)", "20", "down_s", 20),
@@ -110,6 +113,22 @@ def test_the_tower_number_beats_a_serial_number_and_a_length(tmp_path):
 def test_rival_columns_are_refused_unless_they_agree(tmp_path):
     assert "could each be the lon" in refusal(tmp_path, "lon,lat,lon,lat\n119.6,29.2,119.7,29.3\n")
     assert read(tmp_path, "经度,纬度,经度(度分秒),纬度(度分秒)\n119.6,29.2,119°36′,29°12′\n").pylons
+
+
+def test_a_header_that_explains_x_and_y(tmp_path):
+    assert read(tmp_path, "X (lat),Y (lon)\n49.2,11.6\n").pylons[0].position == (11.6, 49.2)
+
+
+def test_hemispheres_in_columns_of_their_own(tmp_path):
+    assert read(tmp_path, "lat,N/S,lon,E/W\n33.2,S,70.6,W\n").pylons[0].position == (-70.6, -33.2)
+
+
+def test_the_offices_position_is_not_the_pylons(tmp_path):
+    assert read(tmp_path, "office lon,office lat,lon,lat\n11.4,49.8,11.5,49.9\n").pylons[0].position == (11.5, 49.9)
+
+
+def test_a_time_that_was_not_understood_is_pointed_out(tmp_path):
+    assert "was not understood" in warned(read(tmp_path, "经度,纬度,往返步行(分钟)\n119.6,29.2,10\n"))
 
 
 def test_mapped_headers(tmp_path):

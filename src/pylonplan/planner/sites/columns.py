@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
+from functools import cached_property
 from typing import NamedTuple
 
 from pylonplan.planner.errors import InputError
@@ -78,15 +79,24 @@ class Schema:
         # The upper cells may only group the columns, as 位置信息 over 经度, so they are dropped one by one.
         keys = [key for top in range(len(stack)) for key in read_header(" ".join(stack[top:])).keys]
         for looseness, key in enumerate(keys):
-            for name, field in self.vocabulary.items():
-                if self.chosen.get(name) == "" or (field.is_time and whole.is_not_time):
-                    continue
-                for rank, pattern in enumerate(field.patterns):
-                    if re.fullmatch(pattern, key):
-                        if name.endswith(("lon", "lat")) and whole.unit_s in _ANGLE_PARTS:
-                            name = f"{name}_{_ANGLE_PARTS[whole.unit_s]}"
-                        return name, Column(place, title, whole, 2 * rank + bool(looseness))
+            if found := self._pattern.fullmatch(key):
+                name, _, rank = (found.lastgroup or "").rpartition("_")
+                if self.chosen.get(name) == "" or (self.vocabulary[name].is_time and whole.is_not_time):
+                    return None
+                if name.endswith(("lon", "lat")) and whole.unit_s in _ANGLE_PARTS and not whole.is_west_or_south:
+                    name = f"{name}_{_ANGLE_PARTS[whole.unit_s]}"
+                return name, Column(place, title, whole, 2 * int(rank) + bool(looseness))
         return None
+
+    @cached_property
+    def _pattern(self) -> re.Pattern[str]:
+        """All the patterns in one, each in a group that is named for its field and rank."""
+        groups = (
+            f"(?P<{name}_{rank}>{pattern})"
+            for name, field in self.vocabulary.items()
+            for rank, pattern in enumerate(field.patterns)
+        )
+        return re.compile("|".join(groups))
 
 
 def _angle_part(angle: str, place: int, title: str) -> tuple[str, Column] | None:

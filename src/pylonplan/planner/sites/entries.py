@@ -1,13 +1,14 @@
 """Turns the rows of a sheet into pylons, before rows are compared with one another."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from statistics import median
 from typing import NamedTuple
 
 from pylonplan.planner.sites.findings import quote
 from pylonplan.planner.sites.formats.table import Row
+from pylonplan.planner.sites.limits import MAX_PYLONS_PER_OFFICE, too_many_pylons
 from pylonplan.planner.sites.model import INVENTED_NAME_PREFIX, Pylon, PylonId
 from pylonplan.planner.sites.positions import PositionReader, System
 from pylonplan.planner.sites.sheets import Sheet
@@ -17,6 +18,7 @@ _LINE_HEADING = re.compile(r"(?i).+[线線回]路?(\W.*)?|(line|línea|linha|lig
 _MANGLED_ID = re.compile(
     r"(?i)\d{4}-\d\d-\d\d|\d\d?月\d\d?日|\d\d?-(jan|feb|ma[ry]|apr|ju[nl]|aug|sep|oct|nov|dec)|\d[.,]\d+e\+\d+"
 )
+_LOOKS_USEFUL = re.compile(r"(?i)步行|分钟|(下车|停车).*[经纬]|walk.*(time|min|\bs\b|_s)|drop.*(lon|lat)|\(min|_min$")
 _SHORTEST_USUAL_INSPECTION_S = 61
 
 
@@ -36,6 +38,7 @@ class EntryReader:
     def __init__(self, system: System, is_wanted: Callable[[str], bool]) -> None:
         self._system, self._is_wanted = system, is_wanted
         self._invented: Counter[str] = Counter()
+        self._spots: dict[str | None, set[tuple[float, float]]] = defaultdict(set)
         self.lines_seen: dict[str, None] = {}
 
     def read(self, sheet: Sheet, default_line: str) -> list[Entry]:
@@ -54,12 +57,20 @@ class EntryReader:
                 pylon_id = PylonId(line, self._name(sheet.text(row, "pylon"), line))
                 pylon = Pylon(pylon_id, position, drop, up_s, down_s, inspect_s, observed_s, office)
                 entries.append(Entry(pylon, sheet, row))
+                self._stop_far_past_limit(pylon)
         _warn_of_doubts(sheet, entries)
         if entries:
             sheet.findings.notes.append(
                 f"{sheet.source}: {len(entries):,} rows; {positions.describe()}; {sheet.describe()}."
             )
         return entries
+
+    def _stop_far_past_limit(self, pylon: Pylon) -> None:
+        """The exact count is known only once repeats are merged, and a vast list should not wait for that."""
+        spots = self._spots[pylon.office]
+        spots.add((round(pylon.position.lon, 4), round(pylon.position.lat, 4)))
+        if len(spots) > 2 * MAX_PYLONS_PER_OFFICE:
+            raise too_many_pylons(f"over {2 * MAX_PYLONS_PER_OFFICE:,}", pylon.office)
 
     def _name(self, text: str, line: str) -> str:
         if text:
@@ -117,6 +128,9 @@ def _warn_of_doubts(sheet: Sheet, entries: list[Entry]) -> None:
         example = quote(mangled[0].pylon.id.name)
         message = f"a spreadsheet seems to have turned the name into a date or a rounded number, such as {example}."
         sheet.warn(message, [entry.row.number for entry in mangled])
+    for title in sheet.unread_titles():
+        if _LOOKS_USEFUL.search(title) and not sheet.is_known(title):
+            sheet.warn(f"column {quote(title)} was not understood. If it matters, map it with the columns setting.")
     inspections_s = [entry.pylon.inspect_s for entry in entries if entry.pylon.inspect_s]
     if inspections_s and median(inspections_s) < _SHORTEST_USUAL_INSPECTION_S:
         column = sheet.use("inspect")[0]

@@ -38,6 +38,7 @@ class Header(NamedTuple):
     unit_s: int | None = None
     datum: str | None = None
     is_packed: bool = False  # degrees written as 119.390360 for 119°39′03.60″
+    is_west_or_south: bool = False
     is_not_time: bool = False  # it carries some other unit
 
 
@@ -57,7 +58,7 @@ def datum_named(text: str) -> str | None:
     return named[0] if len(named) == 1 else None
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=20_000)
 def read_header(text: str) -> Header:
     folded = fold(re.sub(r"(?<=[a-z])(?=(Sec|Min|Hour)[a-z]*$)", " ", text[:120]))
     folded = re.sub(r"(?<=[^\x00-\x7f]) (?=[^\x00-\x7f])", "", folded)  # 经 度 is spaced out for looks
@@ -75,11 +76,14 @@ def read_header(text: str) -> Header:
         unit_s=unit_s,
         datum=datum_named(text),
         is_packed=re.search(_PACKED_DEGREES, folded) is not None,
+        is_west_or_south=re.search(r"\((° ?)?(w|west|s|south)\)", folded) is not None,
         is_not_time=unit_s is None and _NOT_TIME.search(rest) is not None,
     )
 
 
 def _take_unit(text: str) -> tuple[str, int | None]:
+    if compact(text) == "ns":  # north or south
+        return text, None
     for clock, unit_s in _CLOCKS.items():
         if re.search(clock, text):
             return re.sub(clock, "", text), unit_s

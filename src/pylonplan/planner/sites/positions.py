@@ -21,6 +21,7 @@ _FIELD_SETS = (("lon", "lat"), ("easting", "northing"), ("x", "y"), ("position",
 _AXIS_NAMES = {"lon": "longitude", "lat": "latitude"}
 _SMALLEST_GRID_M = 10_000
 _ROWS_TO_SUSPECT_PACKING = 12  # by chance, about 0.6 ** 24
+_ROWS_SAMPLED = 500
 _ROWS_TO_SUSPECT_ROUNDING = 5
 
 _Pair = tuple[Coordinate, Coordinate]
@@ -62,7 +63,7 @@ class System:
 
     def _locate_on_grid(self, east: float, north: float) -> Point:
         if self.epsg is None or not projection(self.epsg).is_projected:
-            cause = f"{east:.10g}, {north:.10g} are not degrees and look like projected coordinates."
+            cause = f"{east:.10g}, {north:.10g} look like projected coordinates, or degrees that lost their point."
             raise EpsgNeededError(f"{cause} {suggest_epsg(east, north)}")
         return self._project(self.epsg, east, north)
 
@@ -221,8 +222,9 @@ class PositionReader:
             self._sheet.warn("no coordinate has more than two decimals, so each may be 500 m off. Were they rounded?")
 
     def _readable_pairs(self) -> list[_Pair]:
+        """From rows spread over the sheet: enough to tell how it is written."""
         pairs = []
-        for row in self._sheet.rows:
+        for row in self._sheet.rows[:: len(self._sheet.rows) // _ROWS_SAMPLED + 1]:
             try:
                 first, second = (found for part in range(len(self._fields)) for found in self._parse(row, part))
             except ValueError:
@@ -234,7 +236,7 @@ class PositionReader:
         """Whether north comes first: X is the northing to a Chinese surveyor, and web maps put latitude first."""
         if not self._fields or not self._fields[0].endswith(("x", "position")):
             return False
-        sample = [(a.value, b.value) for a, b in pairs[:: len(pairs) // 200 + 1] if not (a.axis or b.axis)]
+        sample = [(a.value, b.value) for a, b in pairs if not (a.axis or b.axis)]
         forwards = sum(self._system.can_locate(a, b) for a, b in sample)
         backwards = sum(self._system.can_locate(b, a) for a, b in sample)
         title = fold(self._columns[0].title)
@@ -272,10 +274,12 @@ class PositionReader:
                 raise ValueError("the minutes or seconds are missing.")
             text = " ".join(parts).strip()
         coordinate = parse_coordinate(text)
+        if coordinate.axis is None and (hemisphere := self._sheet.text(row, f"{field}_hemisphere")):
+            coordinate = parse_coordinate(f"{text} {hemisphere}")
         if column.header.is_packed:
             if (degrees := unpack_degrees(coordinate.value)) is None:
                 raise ValueError(f"{quote(text)} has minutes or seconds of 60 or more.")
             coordinate = coordinate._replace(value=degrees)
-        if re.search(r"\((° ?)?(w|west|s|south)\)|西经|南纬", fold(column.title)) and coordinate.axis is None:
+        if column.header.is_west_or_south and coordinate.axis is None:
             coordinate = coordinate._replace(value=-abs(coordinate.value))
         return (coordinate,)

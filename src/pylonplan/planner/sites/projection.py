@@ -66,5 +66,5 @@ def suggest_epsg(first: float, second: float) -> str:
     for zone in (int(first // _ZONE_STEP_M), int(second // _ZONE_STEP_M)):
         if 13 <= zone <= 23 or 25 <= zone <= 45:
             code = 4491 + zone - 13 if zone <= 23 else 4513 + zone - 25
-            return f"Name their EPSG code with --epsg: for CGCS2000 Gauss-Krüger zone {zone} it is {code}."
-    return "Name their EPSG code with --epsg, such as 4549 (CGCS2000 Gauss-Krüger, 120°E) or 25832 (UTM 32N)."
+            return f"If projected, name the EPSG code with --epsg: for CGCS2000 Gauss-Krüger zone {zone} it is {code}."
+    return "If projected, name the EPSG code with --epsg, such as 4549 (CGCS2000, 120°E) or 25832 (UTM 32N)."

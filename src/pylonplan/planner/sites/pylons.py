@@ -12,7 +12,7 @@ from pylonplan.planner.sites.datums import in_china
 from pylonplan.planner.sites.entries import Entry, EntryReader
 from pylonplan.planner.sites.findings import Fault, Findings, name_some, quote
 from pylonplan.planner.sites.formats.load import LIST_SUFFIXES
-from pylonplan.planner.sites.limits import MAX_FILES, MAX_PYLONS, MAX_PYLONS_PER_OFFICE
+from pylonplan.planner.sites.limits import MAX_FILES, MAX_PYLONS, MAX_PYLONS_PER_OFFICE, too_many_pylons
 from pylonplan.planner.sites.lookup import loose
 from pylonplan.planner.sites.model import Datum, PylonList
 from pylonplan.planner.sites.positions import NEEDS_POSITION, System, has_position
@@ -129,9 +129,6 @@ def _check_count(entries: list[Entry], paths: Sequence[Path]) -> None:
         raise InputError(f"There are no pylons in {', '.join(map(str, paths)) or 'the list: name one with --pylons'}.")
     office, count = Counter(entry.pylon.office for entry in entries).most_common(1)[0]
     if count > MAX_PYLONS_PER_OFFICE:
-        raise InputError(
-            f"The list has {count:,} pylons for {f'the office {office}' if office else 'one office'}, and the limit is "
-            f"{MAX_PYLONS_PER_OFFICE:,}. Choose lines with --lines, or share them among offices in an office column."
-        )
+        raise too_many_pylons(f"{count:,}", office)
     if len(entries) > MAX_PYLONS:
         raise InputError(f"The list has {len(entries):,} pylons, and the limit is {MAX_PYLONS:,}. Choose fewer lines.")

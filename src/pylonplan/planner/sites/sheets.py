@@ -111,9 +111,15 @@ class Sheet:
             is_time = name in self._schema.vocabulary and self._schema.vocabulary[name].is_time
             unit = f" ({_UNIT_NAMES[column.header.unit_s]})" if is_time else ""
             parts.append((name if name == column.title else f"{name} from {quote(column.title)}") + unit)
-        places = {place for place, _, _ in read}
-        unread = [quote(title) for place, title in enumerate(self._layout.titles) if title and place not in places]
+        unread = [quote(title) for title in self.unread_titles()]
         return f"{self.table.kind}; {', '.join(parts)}" + (f"; not read: {name_some(unread, 20)}" if unread else "")
+
+    def unread_titles(self) -> list[str]:
+        places = {column.place for columns in self._used.values() for column in columns}
+        return [title for place, title in enumerate(self._layout.titles) if title and place not in places]
+
+    def is_known(self, title: str) -> bool:
+        return any(column.title == title for columns in self._layout.candidates.values() for column in columns)
 
     def _data_rows(self) -> list[Row]:
         if self.table.header is not None or not self._layout.rows:

@@ -23,9 +23,11 @@ PLAUSIBLE_FACTORS = (1 / 3, 3.0)
 # Simplest first. An offset comes before a factor because it touches only the legs that were observed.
 _CORRECTIONS: tuple[Correction, ...] = ("none", "offset", "factor", "both")
 _FOLDS = 10
+_PYLONS_TO_TRUST_A_SLOPE = 10
+_SMALLEST_GAIN = 0.005  # of the loss of a wild observation
 _OUTLIER_DEVIATIONS = 3.5
 _SHORTEST_OUTLIER_S = 120.0  # logs kept in whole minutes must not look wild
-_SHORT_DRIVE_S = 60.0  # errors are relative, but never to less than this
+_SHORT_DRIVE_S = 60.0  # keeps the relative error of a very short drive within bounds
 _LONGEST_USUAL_OFFSET_S = 900.0
 _ROWS_AT_A_TIME = 256
 _UNIT_SLIPS = {
@@ -158,8 +160,13 @@ def _outliers(fit: _Fit, crawled_s: _Seconds, observed_s: _Seconds) -> NDArray[n
     """Far from the fit both in seconds and in proportion, since noise may or may not grow with the drive."""
     predicted_s = fit.predict(crawled_s)
     misses_s = observed_s - predicted_s
-    log_ratios = np.log((observed_s + _SHORT_DRIVE_S) / (predicted_s + _SHORT_DRIVE_S))
+    log_ratios = _log_ratios(observed_s, predicted_s)
     return _stands_out(misses_s) & _stands_out(log_ratios) & (np.abs(misses_s) > _SHORTEST_OUTLIER_S)
+
+
+def _log_ratios(observed_s: _Seconds, predicted_s: _Seconds) -> NDArray[np.float64]:
+    """Relative misses that weigh too short and too long alike. A share of the observed time would favour too short."""
+    return np.log((observed_s + _SHORT_DRIVE_S) / (predicted_s + _SHORT_DRIVE_S))
 
 
 def _stands_out(values: NDArray[np.float64]) -> NDArray[np.bool_]:
@@ -180,21 +187,19 @@ def _predict_held_out(
 
 
 def _choose(held_out_s: dict[Correction, _Seconds], observed_s: _Seconds, pylon_of: NDArray[np.int64]) -> Correction:
-    """The simplest correction that the best one does not beat by two standard errors."""
-    shares = {
-        each: np.abs(predicted_s - observed_s) / np.maximum(observed_s, _SHORT_DRIVE_S)
-        for each, predicted_s in held_out_s.items()
-    }
+    """The simplest correction that the best one does not beat by a standard error."""
+    misses = {each: np.abs(_log_ratios(observed_s, predicted_s)) for each, predicted_s in held_out_s.items()}
     # Capped, so that a wild observation costs every correction the same.
-    cap = max(4 * min(float(np.median(share)) for share in shares.values()), 0.02)
+    cap = max(4 * min(float(np.median(miss)) for miss in misses.values()), 0.02)
     losses = {
-        each: np.bincount(pylon_of, np.minimum(share, cap)) / np.bincount(pylon_of) for each, share in shares.items()
+        each: np.bincount(pylon_of, np.minimum(miss / cap, 1.0) ** 2) / np.bincount(pylon_of)
+        for each, miss in misses.items()
     }
     best = min(losses.values(), key=lambda loss: float(loss.mean()))
 
     def is_as_good(loss: NDArray[np.float64]) -> bool:
         excess = loss - best
-        return bool(excess.mean() <= 2 * excess.std(ddof=1) / np.sqrt(len(excess)) + 1e-4)
+        return bool(excess.mean() <= excess.std(ddof=1) / np.sqrt(len(excess)) + _SMALLEST_GAIN)
 
     return next(each for each, loss in losses.items() if is_as_good(loss))
 
@@ -207,12 +212,13 @@ def _choose_plausible(
     if PLAUSIBLE_FACTORS[0] <= factor <= PLAUSIBLE_FACTORS[1]:
         return correction
     near_s, far_s = np.percentile(crawled_s, [25, 75])
-    if far_s - near_s > max(0.2 * near_s, 2 * _SHORT_DRIVE_S):
+    is_spread = far_s - near_s > max(0.2 * near_s, 2 * _SHORT_DRIVE_S)
+    if is_spread and pylon_of.max() + 1 >= _PYLONS_TO_TRUST_A_SLOPE:
         raise InputError(
             f"The observed times do not follow the crawled ones: the fitted factor is {factor:.2f}. "
             f"Most likely {_WRONG_PLACE}."
         )
-    # The drives are all about as long, so the slope is noise and no sign of a mistake.
+    # The drives are few or all about as long, so the slope is noise and no sign of a mistake.
     return _choose({"none": held_out_s["none"], "offset": held_out_s["offset"]}, observed_s, pylon_of)
 
 
