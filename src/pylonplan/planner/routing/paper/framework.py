@@ -33,14 +33,7 @@ def plan_by_paper(
         return _try_teams(problem, problem.teams, router, deadline, deadline, progress).routes
     tour = router.tour(range(1, problem.pylon_count + 1), _trial_deadline(deadline))
     teams = min(teams_by_theorem(problem, tour)[0], problem.pylon_count)
-    while True:  # ends at the latest with a team for each pylon
-        grouping = _try_teams(problem, teams, router, _trial_deadline(deadline), deadline, progress)
-        if grouping.standing(problem) >= Standing.FITS or teams == problem.pylon_count:
-            return grouping.routes
-        if time.monotonic() >= deadline:
-            progress.warn(f"Time ran out before the {method} method found days that fit, so long routes were split.")
-            return tuple(part for route in grouping.routes for part in _split_into_days(problem, route))
-        teams += 1
+    return _fewest_that_fit(problem, teams, router, deadline, progress)
 
 
 def teams_by_theorem(problem: Problem, tour: Route) -> list[int]:
@@ -53,6 +46,27 @@ def teams_by_theorem(problem: Problem, tour: Route) -> list[int]:
         mean_round_trip_s=float(np.mean(travel_s[0, 1:] + travel_s[1:, 0])),
         workday_s=problem.workday_s,
     )
+
+
+def _fewest_that_fit(
+    problem: Problem, teams: int, router: Router, deadline: float, progress: Progress
+) -> tuple[Route, ...]:
+    """Try each k from `teams` up. A team for each pylon always fits.
+
+    A trial that the clock cut short leaves a fallback, its long routes split, and no larger k than that is tried.
+    """
+    fallback: tuple[Route, ...] = ()
+    while not fallback or (teams < len(fallback) and time.monotonic() < deadline):
+        trial_deadline = _trial_deadline(deadline)
+        grouping = _try_teams(problem, teams, router, trial_deadline, deadline, progress)
+        if grouping.standing(problem) >= Standing.FITS or teams == problem.pylon_count:
+            return grouping.routes
+        if time.monotonic() >= trial_deadline:
+            split = tuple(part for route in grouping.routes for part in _split_into_days(problem, route))
+            fallback = min(fallback or split, split, key=len)
+        teams += 1
+    progress.warn(f"Time ran out before the {router.method} method found days that fit, so long routes were split.")
+    return fallback
 
 
 def _trial_deadline(deadline: float) -> float:
