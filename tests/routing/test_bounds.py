@@ -78,6 +78,12 @@ def test_a_day_that_fits_to_the_second_is_not_ruled_out():
     assert quick_bounds(plane_problem([[50, 0]] * 4, workday_s=2499), 2).teams == 2
 
 
+def test_rounding_is_allowed_for_where_every_pylon_can_be_reached_for_nothing():
+    problem = awkward_problem(1539)
+    floors = Counting(problem).floors(problem.workday_s)
+    assert all(floors[teams] <= total_s for teams, (total_s, _) in best_plans(problem).items())
+
+
 def test_the_diagonal_is_ignored():
     problem = awkward_problem(7, pylons=8)
     plans = best_plans(problem)

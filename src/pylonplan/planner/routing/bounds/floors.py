@@ -45,6 +45,7 @@ class Counting:
         self.out_s = _quickest_from_office(travel_s, inspect_s)
         self.back_s = _quickest_from_office(travel_s.T, inspect_s)
         self.alone_s = self.out_s + inspect_s + self.back_s
+        self._rounding_s = ROUNDING * (travel_s[0, 1:].sum() + travel_s[1:, 0].sum() + inspect_s.sum())
         self._tree = _savings_tree(travel_s, self.out_s, self.back_s)
         # The N-k inner legs of k routes form a forest, so they save no more than the tree's best N-k.
         saved_s = np.cumsum([0.0, *(join.saving_s for join in self._tree)])
@@ -59,7 +60,7 @@ class Counting:
             further = np.arange(1, len(self.alone_s)) - sum(part.visits for part in last)
             total_s = sum(part.total_s for part in last) + further * min(part.saving_s for part in last)
             floors = np.maximum(floors, np.where(further < 0, np.inf, total_s))
-        return np.concatenate([[np.inf], floors - ROUNDING * self.alone_s.sum()])
+        return np.concatenate([[np.inf], floors - self._rounding_s])
 
     def telling_clusters(self, workday_s: float, count: int) -> list[Cluster]:
         """Those whose visits add most to the floors."""
