@@ -17,6 +17,7 @@ Table = NDArray[np.int64]  # a row of routes for each crew, in the order of its 
 FREE = -1
 EQUAL_WITHIN_S = 60.0  # crews whose totals lie this close count as having equal hours
 MOST_STEPS = 300_000
+MOST_WORK = 12_000_000  # a step's work grows with the crews and the days
 
 
 class Shift(NamedTuple):
@@ -93,7 +94,7 @@ def _shifts(table: Table) -> tuple[Shift, ...]:
 
 def _improved(table: Table, aim: _Aim, hot_s: float, cooling: float, random: np.random.Generator) -> Table:
     """The best table that one run of annealing sees, which is no worse than this one."""
-    steps = min(300 * table.size**2, MOST_STEPS)
+    steps = min(300 * table.size**2, MOST_STEPS, MOST_WORK // sum(table.shape))
     # Half the moves exchange two pairs of days, since one exchange alone seldom keeps the hours even.
     crews = random.integers(len(table), size=(steps, 2))
     days = random.integers(table.shape[1], size=(steps, 4))
@@ -113,6 +114,7 @@ def _anneal(
     best_score = score = _score(sums_s, aim)
     for step in range(len(allowances_s)):
         one, other = crews[step, 0], crews[step, 1]
+        before_s = sums_s[one, 0], sums_s[one, 1], sums_s[other, 0], sums_s[other, 1]
         _move(table, one, other, days[step], False)
         _add_up(table, one, aim, sums_s)
         _add_up(table, other, aim, sums_s)
@@ -125,8 +127,7 @@ def _anneal(
             score = new
         else:
             _move(table, one, other, days[step], True)
-            _add_up(table, one, aim, sums_s)
-            _add_up(table, other, aim, sums_s)
+            sums_s[one, 0], sums_s[one, 1], sums_s[other, 0], sums_s[other, 1] = before_s
 
 
 @inner_kernel
