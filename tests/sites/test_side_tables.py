@@ -23,7 +23,7 @@ PYLONS[5] = replace(PYLONS[5], also=(PylonId("5804", "N9"),))
         "line,pylon,observed_s\n5876,001,1200;1260\n5804,n9,90\n",
         "线路名称;杆塔号;实际行车时间(分钟)\n5876;001;20\n;001;21\n5803;003;1,5\n",
         "Drives\n\npylon\ttime 1\ttime 2\n5876 001\t0:20:00\t21 min\n003\t\t0:01:30\n",
-        "line,pylon,drive_min\n5876,001,20\n5876,001,21\n5876,002,\n5803,003,1.5\n",
+        "line,pylon,drive_min\n5876.0,001,20\n5876,001,21\n5876,002,\n5803,003,1.5\n",
     ],
 )
 def test_observed_times(tmp_path, text):
@@ -46,6 +46,11 @@ def test_unknown_ids_are_reported_with_a_hint_about_zeros(tmp_path):
 def test_faults_in_observed_times(tmp_path):
     with pytest.raises(InputError, match=r"(?s)row 2, column pylon.*5876 001 or 5803 001.*row 3, column time"):
         read_observed(write(tmp_path, "pylon,time\n001,900\n010,long\n"), PYLONS)
+
+
+def test_a_date_among_observed_times_is_not_three_times(tmp_path):
+    with pytest.raises(InputError, match="row 3, column time"):
+        read_observed(write(tmp_path, "pylon,time\n010,900\n003,2026/3/1\n"), PYLONS)
 
 
 def test_offices(tmp_path):

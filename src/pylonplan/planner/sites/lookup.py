@@ -41,7 +41,9 @@ class PylonLookup:
         """Without a line, `name` may also be both in one: `5876 001`."""
         if (position := self._exact.get(PylonId(line, name))) is not None:
             return {position}
-        return self._loose.get((loose(line), loose(name)), set())
+        # A script that fills in blank line cells turns 5876 into 5876.0.
+        keys = ((spelling, loose(name)) for spelling in (loose(line), re.sub(r"(?<=\d)\.0$", "", line)))
+        return next((self._loose[key] for key in keys if key in self._loose), set())
 
     def find(self, sheet: Sheet, row: Row, line: str, field: str) -> int | None:
         """The position of the pylon that `field` names. None if it is unknown, or after a fault."""

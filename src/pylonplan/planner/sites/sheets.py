@@ -79,7 +79,7 @@ class Sheet:
         times_s = []
         for column in self.use(field):
             text = cell(row, column)
-            is_list = self._schema.vocabulary[field].is_repeatable and not is_blank(text)
+            is_list = self._schema.vocabulary[field].is_repeatable and not (is_blank(text) or is_date(text))
             for part in re.split(r"[;；、/|，]|, ", text) if is_list else [text]:
                 try:
                     if not is_blank(part := part.strip()):

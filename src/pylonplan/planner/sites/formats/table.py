@@ -1,6 +1,7 @@
 """The one shape that every format is read into."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -55,7 +56,7 @@ class Merge(NamedTuple):
 def tidy(text: str) -> str:
     """A cell as its author sees it."""
     if not (text.isascii() and text.isprintable()):
-        text = _INVISIBLE.sub("", text).translate(_FULL_WIDTH)
+        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text).translate(_FULL_WIDTH))
     text = " ".join(text.split())
     if text[:1] in ("=", "'") and (kept := _KEPT_AS_TEXT.fullmatch(text)):
         return kept[1] or kept[2] or ""

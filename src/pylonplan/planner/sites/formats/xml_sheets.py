@@ -1,7 +1,7 @@
 """Spreadsheets in plain markup: OpenDocument, and the Excel 2003 XML and HTML that asset systems export as `.xls`."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from html.parser import HTMLParser
 from xml.etree.ElementTree import Element
 
@@ -22,16 +22,19 @@ def read_ods(root: Element) -> list[Table]:
         for style in root.iter("style")
         if style.find("table-properties[@display='false']") is not None
     }
-    tables = []
-    for sheet in root.iter("table"):
-        name = sheet.get("name", "")
-        if sheet.get("style-name") in hidden:
-            tables.append(hidden_sheet(name))
-            continue
-        merges: list[Merge] = []
-        rows = gather_rows(_ods_rows(sheet, merges))
-        tables.append(Table(fill_merges(rows, merges), "OpenDocument workbook", sheet=name))
-    return tables
+    return [
+        hidden_sheet(sheet.get("name", ""))
+        if sheet.get("style-name") in hidden
+        else _table(sheet, _ods_rows, "OpenDocument workbook", sheet.get("name", ""))
+        for sheet in root.iter("table")
+    ]
+
+
+def _table(sheet: Element, read_rows: Callable[[Element, list[Merge]], _Rows], kind: str, name: str) -> Table:
+    """`read_rows` adds the merged blocks to its second argument as it meets them."""
+    merges: list[Merge] = []
+    rows = gather_rows(read_rows(sheet, merges))
+    return Table(fill_merges(rows, merges), kind, sheet=name)
 
 
 def _ods_rows(sheet: Element, merges: list[Merge]) -> _Rows:
@@ -65,13 +68,8 @@ def _ods_text(cell: Element) -> str:
 def read_excel_xml(root: Element) -> list[Table]:
     tables = []
     for sheet in root.iter("Worksheet"):
-        name = sheet.get("Name", "")
-        if "Hidden" in sheet.findtext("WorksheetOptions/Visible", ""):
-            tables.append(hidden_sheet(name))
-            continue
-        merges: list[Merge] = []
-        rows = gather_rows(_excel_xml_rows(sheet, merges))
-        tables.append(Table(fill_merges(rows, merges), "Excel 2003 XML", sheet=name))
+        name, is_hidden = sheet.get("Name", ""), "Hidden" in sheet.findtext("WorksheetOptions/Visible", "")
+        tables.append(hidden_sheet(name) if is_hidden else _table(sheet, _excel_xml_rows, "Excel 2003 XML", name))
     return tables
 
 
