@@ -1,1 +1,38 @@
-"""Plans pylon inspections: the fewest teams, balanced days and short routes."""
+"""Plans pylon inspections: the fewest teams, balanced days and short routes.
+
+The names in `__all__` are the public API, and stay as they are in later releases. Everything else is internal.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from pylonplan.flows.frame import Outcome
+    from pylonplan.flows.pipeline import replan, run
+    from pylonplan.flows.stages import calibrate, crawl, matrix, plan, publish
+    from pylonplan.planner.errors import CrawlStoppedError, InputError, PylonplanError
+    from pylonplan.planner.settings import Settings
+
+__all__ = [
+    "CrawlStoppedError",
+    "InputError",
+    "Outcome",
+    "PylonplanError",
+    "Settings",
+    "calibrate",
+    "crawl",
+    "matrix",
+    "plan",
+    "publish",
+    "replan",
+    "run",
+]
+# Imported on first use and lightest first, since the flows bring Prefect.
+_HOMES = ("planner.errors", "planner.settings", "flows.pipeline")
+
+
+def __getattr__(name: str) -> object:
+    if name not in __all__:
+        raise AttributeError(f"module 'pylonplan' has no attribute {name!r}")
+    modules = (importlib.import_module(f"pylonplan.{home}") for home in _HOMES)
+    return next(getattr(module, name) for module in modules if hasattr(module, name))

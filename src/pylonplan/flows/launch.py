@@ -1,6 +1,7 @@
 """Running a flow for the command line."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
 
 from pylonplan.flows.terminal import Terminal
@@ -20,7 +21,7 @@ def launch(name: str, flags: Settings, terminal: Terminal, *, verbose: bool) -> 
     """Run the flow of this name in the current folder, and return the exit code."""
     project = Project(Path.cwd(), flags)
     check_before(name, project)
-    _choose_prefect_log(verbose=verbose)
+    _prepare_prefect(verbose=verbose)
     from pylonplan.flows import pipeline
     from pylonplan.flows.connection import connected
     from pylonplan.tasks.progress import listener
@@ -40,7 +41,7 @@ def launch(name: str, flags: Settings, terminal: Terminal, *, verbose: bool) -> 
 def launch_serving(flags: Settings, terminal: Terminal, *, verbose: bool) -> int:
     project = Project(Path.cwd(), flags)
     check_before("run", project)
-    _choose_prefect_log(verbose=verbose)
+    _prepare_prefect(verbose=verbose)
     from pylonplan.flows.deployments import serve
 
     serve(project, terminal)
@@ -67,7 +68,10 @@ def rehearse(flags: Settings, terminal: Terminal) -> int:
     return 0
 
 
-def _choose_prefect_log(*, verbose: bool) -> None:
+def _prepare_prefect(*, verbose: bool) -> None:
     """Must come before Prefect is imported. The server gets the log either way."""
+    if home := os.environ.get("PREFECT_HOME"):  # Prefect makes only the last folder of the path
+        with suppress(OSError):
+            Path(home).expanduser().mkdir(parents=True, exist_ok=True)
     if not verbose:
         os.environ["PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"] = "CRITICAL"

@@ -45,10 +45,9 @@ class AssignStage(CrawlingStage):
         ]
 
     def assign(self) -> None:
-        settings, districts, path = self.settings, self.districts(), self.out / OFFICES_FILE
+        districts, path = self.districts(), self.out / OFFICES_FILE
         write_text(path, Districts(offices=districts).model_dump_json())
-        aging = settings.max_age is not None and math.isfinite(self.crawler.oldest)
-        self.finish([path], expires_at=self.crawler.oldest + (settings.max_age or 0) if aging else None)
+        self.finish([path], expires_at=self.expires_at())
         self.say(f"offices: {some_of([f'{each.name} has {len(each.pylons):,}' for each in districts], 20)} pylons.")
 
     def _named(self, pylons: Sequence[Pylon], offices: Sequence[Office]) -> dict[Pylon, Office]:

@@ -137,7 +137,7 @@ class CrawlStage(CrawlingStage):
         self.finish(
             [path, *([self.out / SPARSE_PLAN_FILE] if self.sparse else [])],
             needs=[block for store in crawler.stores.values() for block in store.blocks()],
-            expires_at=crawler.oldest + (self.settings.max_age or 0) if aging else None,
+            expires_at=self.expires_at(),
         )
         self.say(f"crawl: {report}")
         return report

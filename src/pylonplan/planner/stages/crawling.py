@@ -37,6 +37,12 @@ class CrawlingStage(Stage):
     def further_inputs(self) -> Any:
         return self.settings.max_age
 
+    def expires_at(self) -> float | None:
+        """When the crawl must run again although nothing has changed."""
+        ends = [self.crawler.oldest + self.settings.max_age] if self.settings.max_age is not None else []
+        ends += [0.0] if self.crawler.sender.refused else []  # a refusal is no answer, so the next run asks again
+        return min(filter(math.isfinite, ends), default=None)
+
     def still_to_come(self) -> int:
         """Roughly how many pairs the steps after the current one will ask for."""
         return 0

@@ -2,14 +2,12 @@
 
 import math
 
-import numpy as np
-
-from pylonplan.planner.sites.distance import distances_m
 from pylonplan.planner.sites.model import Point
 from pylonplan.planner.travel.barriers import Barriers
 from pylonplan.planner.travel.providers.base import RefusedError, Request
 from pylonplan.planner.travel.providers.engine import Engine
 from pylonplan.planner.travel.store import Leg
+from pylonplan.planner.travel.terrain import ground_m
 from pylonplan.planner.travel.walking import Walker
 
 NEAR_SEGMENTS = 80
@@ -17,6 +15,7 @@ CANDIDATES = 8
 CANDIDATE_SPACING_M = 60
 # A long way round is mostly shared with the next pylons, so only part of it is this one's.
 DRIVE_WEIGHT = 0.5
+BARRIER_S = 1800  # what it is worth not to have a river or a motorway between the vehicle and the pylon
 
 
 class DropOffChooser:
@@ -30,19 +29,22 @@ class DropOffChooser:
     def choose(self, pylon: Point) -> Point | None:
         """The best stop that can be reached from the office and back; None where none is near."""
         drives_s = self._round_trips_s(self._candidates(pylon))
-        stops = [stop for stop in drives_s if distances_m(*stop, *pylon) <= self._limit_m]
-
-        def cost(stop: Point) -> tuple[bool, float]:
-            walks_s = self._walk_s(stop, pylon) + self._walk_s(pylon, stop)
-            return self._barriers.between(stop, pylon) is not None, walks_s + DRIVE_WEIGHT * drives_s[stop]
-
-        return min(stops, key=cost, default=None)
+        best, best_s = None, math.inf
+        for stop in drives_s:
+            gap_m, drive_s = ground_m(stop, pylon), DRIVE_WEIGHT * drives_s[stop]
+            if gap_m > self._limit_m or drive_s + 2 * gap_m / self._walker.fastest_mps >= best_s:
+                continue
+            cost_s = drive_s + self._walk_s(stop, pylon) + self._walk_s(pylon, stop)
+            cost_s += BARRIER_S if self._barriers.between(stop, pylon) else 0
+            if cost_s < best_s:
+                best, best_s = stop, cost_s
+        return best
 
     def _candidates(self, pylon: Point) -> tuple[Point, ...]:
         # The pylon itself stands for the nearest stop on the main network, should all the near roads be islands.
         spread: list[Point] = []
         for stop in self._engine.stops_near(pylon, NEAR_SEGMENTS):
-            if not spread or distances_m(*stop, *np.array(spread).T).min() >= CANDIDATE_SPACING_M:
+            if all(ground_m(stop, other) >= CANDIDATE_SPACING_M for other in spread):
                 spread.append(stop)
             if len(spread) == CANDIDATES:
                 break

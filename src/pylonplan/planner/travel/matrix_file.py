@@ -85,7 +85,8 @@ def read_travel(path: Path) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
         travel_s, estimated = np.full((count, count), np.nan), np.zeros((count, count), bool)
         columns = [name for name in ("origin", "destination", "seconds", "source") if name in file.schema_arrow.names]
         for rows in file.iter_batches(ROWS_AT_ONCE, columns=columns):
-            cells, seconds = _cells(path, rows, count), _seconds(rows["seconds"])
+            cells = _cells(path, rows, count)
+            seconds = _typed_seconds(path, rows)
             for row in np.flatnonzero(~(seconds >= 0))[:1]:
                 raise InputError(f"{path}: the leg from {cells[0][row]} to {cells[1][row]} holds {seconds[row]:g} s.")
             travel_s[cells] = np.rint(seconds)
@@ -103,8 +104,21 @@ def _check_columns(path: Path, schema: pa.Schema) -> None:
         if name not in schema.names:
             raise InputError(f"{path} is not a matrix: it has no column {name}.")
         kind = schema.field(name).type
-        if not (pa.types.is_integer(kind) or (name == "seconds" and pa.types.is_floating(kind))):
-            raise InputError(f"{path}: the column {name} holds {kind}, not numbers.")
+        if name != "seconds" and not pa.types.is_integer(kind):
+            raise InputError(f"{path}: the column {name} holds {kind}, not node numbers.")
+
+
+def _typed_seconds(path: Path, rows: pa.RecordBatch) -> NDArray[np.float64]:
+    try:
+        return _seconds(rows["seconds"])
+    except pa.ArrowException:
+        for row in rows.to_pylist():
+            try:
+                float(row["seconds"] or 0)
+            except (TypeError, ValueError):
+                leg = f"the leg from {row['origin']} to {row['destination']}"
+                raise InputError(f"{path}: {leg} holds {row['seconds']!r}, not seconds.") from None
+        raise
 
 
 def _cells(path: Path, rows: pa.RecordBatch, count: int) -> tuple[NDArray[np.int64], NDArray[np.int64]]:

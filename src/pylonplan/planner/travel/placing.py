@@ -79,7 +79,7 @@ def _choose_drop_offs(
                 cut_off.append(f"{pylons[index].id} ({barrier})")
         progress.step("Choosing drop-offs", done, len(lacking))
     if cut_off:
-        progress.warn(f"Check the way up: something lies between every near road and {some_of(cut_off)}.")
+        progress.warn(f"Check the walk from the chosen drop-off, whose straight line is barred: {some_of(cut_off, 5)}.")
     return sites
 
 

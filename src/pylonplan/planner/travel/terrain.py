@@ -8,17 +8,23 @@ from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
+from pyproj import Geod
 from scipy.ndimage import distance_transform_edt, map_coordinates, uniform_filter
 
 from pylonplan.planner.errors import InputError
-from pylonplan.planner.sites.distance import distances_m
 from pylonplan.planner.sites.model import Point
 
 VOID = -32768
 TILE_BYTES = {2 * side * side: side for side in (1201, 3601)}
 SAMPLE_M = 45  # half an SRTM3 cell
 VOID_SMOOTHING_ROUNDS = 30
+_WGS84 = Geod(ellps="WGS84")
 Corner = tuple[int, int]
+
+
+def ground_m(start: Point, end: Point) -> float:
+    """The geodesic, at a fraction of the cost of a call to geopy or numpy: choosing drop-offs takes millions."""
+    return float(_WGS84.inv(*start, *end)[2])
 
 
 def tile_files(paths: Sequence[Path]) -> list[Path]:
@@ -60,10 +66,10 @@ class Terrain:
 
     def rises_m(self, start: Point, end: Point) -> tuple[NDArray[np.float64], float]:
         """The rise of each equal step along the straight line, and a step's length. Unknown ground is level."""
-        length_m = float(distances_m(*start, *end))
-        steps = max(1, math.ceil(length_m / SAMPLE_M)) if self else 1
-        if not self:
+        length_m = ground_m(start, end)
+        if not self or length_m == 0:
             return np.zeros(1), length_m
+        steps = math.ceil(length_m / SAMPLE_M)
         heights = self.heights_m(np.linspace(start.lon, end.lon, steps + 1), np.linspace(start.lat, end.lat, steps + 1))
         return np.nan_to_num(np.diff(heights)), length_m / steps
 

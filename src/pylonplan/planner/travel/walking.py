@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from pylonplan.planner.settings import Settings
-from pylonplan.planner.sites.distance import distances_m
 from pylonplan.planner.sites.model import Point
 from pylonplan.planner.travel.store import Leg
-from pylonplan.planner.travel.terrain import Terrain
+from pylonplan.planner.travel.terrain import Terrain, ground_m
 
 RUNNING_MPS = 3.0
 SHORT_WALK_M = 30  # below this, rounding to whole seconds and metres makes any speed possible
@@ -33,6 +32,10 @@ class Walker:
         speeds = settings.path_speed, settings.off_trail_speed, settings.climb_up, settings.climb_down
         return cls(Terrain(settings.dem), *speeds, own_pace=settings.osm is not None)
 
+    @property
+    def fastest_mps(self) -> float:
+        return max(self.path_mps, self.off_trail_mps)
+
     def walk(self, start: Point, end: Point, leg: Leg | None = None) -> Walk:
         """`leg` is the provider's walking answer for the two points, where it has one."""
         off_trail_s = self._off_trail_s(start, end)
@@ -49,7 +52,7 @@ class Walker:
     def _by_path_s(self, start: Point, end: Point, leg: Leg) -> float:
         joins, leaves = leg.origin_used or start, leg.destination_used or end
         # A service that hides where its route ends still cannot have gone further than the route is long.
-        short_m = max(0.0, float(distances_m(*joins, *leaves)) - leg.metres)
+        short_m = max(0.0, ground_m(joins, leaves) - leg.metres)
         path_s = leg.metres / self.path_mps if self.own_pace else leg.seconds
         # The path's own ups and downs are unknown, so only its net rise counts.
         path_s += self._climb_s(float(self.terrain.rises_m(joins, leaves)[0].sum()))

@@ -1,0 +1,49 @@
+import os
+import subprocess
+import sys
+import tempfile
+import time
+
+import httpx
+import pytest
+
+from tests.processes import free_port
+
+# Before Prefect is imported: the tests keep out of the user's Prefect home, server and keys.
+_HOME = tempfile.TemporaryDirectory(prefix="pylonplan-tests-", ignore_cleanup_errors=True)
+_PORT = free_port()
+for _name in [name for name in os.environ if name.startswith(("PREFECT_", "BAIDU_", "AMAP_"))]:
+    del os.environ[_name]
+os.environ |= {
+    "PREFECT_HOME": _HOME.name,
+    "PREFECT_API_URL": f"http://127.0.0.1:{_PORT}/api",
+    "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
+    "PREFECT_SERVER_UI_STATIC_DIRECTORY": f"{_HOME.name}/ui",
+    "DO_NOT_TRACK": "1",
+    "no_proxy": "127.0.0.1",
+}
+
+
+@pytest.fixture(scope="session")
+def prefect_api():
+    """A real Prefect server for the whole test run, and a client of its API."""
+    command = [sys.executable, "-m", "pylonplan.flows.server", str(_PORT), "full"]
+    server = subprocess.Popen(command, stdin=subprocess.PIPE)
+    with httpx.Client(base_url=os.environ["PREFECT_API_URL"], timeout=60) as api:
+        while not _is_up(api):
+            assert server.poll() is None, "Prefect's server did not start"
+            time.sleep(0.3)
+        yield api
+    from prefect.events.worker import EventsWorker
+    from prefect.logging.handlers import APILogWorker
+
+    APILogWorker.drain_all()
+    EventsWorker.drain_all()
+    server.communicate()
+
+
+def _is_up(api):
+    try:
+        return api.get("/health").is_success
+    except httpx.TransportError:
+        return False

@@ -1,0 +1,71 @@
+import zipfile
+
+import numpy as np
+import pytest
+
+from pylonplan.planner.errors import InputError
+from pylonplan.planner.sites.model import Point
+from pylonplan.planner.travel.store import Leg
+from pylonplan.planner.travel.terrain import VOID, Terrain, ground_m
+from pylonplan.planner.travel.walking import Walker
+from tests.maps import write_tile
+
+FOOT, TOP = Point(119.5, 29.5), Point(119.5, 29.505)  # 554 m apart, and six cells
+
+
+def walker(*tiles):
+    return Walker(Terrain(tiles), 1.1, 0.5, ascent_s_per_m=6, descent_s_per_m=2, own_pace=True)
+
+
+def height(terrain, lon, lat):
+    return terrain.heights_m(np.array([lon]), np.array([lat]))[0]
+
+
+def test_climbing_makes_up_slower_than_down(tmp_path):
+    uphill = walker(write_tile(tmp_path, rise_per_cell_m=10))
+    level_s = ground_m(FOOT, TOP) / 0.5
+    assert uphill.walk(FOOT, TOP).seconds == pytest.approx(level_s + 60 * 6)
+    assert uphill.walk(TOP, FOOT).seconds == pytest.approx(level_s + 60 * 2)
+
+
+def test_every_metre_between_path_and_pylon_counts():
+    path_end = Point(119.5, 29.504)
+    walk = walker().walk(FOOT, TOP, Leg(400, 550, FOOT, path_end, 0))
+    assert walk == (pytest.approx(550 / 1.1 + ground_m(path_end, TOP) / 0.5), True)
+
+
+def test_a_route_shorter_than_the_straight_line_leaves_the_rest_off_trail():
+    walk = walker().walk(FOOT, TOP, Leg(100, 110, None, None, 0))
+    assert walk.seconds == pytest.approx(110 / 1.1 + (ground_m(FOOT, TOP) - 110) / 0.5)
+
+
+@pytest.mark.parametrize(("seconds", "metres"), [(4000, 5000), (np.inf, np.inf), (40, 600)])
+def test_a_long_missing_or_driven_path_gives_way_to_the_off_trail_walk(seconds, metres):
+    assert walker().walk(FOOT, TOP, Leg(seconds, metres, FOOT, TOP, 0)) == (ground_m(FOOT, TOP) / 0.5, False)
+
+
+def test_a_void_is_filled_from_its_rim(tmp_path):
+    tile = write_tile(tmp_path, rise_per_cell_m=10)
+    heights = np.fromfile(tile, ">i2").reshape(1201, 1201)
+    heights[596:605, 596:605] = VOID
+    heights.tofile(tile)
+    assert height(Terrain([tile]), 119.5, 29.5) == pytest.approx(6000, abs=10)
+
+
+def test_several_tiles_zipped_or_not(tmp_path):
+    write_tile(tmp_path, rise_per_cell_m=1)
+    west = write_tile(tmp_path, rise_per_cell_m=2, name="S01W077.hgt")
+    with zipfile.ZipFile(tmp_path / "any name.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.write(west, west.name)
+    west.unlink()
+    terrain = Terrain([tmp_path])
+    assert [height(terrain, 119.5, 29.5), height(terrain, -76.5, -0.75)] == pytest.approx([600, 600])
+    assert not terrain.covers(Point(0.5, 0.5))
+
+
+def test_what_is_no_tile_is_refused(tmp_path):
+    (tmp_path / "N29E118.hgt").write_bytes(b"short")
+    with pytest.raises(InputError, match="not an SRTM tile"):
+        Terrain([tmp_path / "N29E118.hgt"])
+    with pytest.raises(InputError, match="must keep its name"):
+        Terrain([write_tile(tmp_path, rise_per_cell_m=1, name="hills.hgt")])
