@@ -78,6 +78,16 @@ def test_a_team_sheet_gives_times_as_times_and_tells_the_driver_where_to_wait(fo
     assert third[8:10] == ("Walk out 4 min, leave 08:43", "Amap")
 
 
+def test_a_driver_whose_crew_comes_back_to_the_same_drop_off_stays(tmp_path):
+    plan = make_plan([["1", "2"]], on_foot=["2"])
+    start, end = plan.teams[0].stops
+    end.drop_lon, end.line = start.drop_lon, "West"
+    assert sheet_rows(publish(plan, tmp_path).folder, "Team 1")[4][8].splitlines() == [
+        "Walk on to pylon West 2",
+        "Driver: wait here. The crew comes back from pylon West 2 at 08:56.",
+    ]
+
+
 def test_the_workbooks_calendar_and_spans(folder):
     first, second, total = sheet_rows(folder, "Calendar")[3:]
     assert first[1:] == (dt.datetime(2027, 3, 1), "Team 1 · 3 pylons · 1 h 38 min", "Team 2 · 2 pylons · 1 h 25 min")

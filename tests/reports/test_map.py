@@ -85,6 +85,14 @@ def test_a_team_is_picked_by_its_route_its_pylon_or_its_bar(page):
     expect(card).to_be_hidden()
 
 
+def test_the_lists_lead_to_a_span_or_a_pylon_on_the_map(page):
+    page.locator("#spans .locate").last.click()
+    expect(page.locator("#picked b")).to_have_text("East 3")
+    expect(page.locator("#labels circle")).to_be_in_viewport()
+    page.click("#left-out .locate")
+    expect(page.locator("#picked")).to_contain_text("Left out: No road within 6.2 km.")
+
+
 @pytest.mark.parametrize("datum", ["wgs84", "gcj02"])
 def test_a_base_map_lies_under_the_plan_in_its_own_datum(page, datum):
     page.route(f"{TILES}/**", lambda route: route.fulfill(body=BLANK_TILE, content_type="image/svg+xml"))

@@ -47,14 +47,14 @@ def test_a_clock_time_past_midnight_says_so():
 
 def test_an_unproven_count_gives_the_bound():
     note = headline(make_plan(proven_minimal=False, min_teams_bound=1), "Teams").note
-    assert note == "Not proven the fewest: at least 1 are needed"
+    assert note == "Not proven the fewest: the lower bound is 1"
 
 
 def test_overtime_and_imbalance_stand_out():
     plan = make_plan(teams_asked=2, min_teams_bound=3, overtime_seconds=600, balanced=False, balance_seconds=900)
     plan.teams[0].overtime_seconds = 600
     teams, longest, shortest, _ = headlines(plan, EN)
-    assert teams.note == "2 asked for; at least 3 are needed without overtime"
+    assert teams.note == "2 asked for; without overtime it takes at least 3"
     assert (longest.tone, longest.note) == ("bad", "1 team runs over the workday of 8 h, by 10 min")
     assert (shortest.tone, shortest.note) == ("warn", "21 min shorter: the limit of 15 min was not met")
 

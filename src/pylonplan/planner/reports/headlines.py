@@ -32,7 +32,7 @@ def headlines(document: PlanDocument, words: Words) -> list[Headline]:
 def reason(site: Unplanned, words: Words) -> str:
     """Why a pylon was left out. The document's own sentence is English."""
     if words.lang == "en":
-        return site.reason
+        return f"{site.reason[:1].upper()}{site.reason[1:].rstrip('.')}."
     parts = [words(f"why_{site.cause}")]
     if site.road_metres is not None:
         parts.append(words("why_road_distance", km=site.road_metres / 1000))
@@ -53,7 +53,7 @@ def _teams(document: PlanDocument, words: Words) -> Headline:
 
 
 def _longest(document: PlanDocument, words: Words) -> Headline:
-    label, value = words("longest_day"), words.duration(max(team.seconds for team in document.teams))
+    label, value = words("longest_day"), words.day_length(max(team.seconds for team in document.teams))
     workday = words.duration(document.workday_seconds)
     if document.overtime_seconds:
         late = sum(team.overtime_seconds > 0 for team in document.teams)
@@ -65,7 +65,7 @@ def _longest(document: PlanDocument, words: Words) -> Headline:
 
 
 def _shortest(document: PlanDocument, words: Words) -> Headline:
-    label, value = words("shortest_day"), words.duration(min(team.seconds for team in document.teams))
+    label, value = words("shortest_day"), words.day_length(min(team.seconds for team in document.teams))
     gap = words.duration(document.range_seconds)
     if len(document.teams) == 1:
         return Headline(label, value, words("single_day"))

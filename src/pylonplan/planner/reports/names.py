@@ -28,7 +28,7 @@ def safe_file_name(name: str) -> str:
 
 
 def markdown_text(name: str) -> str:
-    """Text that Markdown shows as it is, also in a table cell: no markup, HTML or automatic link."""
+    """Text that Markdown shows as it is, also in a table cell, and never as markup or HTML."""
     one_line = " ".join(xml_text(name).split())
     # A lone dot, dash or colon within a line means nothing to Markdown, and is far easier to read unescaped.
     pieces = re.split(r"((?<=\w)-(?=\w)|(?<=\d)[.:](?=\d)|(?<=[^\W\d])[.:](?= |$))", one_line)

@@ -51,9 +51,7 @@ def team_sheet(edition: Edition, team: Team) -> Sheet:
 
 def _row(edition: Edition, visit: Visit) -> SheetRow:
     halt = None if visit.on_foot and visit.walks_on_to else drop_off(visit.stop)
-    driver = _driver(edition, visit)
-    driver_links = _links_to(visit.pick_up) if driver else []
-    return SheetRow(visit, _then(edition, visit), driver, driver_links, halt, _links_to(visit.stop) if halt else [])
+    return SheetRow(visit, _then(edition, visit), *_driver(edition, visit), halt, _links_to(visit.stop) if halt else [])
 
 
 def _links_to(stop: Stop) -> list[Link]:
@@ -64,23 +62,21 @@ def _links_to(stop: Stop) -> list[Link]:
 def _then(edition: Edition, visit: Visit) -> str:
     words, stop = edition.words, visit.stop
     if visit.walks_on_to:
-        return words("walk_on", pylon=_name_seen_from(stop, visit.walks_on_to))
+        return words("walk_on", pylon=name_seen_from(stop, visit.walks_on_to))
     leave = clock(edition.start, visit.back_at_vehicle_s)
     return words("walk_out" if stop.down_seconds else "drive_on", time=words.duration(stop.down_seconds), clock=leave)
 
 
-def _driver(edition: Edition, visit: Visit) -> str | None:
+def _driver(edition: Edition, visit: Visit) -> tuple[str | None, list[Link]]:
     if visit.on_foot or not visit.walks_on_to:
-        return None
-    here = drop_off(visit.stop)
-    return edition.words(
-        "driver_stays" if here and here == drop_off(visit.pick_up) else "driver_waits",
-        pylon=_name_seen_from(visit.stop, visit.pick_up),
-        clock=clock(edition.start, visit.back_at_vehicle_s),
-    )
+        return None, []
+    pylon, back = name_seen_from(visit.stop, visit.pick_up), clock(edition.start, visit.back_at_vehicle_s)
+    if (here := drop_off(visit.stop)) and here == drop_off(visit.pick_up):
+        return edition.words("driver_stays", pylon=pylon, clock=back), []
+    return edition.words("driver_waits", pylon=pylon, clock=back), _links_to(visit.pick_up)
 
 
-def _name_seen_from(here: Stop, there: Stop) -> str:
+def name_seen_from(here: Stop, there: Stop) -> str:
     return there.pylon if there.line == here.line else label(there)
 
 

@@ -28,6 +28,11 @@ class Words:
             return self("hours_minutes" if minutes else "hours", hours=hours, minutes=minutes)
         return self("under_a_minute") if seconds and not minutes else self("minutes", minutes=minutes)
 
+    def day_length(self, seconds: int) -> str:
+        """Always with hours and minutes, so that days line up."""
+        hours, minutes = divmod((seconds + 30) // 60, 60)
+        return self("hours_minutes", hours=hours, minutes=minutes)
+
     def date(self, day: dt.date) -> str:
         weekday, month_name = self("weekdays").split()[day.weekday()], self("months").split()[day.month - 1]
         return self("date", year=day.year, month=day.month, day=day.day, weekday=weekday, month_name=month_name)

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
 from pylonplan.planner.reports.document import Site, Team, Unplanned
 from pylonplan.planner.reports.edition import Edition
@@ -24,6 +25,11 @@ class TeamShapes:
     walks: Shapes
     spans: Shapes
     on_roads: bool
+
+    @property
+    def work_area(self) -> Frame:
+        """Around the pylons and their drop-offs, without the long way from the office."""
+        return Frame.around(np.vstack([self.pylons, shapely.get_coordinates(self.walks)]))
 
 
 @dataclass(frozen=True)

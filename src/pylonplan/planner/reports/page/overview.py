@@ -42,7 +42,7 @@ def overview(edition: Edition, atlas: Atlas) -> Overview:
             "world": {"metres": atlas.plane.world_m, "origin": atlas.plane.origin},
             "office": [*np.rint(atlas.office[0]).tolist(), edition.words("office")] if len(atlas.office) else None,
             "places": atlas.background.places,
-            "teamFrames": {each.team.number: _team_frame(each) for each in atlas.teams if len(each.pylons)},
+            "teamFrames": {each.team.number: each.work_area for each in atlas.teams if len(each.pylons)},
             "pylons": _pylons(edition, atlas),
             "gcj02": _datum_shifts(edition, atlas),
         },
@@ -67,12 +67,8 @@ def _team_paths(shapes: TeamShapes, tolerance_m: float) -> dict[str, str]:
     return {"drive": drive, **walks, "pylons": dot_path(shapes.pylons)}
 
 
-def _team_frame(shapes: TeamShapes) -> Frame:
-    return Frame.around(np.vstack([shapes.pylons, shapely.get_coordinates(shapes.drive)]))
-
-
 def _pylons(edition: Edition, atlas: Atlas) -> list[list[object]]:
-    """Rows of x, y, name, full name, team (0 for none), stop number and a note."""
+    """Rows of x, y, index, name, full name, team (0 for none), stop number and a note."""
     document, words = edition.document, edition.words
     noted: list[tuple[Site, int, int, str]] = [
         (stop, team.number, order, f"{words('team_n', n=team.number)} · {clock(edition.start, stop.arrive_seconds)}")
@@ -83,7 +79,7 @@ def _pylons(edition: Edition, atlas: Atlas) -> list[list[object]]:
     noted += [(site, 0, 0, words("done")) for site in document.done]
     noted = [each for each in noted if position(each[0])]
     points = np.rint(place(atlas.plane, (site for site, *_ in noted))).astype(int).tolist()
-    return [[*point, site.pylon, label(site), *rest] for point, (site, *rest) in zip(points, noted, strict=True)]
+    return [[*at, site.index, site.pylon, label(site), *rest] for at, (site, *rest) in zip(points, noted, strict=True)]
 
 
 def _datum_shifts(edition: Edition, atlas: Atlas) -> list[list[int]]:

@@ -13,7 +13,7 @@ from pylonplan.planner.reports.page.plot import SIDE, calibration_plot
 from pylonplan.planner.reports.page.sketch import HEIGHT, WIDTH, sketch
 from pylonplan.planner.reports.page.templating import render_template
 from pylonplan.planner.reports.provenance import describe_calibration, describe_times, describe_totals
-from pylonplan.planner.reports.sheets import Sheet
+from pylonplan.planner.reports.sheets import Sheet, name_seen_from
 from pylonplan.planner.reports.timetable import clock, label
 from pylonplan.planner.reports.ways import walked_spans
 
@@ -49,6 +49,7 @@ def write_report(edition: Edition, sheets: list[Sheet], path: Path) -> None:
         sketch_size=(WIDTH, HEIGHT),
         clock=partial(clock, edition.start),
         line_names=line_names,
+        name_seen_from=name_seen_from,
         printed_rows=_printed_rows,
     )
     path.write_text(page, encoding="utf-8")

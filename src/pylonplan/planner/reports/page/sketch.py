@@ -9,7 +9,7 @@ import shapely
 
 from pylonplan.planner.reports.page.atlas import Atlas, TeamShapes
 from pylonplan.planner.reports.page.background import Background
-from pylonplan.planner.reports.page.plane import Coordinates, Frame, Shapes, dot_path, line_path
+from pylonplan.planner.reports.page.plane import Coordinates, Shapes, dot_path, line_path
 
 WIDTH, HEIGHT = 1200, 840  # three units to a pixel, since paths are in whole units
 _MARGIN = 100
@@ -37,7 +37,7 @@ class Sketch:
 
 
 def sketch(atlas: Atlas, shapes: TeamShapes) -> Sketch:
-    area = Frame.around(np.vstack([shapes.pylons, shapely.get_coordinates(shapes.walks)]))
+    area = shapes.work_area
     unit_m = max(area.width / (WIDTH - 2 * _MARGIN), area.height / (HEIGHT - 2 * _MARGIN))
     frame = area.resized(WIDTH * unit_m, HEIGHT * unit_m)
 

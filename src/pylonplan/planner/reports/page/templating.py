@@ -8,7 +8,10 @@ from pylonplan.planner.reports.timetable import label
 from pylonplan.planner.reports.words import Words
 
 PAGE_FORMAT = 1
-_FIRST_COLOURS = ("#1f6fc4", "#d9480f", "#2b8a3e", "#9c36b5", "#0c8599", "#c2255c", "#a87900", "#4338a8")
+_FIRST_COLOURS = (
+    *("#1f6fc4", "#d9480f", "#2b8a3e", "#9c36b5", "#0c8599", "#c2255c", "#a87900"),
+    *("#4338a8", "#7a4a21", "#e0529c", "#6b8e00", "#14375e", "#8c1515", "#00594c"),
+)
 _GOLDEN_ANGLE = 137.508
 
 

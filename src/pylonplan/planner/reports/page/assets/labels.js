@@ -43,19 +43,20 @@ class MapLabels {
 
   /** Each team's number stands beside the most central of its pylons that has room. */
   teamNumbers() {
+    const clearance = this.data.pylonsByTeam.size > 40 ? 24 : 0; // or the numbers would hide the map
     for (const [team, pylons] of this.data.pylonsByTeam) {
       for (const pylon of pylons) {
         const [left, top] = this.view.toScreen(pylon.x, pylon.y);
-        if (!this.badge(left, top - 15, team, team, 3)) continue;
+        if (!this.badge(left, top - 15, team, team, 3, clearance)) continue;
         this.badges.push({ left, top: top - 15, team });
         break;
       }
     }
   }
 
-  badge(left, top, number, team, rx) {
+  badge(left, top, number, team, rx, clearance = 0) {
     const width = Math.max(18, 7 * String(number).length + 5);
-    if (!this.claim(left - width / 2, top - 9, width, 18)) return false;
+    if (!this.claim(left - width / 2, top - 9, width, 18, clearance)) return false;
     this.add("rect", { x: left - width / 2, y: top - 9, width, height: 18, rx, fill: this.colours.get(team) });
     this.add("text", { x: left, y: top + 4, class: "badge" }, number);
     return true;

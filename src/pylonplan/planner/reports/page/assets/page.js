@@ -8,7 +8,8 @@ function nearest(items, distance) {
 
 function readMapData() {
   const data = JSON.parse(byId("map-data").textContent);
-  data.pylons = data.pylons.map(([x, y, name, label, team, order, note]) => ({ x, y, name, label, team, order, note }));
+  const columns = ["x", "y", "index", "name", "label", "team", "order", "note"];
+  data.pylons = data.pylons.map((row) => Object.fromEntries(columns.map((column, at) => [column, row[at]])));
   data.pylonsByTeam = new Map();
   for (const team of Object.keys(data.teamFrames).map(Number)) {
     const pylons = data.pylons.filter((pylon) => pylon.team === team);
@@ -21,6 +22,7 @@ function readMapData() {
 /** Ties the map to the bars: a click on either picks a team out in both. */
 class PlanMap {
   static REACH = 12; // pixels from a click to what it picks
+  static REST = 180; // milliseconds
 
   constructor() {
     this.routes = [...byId("routes").children];
@@ -41,6 +43,9 @@ class PlanMap {
     byId("zoom-out").addEventListener("click", () => this.view.zoom(0.5));
     byId("show-all").addEventListener("click", () => this.show());
     document.addEventListener("keydown", (event) => event.key === "Escape" && this.pick());
+    for (const link of document.querySelectorAll("[data-pylon]")) {
+      link.addEventListener("click", () => this.locate(+link.dataset.pylon));
+    }
     for (const [team, bar] of this.bars) {
       bar.querySelector("button").addEventListener("click", () => {
         this.show(team === this.picked.team ? undefined : team);
@@ -50,17 +55,38 @@ class PlanMap {
   }
 
   draw() {
-    const { view } = this;
-    const box = [...view.toPlane(0, 0), view.width * view.scale, view.height * view.scale];
-    byId("drawing").setAttribute("viewBox", box.join(" "));
-    byId("drawing").style.setProperty("--dot", `${view.scale > 60 ? 4 : view.scale > 15 ? 6 : 8}px`);
-    this.labels.draw(view, this.picked);
-    this.baseMap.draw(view);
+    clearTimeout(this.resting);
+    if (this.view.fitted || !this.drawn) this.redraw();
+    else this.slide();
+    this.labels.draw(this.view, this.picked);
+    this.baseMap.draw(this.view);
+  }
+
+  /** Drawing a large plan is slow, so a gesture only moves its picture, which is redrawn when the hand rests. */
+  slide() {
+    const [left, top] = this.view.toScreen(...this.drawn.corner);
+    byId("drawing").style.transform = `translate(${left}px, ${top}px) scale(${this.drawn.scale / this.view.scale})`;
+    this.resting = setTimeout(() => this.redraw(), PlanMap.REST);
+  }
+
+  redraw() {
+    const [{ width, height, scale }, drawing] = [this.view, byId("drawing")];
+    this.drawn = { corner: this.view.toPlane(0, 0), scale };
+    drawing.setAttribute("viewBox", [...this.drawn.corner, width * scale, height * scale].join(" "));
+    drawing.style.transform = "";
+    drawing.style.setProperty("--dot", `${scale > 60 ? 4 : scale > 15 ? 6 : 8}px`);
   }
 
   show(team) {
     this.pick(team);
     this.view.fit(this.data.teamFrames[team] ?? this.data.frame);
+  }
+
+  locate(index) {
+    const pylon = this.data.pylons.find((each) => each.index === index);
+    const reach = pylon.team ? 700 : 5000; // metres: a span, or as far as a road may be from a pylon left out
+    this.pick(pylon.team, pylon);
+    this.view.fit([pylon.x - reach, pylon.y - reach, 2 * reach, 2 * reach]);
   }
 
   click(event) {
