@@ -1,6 +1,8 @@
 """The best order of one route, with proof: the assignment problem plus subtour cuts, by HiGHS."""
 
 import functools
+import math
+import time
 from collections.abc import Iterator
 
 import highspy
@@ -11,6 +13,8 @@ from pylonplan.planner.routing.problem import Route
 
 PROVEN_STOPS = 60  # longer routes are put in order stretch by stretch, without proof
 _STRETCH_STOPS = 40
+LONGEST_SINGLE_TOUR = 120
+_SINGLE_TOUR_SOLVES, _SINGLE_TOUR_NODES = 80, 300
 _NOISE = 1e-6
 
 Matrix = NDArray[np.float64]
@@ -32,32 +36,47 @@ def best_order(travel_s: Matrix, route: Route, *, tolerance_s: float = 0.0) -> R
     return tuple(path[1:-1])
 
 
-def _best_stretch(travel_s: Matrix, before: int, stops: Route, after: int, tolerance_s: float) -> Route:
-    """The best order of `stops` between two fixed nodes, which together act as node 0 of a tour."""
-    if len(stops) < 2:
-        return stops
+def best_single_tour(travel_s: Matrix, route: Route, *, seconds: float | None) -> Route:
+    """The quickest order of a route that is nearly right already, if limited work finds it; else the route itself."""
+    if not 1 < len(route) <= LONGEST_SINGLE_TOUR:
+        return route
+    model = _TourModel(_legs_s(travel_s, 0, route, 0))
+    model.limit(_SINGLE_TOUR_SOLVES, _SINGLE_TOUR_NODES, math.inf if seconds is None else seconds)
+    return tuple(route[node - 1] for node in _search_tour(model, 0.0))
+
+
+def _legs_s(travel_s: Matrix, before: int, stops: Route, after: int) -> Matrix:
+    """The legs among `stops` and two fixed ends, which together act as node 0 of a tour."""
     legs_s = travel_s[np.ix_([before, *stops], [after, *stops])].astype(np.float64)
     np.fill_diagonal(legs_s, np.inf)
+    return legs_s
+
+
+def _best_stretch(travel_s: Matrix, before: int, stops: Route, after: int, tolerance_s: float) -> Route:
+    if len(stops) < 2:
+        return stops
+    legs_s = _legs_s(travel_s, before, stops, after)
     return tuple(stops[node - 1] for node in _best_tour(legs_s.tobytes(), len(legs_s), tolerance_s))
 
 
 # A plan's routes are asked about again when it is verified, and when a later plan keeps them.
 @functools.lru_cache(maxsize=1024)
 def _best_tour(legs: bytes, size: int, tolerance_s: float) -> Route:
-    legs_s = np.frombuffer(legs).reshape(size, size)
-    given = tuple(range(1, size))
-    good_enough_s = legs_s[[0, *given], [*given, 0]].sum() - tolerance_s - _NOISE
-    if not np.isfinite(legs_s).any():
-        return given
-    model = _TourModel(legs_s)
-    model.forbid_subtours(list(_clusters(legs_s)))
+    return _search_tour(_TourModel(np.frombuffer(legs).reshape(size, size)), tolerance_s)
+
+
+def _search_tour(model: "_TourModel", tolerance_s: float) -> Route:
+    """The best tour, or the nodes in their given order if that is within the tolerance."""
+    given = tuple(range(1, model.size))
+    good_enough_s = model.legs_s[[0, *given], [*given, 0]].sum() - tolerance_s - _NOISE
+    model.forbid_subtours(list(_clusters(model.legs_s)))
     while (flow := model.solve()) is not None and model.bound_s < good_enough_s:
         if subtours := _subtours(flow):
             model.forbid_subtours(subtours)
         elif np.abs(flow - flow.round()).max() < 1e-4:
             return _follow(flow)
         else:
-            model.require_whole_legs()
+            model.require_whole_legs(good_enough_s)
     return given
 
 
@@ -65,9 +84,12 @@ class _TourModel:
     """One variable for each leg; every node is left once and entered once."""
 
     def __init__(self, legs_s: Matrix) -> None:
+        self.legs_s = legs_s
         self.size = len(legs_s)
+        self._solves_left = self._deadline = math.inf
         self.tail, self.head = np.nonzero(np.isfinite(legs_s))
         self.bound_s = 0.0
+        self._is_whole = False
         self.highs = highspy.Highs()
         for option, value in {"output_flag": False, "presolve": "off", "mip_rel_gap": 0.0}.items():
             self.highs.setOptionValue(option, value)
@@ -85,11 +107,27 @@ class _TourModel:
             inside = smaller[:, self.tail] & smaller[:, self.head]
             self._add_rows(inside, np.full(len(groups), -np.inf), smaller.sum(axis=1) - 1.0)
 
-    def require_whole_legs(self) -> None:
+    def limit(self, solves: int, nodes: int, seconds: float) -> None:
+        """Give up after this much work. Unless limited, the model is solved to the end."""
+        self._solves_left, self._deadline = solves, time.perf_counter() + seconds
+        self.highs.setOptionValue("mip_max_nodes", nodes)
+
+    def require_whole_legs(self, to_beat_s: float) -> None:
+        """Go on as an integer program, without the legs whose reduced cost shows them in no tour below `to_beat_s`."""
+        hopeless = self.legs[np.array(self.highs.getSolution().col_dual) > to_beat_s - self.bound_s + 1e-4]
+        self.highs.changeColsBounds(len(hopeless), hopeless, np.zeros(len(hopeless)), np.zeros(len(hopeless)))
         self.highs.changeColsIntegrality(len(self.legs), self.legs, np.ones(len(self.legs), dtype=np.uint8))
+        self.highs.setOptionValue("presolve", "on")
+        self._is_whole = True
 
     def solve(self) -> Matrix | None:
-        """How much of each leg the optimum uses, or None if there is no tour."""
+        """How much of each leg the optimum uses, or None if there is no tour or the limit is reached."""
+        self._solves_left -= 10 if self._is_whole else 1
+        seconds_left = self._deadline - time.perf_counter()
+        if self._solves_left < 0 or seconds_left <= 0:
+            return None
+        # HiGHS counts a linear program's time over all its runs, and an integer program's afresh.
+        self.highs.setOptionValue("time_limit", seconds_left + (0 if self._is_whole else self.highs.getRunTime()))
         self.highs.run()
         if self.highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return None

@@ -37,7 +37,7 @@ def solve(
     """
     unplanned = _left_out(problem)
     nodes = [node for node in range(problem.pylon_count + 1) if node not in unplanned]
-    core = _restricted(problem, nodes)
+    core = _without_diagonal(problem.restricted(nodes))
     _check_teams(core)
     if core.pylon_count == 0:
         return Plan((), (), Bounds(0, 0.0), unplanned)
@@ -48,7 +48,11 @@ def solve(
     else:
         found = _by_paper(core, method, seconds, seed, progress)
     _check_legs(core, found.routes)
-    bounds = _bounds(core, found.routes, seconds) if prove else quick_bounds(core, len(found.routes))
+    if prove:
+        proof_s = None if seconds is None else max(0.3, min(seconds, found.search_s) / 2)
+        bounds = prove_bounds(core, found.routes, seconds=proof_s, progress=progress)
+    else:
+        bounds = quick_bounds(core, len(found.routes))
     routes = tuple(sorted((tuple(nodes[stop] for stop in route) for route in found.routes), key=min))
     plan = Plan(routes, tuple(map(problem.day_of, routes)), bounds, unplanned, found.balance_price_s, found.search_s)
     verify(problem, plan)
@@ -61,13 +65,12 @@ def _left_out(problem: Problem) -> dict[int, LeftOut]:
     return {pylon: "unreachable" if math.isinf(alone_s[pylon]) else "too_long" for pylon in misfits}
 
 
-def _restricted(problem: Problem, nodes: list[int]) -> Problem:
-    """The problem on these nodes alone, numbered afresh, with zeros on the diagonal."""
-    travel_s = problem.travel_s
-    if len(nodes) < len(travel_s) or travel_s.diagonal().any():
-        travel_s = travel_s[np.ix_(nodes, nodes)]
-        np.fill_diagonal(travel_s, 0)
-    return replace(problem, travel_s=travel_s, inspect_s=problem.inspect_s[nodes])
+def _without_diagonal(problem: Problem) -> Problem:
+    if not problem.travel_s.diagonal().any():
+        return problem
+    travel_s = problem.travel_s.copy()
+    np.fill_diagonal(travel_s, 0)
+    return replace(problem, travel_s=travel_s)
 
 
 def _renumbered(routes: Sequence[Route], nodes: list[int]) -> list[Route]:
@@ -98,14 +101,12 @@ def _check_legs(problem: Problem, routes: Sequence[Route]) -> None:
 
 
 def _by_paper(problem: Problem, method: Method, seconds: float | None, seed: int, progress: Progress) -> Found:
-    from pylonplan.planner.routing.paper.framework import plan_by_paper  # off the path of the default method
+    # Imported here, to keep them off the path of the default method.
+    from pylonplan.planner.routing.paper.framework import plan_by_paper
+    from pylonplan.planner.routing.paper.tours import load_kernels
 
+    load_kernels(progress)
     started = time.perf_counter()
     routes = plan_by_paper(problem, method, seed=seed, seconds=seconds, progress=progress)
     routes = tuple(best_order(problem.travel_s, route) for route in routes)
     return Found(routes, balance_price_s=0.0, search_s=time.perf_counter() - started)
-
-
-def _bounds(problem: Problem, routes: Sequence[Route], search_s: float | None) -> Bounds:
-    """The proof gets time in proportion to the search's."""
-    return prove_bounds(problem, routes, seconds=None if search_s is None else max(0.5, search_s / 2))

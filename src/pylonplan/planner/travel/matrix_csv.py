@@ -72,7 +72,8 @@ def _read_cell_by_cell(path: Path, lines: list[str], delimiter: str | None) -> N
             cell = f"row {row}, column {min(len(values), width) + 1}"
             raise InputError(f"{path}: {cell} {fault}; row 1 has {width} columns. {_SHAPE_HINT}")
     if width != len(rows):
-        raise InputError(f"{path} has {len(rows)} rows and {width} columns. {_SHAPE_HINT}")
+        cell = f"row {len(rows) + 1}, column 1" if len(rows) < width else f"row 1, column {width + 1}"
+        raise InputError(f"{path} has {len(rows)} rows and {width} columns, so {cell} is missing. {_SHAPE_HINT}")
     return np.array(rows)
 
 

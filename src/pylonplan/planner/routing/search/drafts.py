@@ -13,7 +13,7 @@ from pylonplan.planner.routing.search.kernels.state import GAP_S, Network
 class Rank(NamedTuple):
     """The goals in their strict order; less is better."""
 
-    overtime_s: float  # of the longest day; enormous if a leg has no route
+    overtime_s: float  # summed over the teams; enormous if a leg has no route
     teams: int
     imbalance_s: float  # by how much the range of the days exceeds the balance
     total_s: float
@@ -29,13 +29,16 @@ def day_of(network: Network, route: Route) -> float:
     return float(network.leg_s[[0, *route], [*route, 0]].sum())
 
 
+def rank_of(problem: Problem, days_s: Sequence[float]) -> Rank:
+    overtime_s = sum(max(0.0, day_s - problem.workday_s) for day_s in days_s)
+    imbalance_s = 0.0 if problem.balance_s is None else max(0.0, max(days_s) - min(days_s) - problem.balance_s)
+    # Rounded, so that the order in which fractions were added does not settle a tie before the later goals can.
+    return Rank(round(overtime_s, 7), len(days_s), round(imbalance_s, 7), sum(days_s))
+
+
 def draft_of(problem: Problem, network: Network, routes: Iterable[Route]) -> Draft:
     used = tuple(route for route in routes if route)
-    days_s = [day_of(network, route) for route in used]
-    total_s = sum(days_s)
-    overtime_s = total_s if total_s > GAP_S / 2 else max(0.0, max(days_s) - problem.workday_s)
-    imbalance_s = 0.0 if problem.balance_s is None else max(0.0, max(days_s) - min(days_s) - problem.balance_s)
-    return Draft(used, Rank(overtime_s, len(used), imbalance_s, total_s))
+    return Draft(used, rank_of(problem, [day_of(network, route) for route in used]))
 
 
 def first_routes(network: Network, workday_s: float) -> list[Route]:

@@ -1,20 +1,23 @@
 """The search's one entry point: compile, size the work, run."""
 
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from pylonplan.planner.progress import Progress
+from pylonplan.planner.routing.bounds.prove import quick_bounds
 from pylonplan.planner.routing.compiled import needs_compiling
 from pylonplan.planner.routing.problem import Problem, Route
 from pylonplan.planner.routing.search.budget import Budget
+from pylonplan.planner.routing.search.exhaustive import MOST_PYLONS, try_every_grouping
 from pylonplan.planner.routing.search.kernels.steps import run_rounds
 from pylonplan.planner.routing.search.network import build_network
 from pylonplan.planner.routing.search.stages import Search
 from pylonplan.planner.routing.search.walker import Schedule, Walker
 
-_STEPS_PER_SECOND = 300_000  # a forecast for one lane; it shapes a timed search, which the clock then ends
+_STEPS_PER_SECOND = 250_000  # a forecast for one lane; it shapes a timed search, which the clock then ends
 
 
 @dataclass(frozen=True)
@@ -28,10 +31,14 @@ def search(
     problem: Problem, *, seconds: float | None, effort: float, seed: int, start: Sequence[Route], progress: Progress
 ) -> Found:
     """Plan at least one pylon, each of which fits a day alone. `start` names no pylon twice and no empty route."""
+    if problem.pylon_count <= MOST_PYLONS:
+        started = time.perf_counter()
+        return Found(*try_every_grouping(problem), time.perf_counter() - started)
     compile_search(progress)
-    budget = _budget(problem.pylon_count, seconds, effort, progress)
+    fewest_teams = quick_bounds(problem, 1).teams
+    budget = _budget(problem.pylon_count, problem.teams or max(1, fewest_teams), seconds, effort, progress)
     run = Search(problem, budget, seed)
-    best = run.run(start)
+    best = run.run(start, fewest_teams)
     price_s = run.balance_price_s(best)
     budget.close()
     return Found(best.routes, price_s, budget.elapsed_s)
@@ -45,10 +52,11 @@ def compile_search(progress: Progress) -> None:
     Walker(tiny, build_network(tiny), [(1,)], seed=0).walk(Schedule(1, 1), done=0, rounds=0)
 
 
-def _budget(pylons: int, seconds: float | None, effort: float, progress: Progress) -> Budget:
-    usual_steps = min(10_000 + 40 * pylons**2, 2_000_000 + 2_000 * pylons, 8_000_000)
+def _budget(pylons: int, teams: int, seconds: float | None, effort: float, progress: Progress) -> Budget:
+    step_cost = 1 + max(0, pylons / teams - 25) / 120  # a step scans whole routes
     if seconds is None:
-        return Budget(int(usual_steps * effort), None, progress)
+        usual_steps = min(30_000 + 33 * pylons**2, 1_600_000 + 2_400 * pylons, 8_000_000)
+        return Budget(int(usual_steps * effort / step_cost), None, progress)
     # `seconds` is a cap: a small problem is done long before.
-    seconds = min(seconds, (20_000 + 600 * pylons**2) / _STEPS_PER_SECOND)
-    return Budget(int(seconds * _STEPS_PER_SECOND), seconds, progress)
+    seconds = min(seconds, (50_000 + 600 * pylons**2) / _STEPS_PER_SECOND)
+    return Budget(int(seconds * _STEPS_PER_SECOND / step_cost), seconds, progress)

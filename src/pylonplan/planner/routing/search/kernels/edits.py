@@ -1,7 +1,7 @@
 """Elementary changes to a chain's TRIAL plan, and keeping or undoing them."""
 
 from pylonplan.planner.routing.compiled import inner_kernel
-from pylonplan.planner.routing.search.kernels.state import CURRENT, TRIAL, Chain, Network
+from pylonplan.planner.routing.search.kernels.state import CURRENT, TRIAL, Chain, Network, unsigned_range
 
 
 @inner_kernel
@@ -24,9 +24,10 @@ def touch(chain: Chain, team: int) -> None:
 def measure(network: Network, chain: Chain, team: int) -> None:
     """Bring legs, day and owners up to date with the team's stops."""
     stops, legs_s = chain.stops[TRIAL, team], chain.leg_s[team]
+    following = stops[1:]
     day_s = 0.0
-    for place in range(chain.size[TRIAL, team] + 1):
-        leg_s = network.leg_s[stops[place], stops[place + 1]]
+    for place in unsigned_range(0, chain.size[TRIAL, team] + 1):
+        leg_s = network.leg_s[stops[place], following[place]]
         legs_s[place] = leg_s
         day_s += leg_s
         chain.team_of[stops[place]] = team
@@ -50,7 +51,7 @@ def insert(network: Network, chain: Chain, pylon: int, team: int, after: int) ->
     chain.day_s[TRIAL, team] += in_s + out_s - legs_s[after]
     legs_s[after] = in_s
     carried, carried_s = pylon, out_s
-    for place in range(after + 1, size + 2):
+    for place in unsigned_range(after + 1, size + 2):
         stops[place], carried = carried, stops[place]
         legs_s[place], carried_s = carried_s, legs_s[place]
     stops[size + 2] = 0
@@ -73,9 +74,9 @@ def remove(network: Network, chain: Chain, team: int, first: int, count: int) ->
         chain.removed[dials.removed_count] = stops[place]
         dials.removed_count += 1
     chain.size[TRIAL, team] -= count
-    for place in range(first, chain.size[TRIAL, team] + 2):
-        stops[place] = stops[place + count]
-        legs_s[place] = legs_s[place + count]
+    later_stops, later_legs_s = stops[count:], legs_s[count:]
+    for place in unsigned_range(first, chain.size[TRIAL, team] + 2):
+        stops[place], legs_s[place] = later_stops[place], later_legs_s[place]
     chain.day_s[TRIAL, team] += change_s
     touch(chain, team)
 
@@ -83,7 +84,7 @@ def remove(network: Network, chain: Chain, team: int, first: int, count: int) ->
 @inner_kernel
 def copy_route(chain: Chain, team: int, source: int, target: int) -> None:
     source_stops, target_stops = chain.stops[source, team], chain.stops[target, team]
-    for place in range(chain.size[source, team] + 2):
+    for place in unsigned_range(0, chain.size[source, team] + 2):
         target_stops[place] = source_stops[place]
     chain.size[target, team] = chain.size[source, team]
     chain.day_s[target, team] = chain.day_s[source, team]

@@ -78,7 +78,7 @@ def _sort_removed(network: Network, chain: Chain) -> None:
         pylon = chain.removed[index]
         key = uniform(dials)
         if rule < 4:
-            key -= network.least_added_s[pylon] * (1 + dials.tune[3] * key)
+            key -= network.least_added_s[pylon]
         elif rule < 7:
             key += network.remoteness_s[pylon] * (1 if rule == 6 else -1)
         place = index
@@ -103,33 +103,31 @@ def _cheapest_place(network: Network, chain: Chain, pylon: int) -> tuple[int, in
         if has_gap:
             day_s = without_gaps(day_s)
         # A short day is credited with the pylon's own work, never with a detour: that would invite padding.
-        credit = excess_cost(dials, day_s) + dials.tune[4] * dials.floor_weight * max(
-            0.0, min(least_s, dials.floor_s - day_s)
-        )
-        if not has_gap and least_s + excess_cost(dials, day_s + least_s) - credit >= best_cost:
+        credit = excess_cost(dials, day_s) + dials.floor_weight * max(0.0, min(least_s, dials.floor_s - day_s))
+        # What the pylon may add to this day and still beat the best place so far.
+        room_s = np.inf if has_gap else best_cost + credit - excess_cost(dials, day_s + least_s)
+        if room_s <= least_s:
             continue  # most teams are full, and are dismissed here without a look at their route
-        added_s, after = _cheapest_in_route(network, chain, pylon, team)
-        cost = added_s + excess_cost(dials, day_s + without_gaps(added_s)) - credit
-        if cost < best_cost:
-            best_cost, best_team, best_after = cost, team, after
+        added_s, after = _cheapest_in_route(network, chain, pylon, team, room_s)
+        if after >= 0:
+            cost = added_s + excess_cost(dials, day_s + without_gaps(added_s)) - credit
+            if cost < best_cost:
+                best_cost, best_team, best_after = cost, team, after
     return best_team, best_after
 
 
 @inner_kernel
-def _cheapest_in_route(network: Network, chain: Chain, pylon: int, team: int) -> tuple[float, int]:
+def _cheapest_in_route(network: Network, chain: Chain, pylon: int, team: int, room_s: float) -> tuple[float, int]:
+    """The least that the pylon adds, and after which place; -1 if that is not below `room_s`."""
     dials = chain.dials[0]
     stops, legs_s = chain.stops[TRIAL, team], chain.leg_s[team]
     into_s, out_of_s = network.leg_into_s[pylon], network.leg_s[pylon]
-    places = chain.size[TRIAL, team] + 1
-    # Only overlooking the best place changes anything, so one draw serves the whole route.
-    overlooked = -1
-    blink = places > 1 and uniform(dials) < dials.tune[5]
-    while True:
-        best_s, best_after = np.inf, 0
-        for after in range(places):
-            added_s = into_s[stops[after]] + out_of_s[stops[after + 1]] - legs_s[after]
-            if added_s < best_s and after != overlooked:
-                best_s, best_after = added_s, after
-        if not blink:
-            return best_s, best_after
-        blink, overlooked = False, best_after
+    best_after = -1
+    before = stops[0]
+    for after in range(np.uint64(chain.size[TRIAL, team] + 1)):  # unsigned, or numba checks for negative indices
+        following = stops[after + np.uint64(1)]
+        added_s = into_s[before] + out_of_s[following] - legs_s[after]
+        if added_s < room_s and uniform(dials) > BLINK_CHANCE:
+            room_s, best_after = added_s, np.int64(after)
+        before = following
+    return room_s, best_after

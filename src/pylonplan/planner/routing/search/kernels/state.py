@@ -21,14 +21,16 @@ DIALS = np.dtype(
         ("balance_s", "f8"),  # inf when off
         ("keep_teams", "?"),  # no route may become empty
         # What the annealing aims at just now. Days over the limit or outside the window pay by the second.
-        ("limit_s", "f8"),
+        ("highest_cap_s", "f8"),
         ("floor_s", "f8"),
         ("cap_s", "f8"),
         ("width_s", "f8"),
+        ("window_held", "?"),
         ("limit_weight", "f8"),
         ("cap_weight", "f8"),
         ("floor_weight", "f8"),
-        ("most_weight", "f8"),
+        ("most_limit_weight", "f8"),
+        ("most_cap_weight", "f8"),
         ("most_floor_weight", "f8"),
         ("temperature_s", "f8"),
         # The rank of the BEST plan, and the least total of any plan without overtime, balanced or not.
@@ -45,7 +47,6 @@ DIALS = np.dtype(
         ("touched_count", "i8"),
         ("open_count", "i8"),
         ("random", "u8"),
-        ("tune", "f8", (12,)),
     ],
     align=True,
 )
@@ -61,11 +62,12 @@ class Network(NamedTuple):
 
 
 class Chain(NamedTuple):
+    pylons: NDArray[np.uint16]  # all of them, unless the chain works on a part of the plan
     stops: NDArray[np.uint16]  # [plan, team, place]: the office, the pylons, the office
     size: NDArray[np.int64]  # [plan, team]: how many pylons
     day_s: NDArray[np.float64]  # [plan, team]
     leg_s: NDArray[np.float64]  # [team, place]: TRIAL's leg from that place to the next
-    team_of: NDArray[np.int32]  # [pylon] in TRIAL; -1 while removed
+    team_of: NDArray[np.int32]  # [pylon] in TRIAL; -1 while removed, or if not this chain's
     removed: NDArray[np.uint16]  # pylons that wait for a place
     sort_key: NDArray[np.float64]
     teams: NDArray[np.uint16]  # a permutation: first the touched teams, then the others open to insertion
@@ -95,7 +97,7 @@ def without_gaps(seconds: float) -> float:
 @inner_kernel
 def excess_cost(dials: Any, day_s: float) -> float:
     """What a day pays for being too long."""
-    over_limit_s, over_cap_s = max(0.0, day_s - dials.limit_s), max(0.0, day_s - dials.cap_s)
+    over_limit_s, over_cap_s = max(0.0, day_s - dials.workday_s), max(0.0, day_s - dials.cap_s)
     return float(dials.limit_weight * over_limit_s + dials.cap_weight * over_cap_s)
 
 
@@ -104,3 +106,9 @@ def day_cost(dials: Any, day_s: float) -> float:
     """A day's seconds, plus what it pays for being too long or too short."""
     real_s = without_gaps(day_s)
     return float(day_s + excess_cost(dials, real_s) + dials.floor_weight * max(0.0, dials.floor_s - real_s))
+
+
+@inner_kernel
+def unsigned_range(first: int, end: int) -> range:
+    """For hot loops: numba tests a signed index for being negative at every use."""
+    return range(np.uint64(first), np.uint64(end))

@@ -9,7 +9,6 @@ from pylonplan.planner.routing.search.kernels.ruin import pick_seed, reconnect, 
 from pylonplan.planner.routing.search.kernels.state import (
     BEST,
     CURRENT,
-    GAP_S,
     NOISE_S,
     TRIAL,
     Chain,
@@ -23,55 +22,61 @@ from pylonplan.planner.routing.search.kernels.tidy import tidy
 STEPS_PER_ROUND = 100
 RECONNECT_CHANCE = 0.1
 LEAST_WEIGHT = 0.05
+NEAR_FLOOR_S = 30
+
+# The kinds of step: ruin and recreate; take in the plan as the caller left it; put every route in a good order.
+CHANGE, ADOPT, CONFIRM = range(3)
 
 
 @kernel
 def run_rounds(network: Network, chain: Chain, rounds: int) -> None:
     """Anneal for some rounds at the dials' temperature. Pylons that wait in `removed` are placed first."""
     dials = chain.dials[0]
-    fresh = True
+    kind = np.int64(ADOPT)
     for _ in range(rounds):
         met_limit = met_width = False
         for _ in range(STEPS_PER_ROUND):
-            if _step(network, chain, fresh):
-                _review(chain)
-            fresh = False
+            sound = _step(network, chain, kind)
+            # A balanced plan counts as the best only once it is confirmed: it may owe its balance to a bad order.
+            trusted = dials.balance_s == np.inf or kind == CONFIRM
+            promising = sound and _review(chain, trusted)
+            kind = np.int64(CONFIRM if promising and not trusted else CHANGE)
             met_limit |= dials.within_limit
             met_width |= dials.within_width
-        dials.limit_weight = _adapted(dials.limit_weight, met_limit, dials.most_weight * 2)
+        dials.limit_weight = _adapted(dials.limit_weight, met_limit, dials.most_limit_weight)
         if dials.balance_s < np.inf:
-            dials.cap_weight = _adapted(dials.cap_weight, met_width, dials.most_weight)
+            dials.cap_weight = _adapted(dials.cap_weight, met_width, dials.most_cap_weight)
             dials.floor_weight = min(dials.cap_weight, dials.most_floor_weight)
-            _move_window(chain)
+            if not dials.window_held:
+                _move_window(chain)
 
 
 @inner_kernel
-def _step(network: Network, chain: Chain, fresh: bool) -> bool:
-    """Ruin and recreate once, and say whether the result was accepted.
-
-    The `fresh` step instead takes in the plan as the caller left it, and always succeeds.
-    """
+def _step(network: Network, chain: Chain, kind: np.int64) -> bool:
+    """Take one step, and say whether it led to a plan worth ranking."""
     dials = chain.dials[0]
-    if fresh:
+    if kind == CHANGE:
+        seed = pick_seed(chain)
+        if uniform(dials) < RECONNECT_CHANCE:
+            seed = reconnect(network, chain, seed)
+        ruin(network, chain, seed)
+        open_teams(network, chain, seed)
+        allowance = -dials.temperature_s * np.log(uniform(dials))
+    else:
         for team in range(len(chain.teams)):
             measure(network, chain, team)
             touch(chain, team)
         dials.open_count = len(chain.teams)
         allowance = np.inf
-    else:
-        seed = pick_seed(network, chain)
-        if uniform(dials) < dials.tune[7]:
-            seed = reconnect(network, chain, seed)
-        ruin(network, chain, seed)
-        open_teams(network, chain, seed)
-        allowance = -dials.temperature_s * np.log(uniform(dials))
-    accepted = recreate(network, chain, allowance) and _rise(chain) <= allowance
-    if accepted and dials.balance_s < np.inf:
+    sound = recreate(network, chain, allowance) and _rise(chain) <= allowance
+    if sound and dials.balance_s < np.inf:
         for index in range(dials.touched_count):
-            accepted &= tidy(network, chain, int(chain.teams[index]))
-        accepted = fresh or (accepted and _rise(chain) <= allowance)
-    settle(network, chain, accepted)
-    return bool(accepted)
+            team = int(chain.teams[index])
+            if kind == CONFIRM or chain.day_s[TRIAL, team] < dials.floor_s + NEAR_FLOOR_S:
+                sound &= tidy(network, chain, team)
+        sound = sound and _rise(chain) <= allowance
+    settle(network, chain, sound or kind != CHANGE)
+    return bool(sound or kind == ADOPT)
 
 
 @inner_kernel
@@ -88,28 +93,30 @@ def _rise(chain: Chain) -> float:
 
 
 @inner_kernel
-def _review(chain: Chain) -> None:
-    """Rank CURRENT by the goals in their strict order, and keep it if it is the best so far."""
+def _review(chain: Chain, trusted: bool) -> bool:
+    """Whether CURRENT beats BEST, by the goals in their strict order. If so, and it is trusted, it becomes BEST."""
     dials = chain.dials[0]
-    total_s, longest_s, shortest_s, teams = 0.0, 0.0, np.inf, 0
+    total_s, longest_s, shortest_s, overtime_s, teams = 0.0, 0.0, np.inf, 0.0, 0
     for team in range(len(chain.teams)):
         if chain.size[CURRENT, team] > 0:
             day_s = chain.day_s[CURRENT, team]
             total_s += day_s
             longest_s, shortest_s = max(longest_s, day_s), min(shortest_s, day_s)
+            overtime_s += max(0.0, day_s - dials.workday_s)
             teams += 1
-    dials.within_limit = longest_s <= dials.limit_s
+    dials.within_limit = overtime_s == 0
     dials.within_width = longest_s - shortest_s <= dials.width_s
-    overtime_s = total_s if total_s > GAP_S / 2 else max(0.0, longest_s - dials.workday_s)
     imbalance_s = max(0.0, longest_s - shortest_s - dials.balance_s)
     best = (dials.best_overtime_s, dials.best_teams, dials.best_imbalance_s, dials.best_total_s - NOISE_S)
-    if (overtime_s, teams, imbalance_s, total_s) < best:
+    better = (overtime_s, teams, imbalance_s, total_s) < best
+    if better and trusted:
         dials.best_overtime_s, dials.best_teams = overtime_s, teams
         dials.best_imbalance_s, dials.best_total_s = imbalance_s, total_s
         for team in range(len(chain.teams)):
             copy_route(chain, team, CURRENT, BEST)
     if overtime_s == 0 and total_s < dials.loose_total_s:
         dials.loose_total_s = total_s
+    return better
 
 
 @inner_kernel
@@ -122,11 +129,11 @@ def _adapted(weight: float, met: bool, most: float) -> float:
 def _move_window(chain: Chain) -> None:
     """Let the window drift after the days, by the same law of acceptance as the routes."""
     dials = chain.dials[0]
-    cap_s = min(dials.cap_s, dials.limit_s)
+    cap_s = min(dials.cap_s, dials.highest_cap_s)
     outside_s = _outside_window_s(chain, cap_s)
     for _ in range(6):
         stride_s = (dials.width_s + dials.temperature_s + outside_s) * uniform(dials) ** 3
-        moved_s = min(cap_s + stride_s * (2 * uniform(dials) - 1), dials.limit_s)
+        moved_s = min(cap_s + stride_s * (2 * uniform(dials) - 1), dials.highest_cap_s)
         moved_outside_s = _outside_window_s(chain, moved_s)
         if (moved_outside_s - outside_s) * dials.cap_weight <= -dials.temperature_s * np.log(uniform(dials)):
             cap_s, outside_s = moved_s, moved_outside_s

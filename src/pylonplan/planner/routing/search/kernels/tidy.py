@@ -13,10 +13,9 @@ GAIN_S = 1e-3
 
 @inner_kernel
 def tidy(network: Network, chain: Chain, team: int) -> bool:
-    """Improve the order of a route if its day is short. False if a still better order of its pylons is known."""
-    dials = chain.dials[0]
+    """Improve the order of a route. False if a still better order of its pylons is known."""
     size, day_s = chain.size[TRIAL, team], chain.day_s[TRIAL, team]
-    if day_s > dials.floor_s + dials.tune[6] * dials.temperature_s + 30 or not 1 < size <= LONGEST_TIDIED:
+    if not 1 < size <= LONGEST_TIDIED:
         return True
     key = np.uint64(0)
     for place in range(1, size + 1):
@@ -70,7 +69,6 @@ def _move_a_stretch(network: Network, chain: Chain, team: int) -> bool:
             for step in range(1, ahead):
                 two = one + step if one + step < places else one + step - places
                 if gain_s + legs_s[two] - from_one_s[stops[two + 1]] - into_after_three_s[stops[two]] > GAIN_S:
-                    early, late = min(one, two, three), max(one, two, three)
-                    swap_stretches(chain, team, early + 1, one + two + three - early - late + 1, late)
+                    swap_stretches(chain, team, one, two, three)
                     return True
     return False

@@ -1,0 +1,51 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+CALLER = """
+from pylonplan.planner.routing.compiled import kernel, needs_compiling
+from callee import amount
+
+@kernel
+def answer():
+    return amount()
+
+print(needs_compiling(answer), answer())
+"""
+CALLEE = """
+from pylonplan.planner.routing.compiled import inner_kernel
+
+@inner_kernel
+def amount():
+    return {}
+"""
+
+
+@pytest.fixture
+def sources(tmp_path):
+    folder = tmp_path / "sources"
+    folder.mkdir()
+    (folder / "caller.py").write_text(CALLER)
+    (folder / "callee.py").write_text(CALLEE.format(1))
+    return folder
+
+
+def run(sources, cache):
+    environment = {**os.environ, "PYLONPLAN_CACHE": str(cache)}
+    return subprocess.check_output([sys.executable, "-B", sources / "caller.py"], env=environment, text=True).strip()
+
+
+def test_code_is_kept_outside_the_package_until_a_callee_changes(sources, tmp_path):
+    assert run(sources, tmp_path / "cache") == "True 1"
+    assert run(sources, tmp_path / "cache") == "False 1"
+    (sources / "callee.py").write_text(CALLEE.format(2))
+    assert run(sources, tmp_path / "cache") == "True 2"
+    assert sorted(path.name for path in sources.iterdir()) == ["callee.py", "caller.py"]
+
+
+def test_a_cache_that_cannot_be_written_is_done_without(sources, tmp_path):
+    (tmp_path / "a-file").touch()
+    assert run(sources, tmp_path / "a-file") == "True 1"
+    assert sorted(path.name for path in sources.iterdir()) == ["callee.py", "caller.py"]
