@@ -1,8 +1,7 @@
-# Deployments for a process worker. In this folder:
-#   prefect work-pool create pylonplan --type process
+# Deployments for a process worker. Start one in any folder, which also creates its pool:
+#   prefect worker start --pool pylonplan --type process
+# Then, in this folder:
 #   prefect deploy --all
-# Then, in any folder:
-#   prefect worker start --pool pylonplan
 # Two projects on one server need different deployment names.
 name: pylonplan
 

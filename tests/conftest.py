@@ -24,12 +24,24 @@ os.environ |= {
 }
 
 
+class _Patient(httpx.HTTPTransport):
+    """Retries while SQLite is busy, as Prefect's own client does."""
+
+    def handle_request(self, request):
+        for _ in range(20):
+            if (response := super().handle_request(request)).status_code != 503:
+                break
+            response.close()
+            time.sleep(0.5)
+        return response
+
+
 @pytest.fixture(scope="session")
 def prefect_api():
     """A real Prefect server for the whole test run, and a client of its API."""
     command = [sys.executable, "-m", "pylonplan.flows.server", str(_PORT), "full"]
     server = subprocess.Popen(command, stdin=subprocess.PIPE)
-    with httpx.Client(base_url=os.environ["PREFECT_API_URL"], timeout=60) as api:
+    with httpx.Client(base_url=os.environ["PREFECT_API_URL"], timeout=60, transport=_Patient()) as api:
         while not _is_up(api):
             assert server.poll() is None, "Prefect's server did not start"
             time.sleep(0.3)

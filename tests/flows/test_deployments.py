@@ -3,8 +3,9 @@
 import shutil
 
 import pytest
+from playwright.sync_api import expect, sync_playwright
 
-from tests.flows.api import of_run, run_deployment, runs_of
+from tests.flows.api import logs_of, of_run, run_deployment, runs_of
 from tests.processes import call, eventually, running
 from tests.projects import KEYS, Folder, pylon_rows
 from tests.shared_data import ROOT
@@ -15,24 +16,28 @@ def artifacts(api, run):
     return {artifact["key"]: artifact for artifact in of_run(api, "artifacts", run)}
 
 
+def deploy_all(api, folder):
+    deployed = call("prefect", "--no-prompt", "deploy", "--all", cwd=folder.path)
+    assert deployed.returncode == 0, deployed.stdout + deployed.stderr
+    pipeline = api.get("/deployments/name/pylonplan-run/pipeline").json()
+    assert pipeline["schedules"][0]["schedule"]["cron"] == "0 5 * * *"
+    schema = pipeline["parameter_openapi_schema"]
+    assert all(each["description"] for each in schema["properties"].values())
+    assert all(each["description"] for each in schema["definitions"]["Settings"]["properties"].values())
+    api.post(f"/deployments/{pipeline['id']}/pause_deployment")  # the test may run at five in the morning
+
+
 def test_a_worker_runs_the_deployments_from_another_folder(prefect_api, tmp_path):
     api, rows, elsewhere = prefect_api, pylon_rows(6), tmp_path / "elsewhere"
     elsewhere.mkdir()
     with BaiduStandIn(quota=30) as service:
         folder = Folder(tmp_path / "project", rows, provider="baidu", url=service.url, rate=1e6, workday="90m")
         shutil.copy(ROOT / "prefect.yaml", folder.path)
-        api.post("/work_pools/", json={"name": "pylonplan", "type": "process", "base_job_template": job_template()})
-        deployed = call("prefect", "--no-prompt", "deploy", "--all", cwd=folder.path)
-        assert deployed.returncode == 0, deployed.stdout + deployed.stderr
-        pipeline = api.get("/deployments/name/pylonplan-run/pipeline").json()
-        assert pipeline["schedules"][0]["schedule"]["cron"] == "0 5 * * *"
-        schema = pipeline["parameter_openapi_schema"]
-        assert all(each["description"] for each in schema["properties"].values())
-        assert all(each["description"] for each in schema["definitions"]["Settings"]["properties"].values())
-        api.post(f"/deployments/{pipeline['id']}/pause_deployment")  # the test may run at five in the morning
+        worker = "prefect", "worker", "start", "--pool", "pylonplan", "--type", "process"
+        with running(*worker, cwd=elsewhere, env=KEYS | {"PREFECT_WORKER_QUERY_SECONDS": 1}):
+            eventually(lambda: api.get("/work_pools/pylonplan").json().get("base_job_template"), "the work pool")
+            deploy_all(api, folder)
 
-        environment = KEYS | {"PREFECT_WORKER_QUERY_SECONDS": 1}
-        with running("prefect", "worker", "start", "--pool", "pylonplan", cwd=elsewhere, env=environment):
             stopped = run_deployment(api, "pylonplan-run/pipeline")
             assert stopped["state_type"] == "FAILED"
             assert "today's quota is spent" in stopped["state"]["message"]
@@ -59,17 +64,9 @@ def test_a_worker_runs_the_deployments_from_another_folder(prefect_api, tmp_path
     assert not list(elsewhere.iterdir())
 
 
-def job_template():
-    from prefect.workers.process import ProcessWorker
-
-    return ProcessWorker.get_default_base_job_template()
-
-
 def test_serve_schedules_the_pipeline_and_the_ui_shows_its_run(prefect_api, tmp_path):
     if not (chromium := shutil.which("chromium")):
         pytest.skip("Chromium is not installed")
-    from playwright.sync_api import expect, sync_playwright
-
     folder, log = Folder(tmp_path / "served", pylon_rows(4), provider="estimate"), tmp_path / "log"
     arguments = "serve", "--schedule", "0 0 29 2 *", "--timezone", "Asia/Shanghai", "--inspect", "7m"
     with running("pylonplan", *arguments, cwd=folder.path, env={"PREFECT_RUNNER_POLL_FREQUENCY": 1}, log=log):
@@ -77,14 +74,15 @@ def test_serve_schedules_the_pipeline_and_the_ui_shows_its_run(prefect_api, tmp_
         pipeline = prefect_api.get("/deployments/name/pylonplan-run/pipeline-served").json()
         assert pipeline["schedules"][0]["schedule"]["timezone"] == "Asia/Shanghai"
         assert run_deployment(prefect_api, "pylonplan-run/pipeline-served")["state_type"] == "COMPLETED"
+        plan = next(run for run in runs_of(prefect_api, folder.path) if run["name"] == "plan served")
+        eventually(lambda: "verified" in logs_of(prefect_api, plan), "the run's log")
     assert '"inspect_seconds": 420' in (folder.out / "plan/plan.json").read_text()
     address = log.read_text().partition("Prefect's UI: ")[2].split()[0]
-    plan = next(run for run in runs_of(prefect_api, folder.path) if run["name"] == "plan served")
     with sync_playwright() as playwright:
         quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
         page = playwright.chromium.launch(executable_path=chromium, args=quiet).new_page()
         page.route(lambda url: not url.startswith(address), lambda route: route.abort())
         page.goto(f"{address}/runs/flow-run/{plan['id']}")
-        expect(page.get_by_text("plan: verified.")).to_be_visible(timeout=120_000)
+        expect(page.get_by_text("plan: verified.")).to_be_visible(timeout=60_000)
         page.goto(f"{address}/artifacts/artifact/{artifacts(prefect_api, plan)['plan']['id']}")
-        expect(page.get_by_role("columnheader", name="Pylons")).to_be_visible(timeout=120_000)
+        expect(page.get_by_role("columnheader", name="Pylons")).to_be_visible(timeout=60_000)

@@ -5,7 +5,6 @@ from itertools import pairwise
 
 import pytest
 from prefect.blocks.system import Secret
-from prefect.logging.handlers import APILogHandler
 
 from pylonplan import Settings, crawl
 from pylonplan.planner.errors import CrawlStoppedError
@@ -83,8 +82,9 @@ def test_keys_may_come_from_secret_blocks(service, folder, monkeypatch, prefect_
         for name in blocks:
             Secret.delete(name)
     assert len(service.pairs) == PAIRS
-    APILogHandler.flush()
-    assert KEY not in logs_of(prefect_api, *runs_of(prefect_api, folder.path))
+    (run,) = runs_of(prefect_api, folder.path)
+    eventually(lambda: "54 fetched" in logs_of(prefect_api, run), "the log")
+    assert KEY not in logs_of(prefect_api, run)
 
 
 def test_after_a_kill_only_the_missing_pairs_are_asked_for(service, folder):

@@ -78,12 +78,12 @@ def test_the_climb_counts_and_steep_or_long_spans_are_left_out(folder):
 
 def test_the_users_rules_come_first_and_the_crew_waits_for_its_vehicle(folder):
     write_osm(folder.path / "map.osm", [ROAD, (across(1), {"waterway": "river"})])
-    rules = [(1, 2, "yes", ""), (2, 3, "no", ""), (3, 4, "", 400), (4, 5, "", 1)]
+    rules = [(1, 2, "yes", ""), (2, 3, "no", ""), (3, 4, "", 400), (4, 5, "", 1), (5, 4, "", 300)]
     folder.write([dict(zip(("from", "to", "walk", "seconds"), rule, strict=True)) for rule in rules], "spans.csv")
     folder.crawl()
     matrix = folder.matrix(walk_spans=True, spans="spans.csv")
     assert [matrix.by[leg] for leg in [(1, 2), (2, 3), (3, 2)]] == ["span", "road", "road"]
-    assert matrix.seconds[4, 3] == 400
+    assert (matrix.seconds[4, 3], matrix.seconds[5, 4]) == (400, 300)
     assert matrix.seconds[4, 5] == matrix.drive_s[4, 5] > 1
 
 

@@ -7,6 +7,7 @@ from itertools import pairwise
 import pytest
 
 from pylonplan.planner.errors import CrawlStoppedError, InputError
+from pylonplan.planner.travel.sparse import NEAREST
 from tests.projects import Folder, judged, pylon_rows
 from tests.stand_ins import BaiduStandIn
 
@@ -72,10 +73,8 @@ def test_replanning_keeps_to_crawled_legs(settled, folder):
 
 
 def test_a_quota_that_ends_between_rounds_loses_nothing(tmp_path):
-    with BaiduStandIn(quota=90) as service:
-        folder = Folder(
-            tmp_path, pylon_rows(12), provider="baidu", url=service.url, rate=1e6, crawl="sparse", workday="2h"
-        )
+    with BaiduStandIn(quota=12 * (4 + NEAREST)) as service:
+        folder = Folder(tmp_path, pylon_rows(12), provider="baidu", url=service.url, rate=1e6, crawl="sparse")
         assert "A sparse crawl" in folder.dry_run()
         with pytest.raises(CrawlStoppedError):
             folder.crawl()

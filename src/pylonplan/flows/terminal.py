@@ -73,13 +73,13 @@ class Terminal(Progress):
         self._results.print(_text(line, style), soft_wrap=True)
 
     def show_plan(self, document: "PlanDocument") -> None:
-        from pylonplan.planner.reports import summary
+        from pylonplan.planner.reports import summary, timetable
 
         self._show_table(summary.team_rows(document))
         for sentence in summary.sentences(document):
             self.result(sentence, "bold" if " team" in sentence[:12] else "")
         for site in document.unplanned[:MOST_ROWS]:
-            self.result(f"Left out: {summary.name_of(site)}: {site.reason}.", "yellow")
+            self.result(f"Left out: {timetable.label(site)}: {site.reason}.", "yellow")
         if len(document.unplanned) > MOST_ROWS:
             self.result(f"Left out: {len(document.unplanned) - MOST_ROWS} more, which plan.json names.", "yellow")
 

@@ -9,7 +9,8 @@ from pylonplan.planner.files import value_digest
 from pylonplan.planner.reports.document import PlanDocument
 from pylonplan.planner.reports.names import markdown_text
 from pylonplan.planner.reports.province import OfficeOutcome
-from pylonplan.planner.reports.summary import name_of, office_rows, sentences, team_rows
+from pylonplan.planner.reports.summary import office_rows, sentences, team_rows
+from pylonplan.planner.reports.timetable import label
 from pylonplan.planner.stages.crawl import CrawlReport
 from pylonplan.planner.travel.calibration_model import Calibration
 from pylonplan.planner.units import some_of
@@ -36,7 +37,7 @@ def show_calibration(calibration: Calibration, office: str | None) -> None:
 
 
 def show_plan(document: PlanDocument, office: str | None) -> None:
-    left_out = [{"Left out": name_of(site), "Reason": site.reason} for site in document.unplanned[:MOST_NAMES]]
+    left_out = [{"Left out": label(site), "Reason": site.reason} for site in document.unplanned[:MOST_NAMES]]
     parts = _paragraphs(sentences(document)), _table(team_rows(document)), _table(left_out)
     _show("plan", office, "The verified plan", *parts)
 

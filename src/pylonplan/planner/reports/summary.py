@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import TYPE_CHECKING
 
-from pylonplan.planner.reports.document import PlanDocument, Site, Team
+from pylonplan.planner.reports.document import PlanDocument, Team
 from pylonplan.planner.units import clock, counted
 
 if TYPE_CHECKING:
@@ -78,10 +78,6 @@ def office_rows(outcomes: Sequence["OfficeOutcome"]) -> list[dict[str, str]]:
         return " ".join(filter(None, [count, shortfall(document), "An estimate." if document.estimate else None]))
 
     return [{"Office": outcome.name, "Outcome": told(outcome)} for outcome in outcomes]
-
-
-def name_of(site: Site) -> str:
-    return f"{site.line} {site.pylon}".strip()
 
 
 def _teams(document: PlanDocument) -> str:

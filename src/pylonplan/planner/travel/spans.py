@@ -54,9 +54,10 @@ def walkable_spans(
     steepest_degrees: float,
 ) -> Spans:
     """The user's rules come before every check; `legs` holds the provider's walks, where there are any."""
-    ruled = {(min(rule.first, rule.second), max(rule.first, rule.second)): rule for rule in rules}
+    # A rule holds both ways, unless the way back has one of its own.
+    ruled = {(rule.second, rule.first): rule for rule in rules} | {(rule.first, rule.second): rule for rule in rules}
     spans = Spans({}, Counter())
-    for span in sorted({*neighbours(pylons), *ruled}):
+    for span in sorted({*neighbours(pylons), *(span for span in ruled if span[0] < span[1])}):
         start, end = _ends(pylons, span)
         if rule := ruled.get(span):
             objection = None if rule.walkable else "barred"
@@ -66,7 +67,7 @@ def walkable_spans(
             spans.left_out[objection] += 1
             continue
         for (i, j), pair in ((span, (start, end)), (span[::-1], (end, start))):
-            given_s = rule.seconds if rule else None
+            given_s = ruled[i, j].seconds if rule else None
             spans.walk_s[i + 1, j + 1] = round(
                 walker.walk(*pair, legs.get(pair)).seconds if given_s is None else given_s
             )

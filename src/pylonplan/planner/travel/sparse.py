@@ -17,11 +17,11 @@ from pylonplan.planner.travel.providers.base import Pair
 from pylonplan.planner.travel.survey import Survey
 from pylonplan.planner.travel.unknown_drives import Guesses, guess_drives, straight_m
 
-NEAREST = 3  # drives bought from each drop-off before any planning
+NEAREST = 5  # drives bought from each drop-off before any planning
 PAIRS_PER_PYLON = 16  # the budget where that exceeds a day's quota
 # How far each round's guesses lie from hopeful towards sure. Unknown legs grow dearer, so the plan settles.
-DOUBTS = tuple(np.linspace(0, 0.9, 24).tolist())
-ROUND_EFFORT = 0.15
+DOUBTS = tuple(np.linspace(0, 0.9, 12).tolist())
+ROUND_EFFORT = 0.08
 LAST_ROUNDS = 6
 LAST_ROUNDS_SHARE = 0.03  # of the allowance
 
@@ -98,7 +98,8 @@ class SparseCrawl:
                 break
             problem, unknown = self._model(guesses.blend_s(doubt), guesses.unknown)
             routes = solve(problem, start=routes or None, effort=ROUND_EFFORT, seed=seed + number, prove=False).routes
-            self._buy(routes, unknown)
+            if not self._buy(routes, unknown):
+                break
         self._progress.step(label, len(DOUBTS), len(DOUBTS))
         return routes
 

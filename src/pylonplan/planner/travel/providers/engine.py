@@ -1,5 +1,6 @@
 """The embedded OSRM engine. It runs inside this process, so it opens no port and cannot outlive a run."""
 
+import weakref
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -21,6 +22,9 @@ class Engine(Provider):
         self.extract = extract
         self._progress = progress
         self._routers: dict[Mode, Any] = {}
+        weakref.finalize(
+            self, self._routers.clear
+        )  # a router still alive at exit makes the binding print a leak report
 
     def options(self, mode: Mode) -> dict[str, str]:
         return {"graph": graph_key(self.extract)}

@@ -1,0 +1,119 @@
+"""Wall time and peak memory of whole runs of the command line, with every process that they start.
+
+    python -m benchmarks.pipeline example | regions | spans | scale
+
+Each case starts with an empty Prefect home, output folder and graph cache. The search is already compiled,
+except in the example's first run.
+"""
+
+import json
+import math
+import random
+import shutil
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import pandas as pd
+import psutil
+
+from pylonplan.planner.files import cache_folder
+from scripts.make_example import Map, on_earth, winding
+from tests.processes import pylonplan, running
+from tests.projects import judged, write_rows
+from tests.shared_data import SHARED
+
+REGIONS = SHARED / "data/regions"
+EXTRACTS = {"harrisburg": "harrisburg.osm.pbf", "bayreuth": "north-bayreuth.osm.gz", "andorra": "andorra.osm.pbf"}
+BLOCK_M = 1500
+
+
+def measure(label: str, folder: Path, *flags: object, compiled: bool = True) -> None:
+    if compiled:
+        shutil.copytree(cache_folder(), folder / "cache", ignore=shutil.ignore_patterns("graphs"), dirs_exist_ok=True)
+    fresh = {"PREFECT_HOME": folder / "prefect", "PREFECT_API_URL": None, "PYLONPLAN_CACHE": folder / "cache"}
+    began, peak = time.perf_counter(), 0
+    with running("pylonplan", "run", *flags, cwd=folder, env=fresh, log=folder / "log") as run:
+        while run.poll() is None:
+            with suppress(psutil.NoSuchProcess):
+                peak = max(peak, sum(each.memory_info().rss for each in [run, *run.children(recursive=True)]))
+            time.sleep(0.25)
+    took_s, out = time.perf_counter() - began, folder / "data/processed"
+    if run.returncode not in (0, 4):
+        sys.exit((folder / "log").read_text())
+    plan = json.loads((out / "plan/plan.json").read_text(encoding="utf-8"))
+    hours = [sum(team[part] for team in plan["teams"]) / 3600 for part in ("drive_seconds", "walk_seconds")]
+    figures = f"{len(plan['teams'])} (at least {plan['min_teams_bound']}) | {hours[0]:.1f} | {hours[1]:.1f}"
+    print(
+        f"| {label} | {took_s:.0f} | {peak / 1e9:.2f} | {figures} | {judged(out, 'plan/plan.json').strip()} |",
+        flush=True,
+    )
+    for line in (folder / "log").read_text().splitlines():
+        if "spans" in line:
+            print(line)
+
+
+def region_flags(name: str, folder: Path, *, drop_offs: bool) -> list[object]:
+    write_rows(folder / "pylons.csv", pd.read_csv(REGIONS / name / "pylons.csv").iloc[:, : 6 if drop_offs else 4])
+    office = "{},{}".format(*pd.read_csv(REGIONS / name / "office.csv").loc[0, ["lon", "lat"]])
+    dem = ["--dem", REGIONS / name / "N42E001.hgt.zip"] if name == "andorra" else []
+    return ["--pylons", "pylons.csv", "--office", office, "--osm", REGIONS / name / EXTRACTS[name], *dem]
+
+
+def county_flags(count: int, folder: Path) -> list[object]:
+    """An invented county: a grid of winding roads around the office, and straight lines of 100 pylons across it."""
+    chance, county = random.Random(count), Map()
+    blocks = math.ceil(math.sqrt(count) * 0.55)
+    for i in range(blocks + 1):
+        for j in range(blocks):
+            kind = "secondary" if i % 4 == 0 else "unclassified"
+            for ends in (((i, j), (i, j + 1)), ((j, i), (j + 1, i))):
+                start, end = ((x * BLOCK_M, y * BLOCK_M) for x, y in ends)
+                county.add(winding(chance, start, end, sway_m=60), highway=kind)
+    county.write(folder / "invented-county.osm")
+    side_m, rows = blocks * BLOCK_M, []
+    for line in range(count // 100):
+        at = chance.uniform(0, side_m), chance.uniform(0, side_m)
+        heading = chance.uniform(0, math.tau)
+        for number in range(100):
+            while not all(
+                0 < part < side_m
+                for part in (ahead := (at[0] + 300 * math.cos(heading), at[1] + 300 * math.sin(heading)))
+            ):
+                heading += 1.0
+            at = ahead
+            rows.append({"line": f"L{line + 1}", "pylon": number + 1, **on_earth(at)._asdict()})
+    write_rows(folder / "pylons.csv", rows)
+    office = "{},{}".format(*on_earth((blocks // 2 * BLOCK_M,) * 2))
+    return ["--pylons", "pylons.csv", "--office", office, "--osm", "invented-county.osm"]
+
+
+def main(which: str, scratch: Path) -> None:
+    def new_folder() -> Path:
+        return Path(tempfile.mkdtemp(dir=scratch))
+
+    print("| Case | Wall s | Peak GB | Teams | Driving h | Walking h | Check |\n" + "|---" * 7 + "|")
+    if which == "example":
+        pylonplan("init", folder := new_folder(), cwd=scratch)
+        measure("example, first run", folder, compiled=False)
+        measure("example, second run", folder, compiled=False)
+    for name in EXTRACTS if which == "regions" else ():
+        for drop_offs in (True, False):
+            label = f"{name}, drop-offs {'given' if drop_offs else 'chosen'}"
+            measure(label, folder := new_folder(), *region_flags(name, folder, drop_offs=drop_offs))
+    if which == "spans":
+        measure(
+            "andorra, --walk-spans",
+            folder := new_folder(),
+            *region_flags("andorra", folder, drop_offs=True),
+            "--walk-spans",
+        )
+    for count in (300, 3000) if which == "scale" else ():
+        measure(f"{count:,} invented pylons", folder := new_folder(), *county_flags(count, folder))
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch_folder:
+        main(sys.argv[1], Path(scratch_folder))
