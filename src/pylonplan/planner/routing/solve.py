@@ -49,7 +49,7 @@ def solve(
         found = _by_paper(core, method, seconds, seed, progress)
     _check_legs(core, found.routes)
     if prove:
-        proof_s = None if seconds is None else max(0.3, min(seconds, found.search_s) / 2)
+        proof_s = None if seconds is None else _proof_s(min(seconds, found.search_s))
         bounds = prove_bounds(core, found.routes, seconds=proof_s, progress=progress)
     else:
         bounds = quick_bounds(core, len(found.routes))
@@ -57,6 +57,11 @@ def solve(
     plan = Plan(routes, tuple(map(problem.day_of, routes)), bounds, unplanned, found.balance_price_s, found.search_s)
     verify(problem, plan)
     return plan
+
+
+def _proof_s(search_s: float) -> float:
+    """The time for the bounds: half of a short search's, a tenth of a long one's."""
+    return max(0.3, min(search_s / 2, 5), search_s / 10)
 
 
 def _left_out(problem: Problem) -> dict[int, LeftOut]:

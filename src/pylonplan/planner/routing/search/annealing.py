@@ -22,7 +22,7 @@ LANES = 2  # always two, whatever the machine has, so that a seed gives the same
 FEWEST_TEAMS_TO_HALVE = 30
 _MEETINGS = 20
 _ROUNDS_PER_HALF = 200
-_ROUNDS_PER_CALL = 5  # a few milliseconds: how often the clock and Ctrl-C are looked at
+_ROUNDS_PER_CALL = 20  # some ten milliseconds: how often the clock and Ctrl-C are looked at
 
 
 class Annealing:
@@ -96,7 +96,7 @@ class Annealing:
     def _next_batch(self, rounds_done: int) -> int:
         if self._allowance.seconds is None:
             return min(_ROUNDS_PER_CALL, self._rounds_per_turn - rounds_done)
-        return min(_ROUNDS_PER_CALL, 1 + rounds_done // 4)
+        return min(_ROUNDS_PER_CALL, 1 + rounds_done // 8)
 
     def _timed_share(self) -> float:
         return (time.perf_counter() - self._started) / (self._allowance.seconds or 1e-9)

@@ -10,28 +10,33 @@ NEIGHBOURS = 100
 _CLOSEST = 8  # neighbours between which a pylon's least detour is sought
 _BLOCK_ROWS = 256  # work on this many rows at a time, to bound memory
 
+Seconds = NDArray[np.float64]
+
 
 def build_network(problem: Problem) -> Network:
     leg_s = np.ascontiguousarray(problem.travel_s + problem.inspect_s, dtype=np.float64)
     np.minimum(leg_s, GAP_S, out=leg_s)
     np.fill_diagonal(leg_s, GAP_S)
     leg_into_s = leg_s.T.copy()
-    near = _neighbours(leg_s, leg_into_s)
+    leaving_s = leg_s.min(axis=1)
+    arriving_s = np.concatenate([(leg_into_s[rows] - leaving_s).min(axis=1) for rows in _blocks(len(leg_s))])
+    near = _neighbours(leg_s, leg_into_s, leaving_s, arriving_s)
     leg_s[0, 0] = leg_into_s[0, 0] = 0  # an empty route
     least_added_s = _least_added_s(leg_s, near)
     key = np.random.default_rng(0).integers(2**64, size=len(leg_s), dtype=np.uint64)
-    return Network(leg_s, leg_into_s, near, least_added_s, leg_s[0] + leg_s[:, 0] - least_added_s, key)
+    return Network(leg_s, leg_into_s, near, arriving_s, least_added_s, leg_s[0] + leg_s[:, 0] - least_added_s, key)
 
 
-def _neighbours(leg_s: NDArray[np.float64], leg_into_s: NDArray[np.float64]) -> NDArray[np.uint16]:
+def _blocks(size: int) -> list[slice]:
+    return [slice(first, first + _BLOCK_ROWS) for first in range(0, size, _BLOCK_ROWS)]
+
+
+def _neighbours(leg_s: Seconds, leg_into_s: Seconds, leaving_s: Seconds, arriving_s: Seconds) -> NDArray[np.uint16]:
     """Each pylon, then those nearest to it by road: walks and inspection, which any order pays, do not count."""
     size = len(leg_s)
-    blocks = [slice(first, first + _BLOCK_ROWS) for first in range(0, size, _BLOCK_ROWS)]
-    leaving_s = leg_s.min(axis=1)
-    arriving_s = np.concatenate([(leg_into_s[rows] - leaving_s).min(axis=1) for rows in blocks])
     count = min(NEIGHBOURS, size - 1)
     near = np.empty((size, count), dtype=np.uint16)
-    for rows in blocks:
+    for rows in _blocks(size):
         outward_s = leg_s[rows] - leaving_s[rows, None] - arriving_s
         apart_s = np.minimum(outward_s, leg_into_s[rows] - arriving_s[rows, None] - leaving_s)
         apart_s[np.arange(len(apart_s)), np.arange(size)[rows]] = -1
@@ -44,7 +49,7 @@ def _neighbours(leg_s: NDArray[np.float64], leg_into_s: NDArray[np.float64]) -> 
     return near
 
 
-def _least_added_s(leg_s: NDArray[np.float64], near: NDArray[np.uint16]) -> NDArray[np.float64]:
+def _least_added_s(leg_s: Seconds, near: NDArray[np.uint16]) -> Seconds:
     """The least that each pylon adds between any two of its closest neighbours and the office.
 
     It is an estimate for cutting work short, and no bound: where a detour is quicker than a leg, it may be beaten.
@@ -55,6 +60,6 @@ def _least_added_s(leg_s: NDArray[np.float64], near: NDArray[np.uint16]) -> NDAr
     before, after = ends[:, :, None], ends[:, None, :]
     via_s, direct_s = leg_s[before, pylons] + leg_s[pylons, after], leg_s[before, after]
     added_s = np.where((via_s < GAP_S) & (direct_s < GAP_S), via_s - direct_s, np.inf)
-    least_s: NDArray[np.float64] = added_s.min(axis=(1, 2))
+    least_s: Seconds = added_s.min(axis=(1, 2))
     least_s[0] = 0
     return least_s

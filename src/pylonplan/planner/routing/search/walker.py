@@ -134,6 +134,7 @@ class Walker:
         for team, route in enumerate([*routes, *[()] * (len(sizes) - len(routes))]):
             stops[team, 1 : len(route) + 2] = (*route, 0)
             sizes[team] = len(route)
+        self._chain.changed[:] = True
 
     def _copy_dials(self, leader: Self, dials: Sequence[str]) -> None:
         for dial in dials:
@@ -149,6 +150,7 @@ def _empty_chain(pylon_count: int, pylons: NDArray[np.uint16], teams: int) -> Ch
         day_s=np.zeros((3, teams)),
         leg_s=np.zeros((teams, places)),
         team_of=np.full(pylon_count + 1, -1, dtype=np.int32),
+        changed=np.ones(teams, dtype=np.bool_),
         removed=np.zeros(len(pylons), dtype=np.uint16),
         sort_key=np.zeros(places),
         teams=np.arange(teams, dtype=np.uint16),

@@ -101,5 +101,6 @@ def settle(network: Network, chain: Chain, keep: bool) -> None:
         measure(network, chain, team)  # afresh, so that rounding errors never pile up
         if keep:
             copy_route(chain, team, TRIAL, CURRENT)
+            chain.changed[team] = True
     dials.touched_count = 0
     dials.removed_count = 0

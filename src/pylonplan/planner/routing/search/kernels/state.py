@@ -56,6 +56,7 @@ class Network(NamedTuple):
     leg_s: NDArray[np.float64]  # [from, to]: the travel, plus the inspection of `to`
     leg_into_s: NDArray[np.float64]  # the transpose, so that the legs into one pylon lie together in memory
     near: NDArray[np.uint16]  # [pylon]: itself, then its nearest pylons
+    arriving_s: NDArray[np.float64]  # the part that all legs into a pylon share: walking up and inspecting
     least_added_s: NDArray[np.float64]  # about the least that a pylon adds to any day
     remoteness_s: NDArray[np.float64]  # the round trip from the office, less `least_added_s`
     key: NDArray[np.uint64]  # random; the XOR over a route's pylons names the group
@@ -68,6 +69,7 @@ class Chain(NamedTuple):
     day_s: NDArray[np.float64]  # [plan, team]
     leg_s: NDArray[np.float64]  # [team, place]: TRIAL's leg from that place to the next
     team_of: NDArray[np.int32]  # [pylon] in TRIAL; -1 while removed, or if not this chain's
+    changed: NDArray[np.bool_]  # [team]: whether its CURRENT route may differ from its BEST one
     removed: NDArray[np.uint16]  # pylons that wait for a place
     sort_key: NDArray[np.float64]
     teams: NDArray[np.uint16]  # a permutation: first the touched teams, then the others open to insertion

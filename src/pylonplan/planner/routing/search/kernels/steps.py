@@ -24,7 +24,7 @@ RECONNECT_CHANCE = 0.1
 LEAST_WEIGHT = 0.05
 NEAR_FLOOR_S = 30
 
-# The kinds of step: ruin and recreate; take in the plan as the caller left it; put every route in a good order.
+# The kinds of step: ruin and recreate; take in the plan as the caller left it; put the changed routes in a good order.
 CHANGE, ADOPT, CONFIRM = range(3)
 
 
@@ -64,8 +64,9 @@ def _step(network: Network, chain: Chain, kind: np.int64) -> bool:
         allowance = -dials.temperature_s * np.log(uniform(dials))
     else:
         for team in range(len(chain.teams)):
-            measure(network, chain, team)
-            touch(chain, team)
+            if chain.changed[team]:
+                measure(network, chain, team)
+                touch(chain, team)
         dials.open_count = len(chain.teams)
         allowance = np.inf
     sound = recreate(network, chain, allowance) and _rise(chain) <= allowance
@@ -113,7 +114,9 @@ def _review(chain: Chain, trusted: bool) -> bool:
         dials.best_overtime_s, dials.best_teams = overtime_s, teams
         dials.best_imbalance_s, dials.best_total_s = imbalance_s, total_s
         for team in range(len(chain.teams)):
-            copy_route(chain, team, CURRENT, BEST)
+            if chain.changed[team]:
+                copy_route(chain, team, CURRENT, BEST)
+                chain.changed[team] = False
     if overtime_s == 0 and total_s < dials.loose_total_s:
         dials.loose_total_s = total_s
     return better

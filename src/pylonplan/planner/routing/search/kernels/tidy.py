@@ -59,10 +59,11 @@ def _move_a_stretch(network: Network, chain: Chain, team: int) -> bool:
     stops, legs_s = chain.stops[TRIAL, team], chain.leg_s[team]
     places = chain.size[TRIAL, team] + 1
     for one in range(places):
-        into_s = network.leg_into_s[stops[one + 1]]
+        into_s, arriving_s = network.leg_into_s[stops[one + 1]], network.arriving_s[stops[one + 1]]
         for ahead in range(2, places):
             three = one + ahead if one + ahead < places else one + ahead - places
-            if into_s[stops[three]] >= legs_s[three]:
+            # Without the walks up, which cancel over the whole move, this asks whether the drive gets shorter.
+            if into_s[stops[three]] - arriving_s >= legs_s[three] - network.arriving_s[stops[three + 1]]:
                 continue
             gain_s = legs_s[one] + legs_s[three] - into_s[stops[three]]
             from_one_s, into_after_three_s = network.leg_s[stops[one]], network.leg_into_s[stops[three + 1]]

@@ -1,0 +1,77 @@
+"""Our search, the paper's three methods, PyVRP and OR-Tools side by side, on equal time and cores.
+
+python -m benchmarks.peers [--regions andorra ...] [--solvers search pyvrp ...] [--seconds 10]
+"""
+
+import argparse
+import json
+import subprocess
+import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.instances import REGIONS, region
+from benchmarks.peer_solvers import SOLVERS
+from benchmarks.tables import print_head, print_row
+from pylonplan.planner.routing.ordering import best_order
+from pylonplan.planner.routing.problem import Problem, Route
+from pylonplan.planner.routing.search.drafts import rank_of
+from pylonplan.planner.routing.solve import solve
+
+PAPER_METHODS = ("greedy", "antcol", "sa")
+Found = tuple[list[list[Route]], float]  # plans, and the seconds they took
+
+
+def run_ours(problem: Problem, method: str, seconds: float, seed: int) -> Found:
+    plan = solve(problem, method=method, seconds=seconds, seed=seed, prove=False)
+    return [list(plan.routes)], plan.search_s
+
+
+def run_peer(problem: Problem, solver: str, seconds: float, seed: int) -> Found:
+    legs_s = (problem.travel_s + problem.inspect_s).astype(np.int64)
+    np.fill_diagonal(legs_s, 0)
+    with tempfile.TemporaryDirectory() as folder:
+        np.save(path := Path(folder) / "legs.npy", legs_s)
+        arguments = [solver, path, problem.workday_s, problem.balance_s, seconds, seed]
+        answer = json.loads(
+            subprocess.check_output([sys.executable, "-m", "benchmarks.peer_solvers", *map(str, arguments)])
+        )
+    # Padded routes would be refused, so a peer's are put in their best order, outside its time.
+    plans = [[best_order(problem.travel_s, tuple(route)) for route in plan] for plan in answer["plans"]]
+    return plans, answer["seconds"]
+
+
+def on_two_cores(problem: Problem, solver: str, seconds: float) -> tuple[list[float], float]:
+    """The days of the solver's best plan, and its time. A solver that uses one core runs twice at once."""
+    run = run_peer if solver in SOLVERS else run_ours
+    with ThreadPoolExecutor(2) as threads:
+        runs = list(
+            threads.map(lambda seed: run(problem, solver, seconds, seed), [0] if solver == "search" else [0, 1])
+        )
+    plans = [[problem.day_of(route) for route in plan] for plans, _ in runs for plan in plans]
+    return min(plans, key=lambda days_s: rank_of(problem, days_s)), max(took_s for _, took_s in runs)
+
+
+def main() -> None:
+    solvers = ["search", *PAPER_METHODS, *SOLVERS]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--regions", nargs="+", choices=REGIONS, default=REGIONS)
+    parser.add_argument("--solvers", nargs="+", choices=solvers, default=solvers)
+    parser.add_argument("--seconds", type=float, default=10)
+    options = parser.parse_args()
+    print_head("Region", "Solver", "Teams", "Driving s", "Range s", "Balanced", "Time s")
+    for name in options.regions:
+        case = region(name)
+        for solver in options.solvers:
+            days_s, took_s = on_two_cores(case.problem, solver, options.seconds)
+            rank = rank_of(case.problem, days_s)
+            verdict = "overtime" if rank.overtime_s else "no" if rank.imbalance_s else "yes"
+            driving_s, range_s = rank.total_s - case.fixed_s, max(days_s) - min(days_s)
+            print_row(name, solver, rank.teams, f"{driving_s:,.0f}", f"{range_s:,.0f}", verdict, f"{took_s:.1f}")
+
+
+if __name__ == "__main__":
+    main()
