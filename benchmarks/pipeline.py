@@ -62,6 +62,10 @@ def region_flags(name: str, folder: Path, *, drop_offs: bool) -> list[object]:
     return ["--pylons", "pylons.csv", "--office", office, "--osm", REGIONS / name / EXTRACTS[name], *dem]
 
 
+def one_span_on(at: tuple[float, float], heading: float) -> tuple[float, float]:
+    return at[0] + 300 * math.cos(heading), at[1] + 300 * math.sin(heading)
+
+
 def county_flags(count: int, folder: Path) -> list[object]:
     """An invented county: a grid of winding roads around the office, and straight lines of 100 pylons across it."""
     chance, county = random.Random(count), Map()
@@ -78,12 +82,9 @@ def county_flags(count: int, folder: Path) -> list[object]:
         at = chance.uniform(0, side_m), chance.uniform(0, side_m)
         heading = chance.uniform(0, math.tau)
         for number in range(100):
-            while not all(
-                0 < part < side_m
-                for part in (ahead := (at[0] + 300 * math.cos(heading), at[1] + 300 * math.sin(heading)))
-            ):
+            while not all(0 < part < side_m for part in one_span_on(at, heading)):
                 heading += 1.0
-            at = ahead
+            at = one_span_on(at, heading)
             rows.append({"line": f"L{line + 1}", "pylon": number + 1, **on_earth(at)._asdict()})
     write_rows(folder / "pylons.csv", rows)
     office = "{},{}".format(*on_earth((blocks // 2 * BLOCK_M,) * 2))

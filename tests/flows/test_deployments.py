@@ -80,7 +80,9 @@ def test_serve_schedules_the_pipeline_and_the_ui_shows_its_run(prefect_api, tmp_
     address = log.read_text().partition("Prefect's UI: ")[2].split()[0]
     with sync_playwright() as playwright:
         quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
-        page = playwright.chromium.launch(executable_path=chromium, args=quiet).new_page()
+        page = playwright.chromium.launch(executable_path=chromium, args=quiet).new_page(
+            viewport={"width": 1280, "height": 1400}
+        )
         page.route(lambda url: not url.startswith(address), lambda route: route.abort())
         page.goto(f"{address}/runs/flow-run/{plan['id']}")
         expect(page.get_by_text("plan: verified.")).to_be_visible(timeout=60_000)

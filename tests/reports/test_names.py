@@ -40,3 +40,4 @@ def test_markdown_shows_a_name_as_it_is(name):
 
 def test_markdown_leaves_ordinary_names_readable():
     assert markdown_text("220kV-东线 1.5\n017") == "220kV-东线 1.5 017"
+    assert markdown_text("7 min apart (the limit is 15 min).") == "7 min apart (the limit is 15 min)."

@@ -51,6 +51,11 @@ def test_renaming_and_reordering_pylons_solves_nothing_again(folder, monkeypatch
     assert [f"T{stop.pylon}" for stop in before.teams[0].stops] == [stop.pylon for stop in folder.plan().teams[0].stops]
 
 
+def test_two_pylons_on_one_spot_stay_two_in_a_reused_plan(folder):
+    folder.write([*pylon_rows(6), pylon_rows(1)[0] | {"pylon": "twin"}])
+    assert folder.plan().teams[0].stops == folder.plan(crews=1).teams[0].stops
+
+
 def test_a_moved_project_is_still_current(folder, tmp_path_factory):
     folder.path = shutil.copytree(folder.path, tmp_path_factory.mktemp("moved") / "project")
     folder.plan()

@@ -1,6 +1,7 @@
 """Running a flow for the command line."""
 
 import os
+import signal
 from contextlib import suppress
 from pathlib import Path
 
@@ -27,6 +28,7 @@ def launch(name: str, flags: Settings, terminal: Terminal, *, verbose: bool) -> 
     from pylonplan.tasks.progress import listener
 
     listener.set(terminal)
+    signal.signal(signal.SIGINT, terminal.interrupt)
     with connected(terminal):
         outcome = getattr(pipeline, name)(str(project.root), project.flags)
         if name in ENDS_WITH_A_PLAN and not outcome.several_offices:

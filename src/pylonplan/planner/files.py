@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import sys
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -24,8 +25,22 @@ def whole_file(path: Path) -> Iterator[Path]:
         with draft.open("rb+") as written:
             os.fsync(written.fileno())
         draft.replace(path)
+        flush_entries(path.parent)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def flush_entries(folder: Path) -> None:
+    """Have a rename in this folder on the disk, in case the power fails."""
+    if sys.platform == "win32":
+        return
+    handle = os.open(folder, os.O_RDONLY)
+    try:
+        os.fsync(handle)
+    except OSError:
+        pass  # Some network file systems cannot flush a folder.
+    finally:
+        os.close(handle)
 
 
 def write_text(path: Path, text: str) -> None:

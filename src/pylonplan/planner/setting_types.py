@@ -69,6 +69,10 @@ DurationOrOff = Annotated[
     WithJsonSchema({"anyOf": [{"type": "string"}, {"type": "number"}, {"type": "null"}]}),
 ]
 Share = Annotated[float, BeforeValidator(parse_share), _TEXT_OR_NUMBER]
+# A choice and not a tick box, which Prefect's form would send as false even when it is left alone.
+Switch = Annotated[
+    bool, WithJsonSchema({"anyOf": [{"type": "string", "enum": ["true", "false"]}, {"type": "boolean"}]})
+]
 Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 NotNegative = Annotated[float, Field(ge=0, allow_inf_nan=False)]
 Count = Annotated[int, Field(ge=1)]

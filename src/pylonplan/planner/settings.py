@@ -63,7 +63,7 @@ class MatrixSettings(BaseModel):
     """The matrix"""
 
     legs: Path | None = Field(None, description="Hand-entered driving times for single legs; they override the crawl.")
-    walk_spans: bool = Field(False, description="Let crews walk along the line between neighbouring pylons.")
+    walk_spans: kind.Switch = Field(False, description="Let crews walk along the line between neighbouring pylons.")
     spans: Path | None = Field(None, description="Spans that are barred or allowed, or have a known time.")
     span_limit: kind.Positive = Field(800, description="The longest span to walk, in metres (800).")
     span_slope: kind.Positive = Field(35, le=90, description="The steepest ground to walk, in degrees (35).")

@@ -6,6 +6,8 @@ import shutil
 import sys
 from pathlib import Path
 
+from pylonplan.planner.files import flush_entries
+
 _AT_FDCWD = -100
 _EXCHANGE = 2  # RENAME_EXCHANGE on Linux and RENAME_SWAP on macOS
 
@@ -17,7 +19,7 @@ def replace_folder(folder: Path, draft: Path) -> None:
         draft.rename(folder)
     elif not _exchange(draft, folder):
         _replace_in_two_steps(folder, draft)
-    _flush_entries(folder.parent)
+    flush_entries(folder.parent)
     for old in (draft, _parked(folder)):
         shutil.rmtree(old, ignore_errors=True)
 
@@ -39,7 +41,7 @@ def flush_folder(folder: Path) -> None:
         if path.is_file() and not path.is_symlink() and os.access(path, os.W_OK):
             with path.open("rb+") as file:
                 os.fsync(file.fileno())
-    _flush_entries(folder)
+    flush_entries(folder)
 
 
 def carry_over(source: Path, target: Path) -> None:
@@ -83,15 +85,3 @@ def _replace_in_two_steps(folder: Path, draft: Path) -> None:
     finally:
         if not folder.exists():
             _parked(folder).rename(folder)
-
-
-def _flush_entries(folder: Path) -> None:
-    if sys.platform == "win32":
-        return
-    handle = os.open(folder, os.O_RDONLY)
-    try:
-        os.fsync(handle)
-    except OSError:
-        pass  # Some network file systems cannot flush a folder.
-    finally:
-        os.close(handle)

@@ -2,14 +2,14 @@
 
 import hashlib
 import re
-import string
 import unicodedata
 
 _LONGEST_FILE_NAME_BYTES = 120
 _NOT_IN_FILE_NAMES = re.compile(r'[<>:"/\\|?*~\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]')
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|com[0-9¹²³]|lpt[0-9¹²³]) *(\..*)?", re.IGNORECASE)
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_MARKDOWN_ENTITIES = {ord(mark): f"&#{ord(mark)};" for mark in set(string.punctuation) - set(",;'\"/?%")}
+_MARKUP = re.compile(r"[\\`*_\[\]<>|~&#@]|^[-+=]|(?<=www)\.|:(?=//)")
+_LIST_NUMBER = re.compile(r"^\d+(?=[.)]( |$))")
 
 
 def safe_file_name(name: str) -> str:
@@ -30,9 +30,9 @@ def safe_file_name(name: str) -> str:
 def markdown_text(name: str) -> str:
     """Text that Markdown shows as it is, also in a table cell, and never as markup or HTML."""
     one_line = " ".join(xml_text(name).split())
-    # A lone dot, dash or colon within a line means nothing to Markdown, and is far easier to read unescaped.
-    pieces = re.split(r"((?<=\w)-(?=\w)|(?<=\d)[.:](?=\d)|(?<=[^\W\d])[.:](?= |$))", one_line)
-    return "".join(piece if at % 2 else piece.translate(_MARKDOWN_ENTITIES) for at, piece in enumerate(pieces))
+    # With backslashes, because Prefect's UI shows character references as they are written.
+    escaped = _MARKUP.sub(lambda mark: f"\\{mark[0]}", one_line)
+    return _LIST_NUMBER.sub(lambda number: f"{number[0]}\\", escaped)
 
 
 def xml_text(name: str) -> str:

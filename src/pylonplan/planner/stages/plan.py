@@ -16,10 +16,9 @@ from pylonplan.planner.reports.places import with_places
 from pylonplan.planner.routing.problem import Plan, Problem
 from pylonplan.planner.routing.solve import solve
 from pylonplan.planner.routing.verify import verify
-from pylonplan.planner.sites.model import Point
 from pylonplan.planner.stages.calibrate import CALIBRATED_FILE, read_calibration
 from pylonplan.planner.stages.crawl import SITES_FILE
-from pylonplan.planner.stages.saved_plan import SavedPlan, problem_key
+from pylonplan.planner.stages.saved_plan import Place, SavedPlan, places_of, problem_key
 from pylonplan.planner.stages.side_files import done_nodes
 from pylonplan.planner.stages.sparse_plan import SPARSE_PLAN_FILE, with_bounds_over
 from pylonplan.planner.stages.stage import Stage
@@ -69,7 +68,8 @@ class PlanStage(Stage):
             (matrix.source == ESTIMATED)[np.ix_(nodes, nodes)] if survey.sparse else None
         )
         problem = whole if unknown is None else over_known_legs(whole, unknown)
-        places = [survey.sites[node - 1].pylon.position for node in nodes[1:]]
+        every_place = places_of(survey.pylons)
+        places = [every_place[node - 1] for node in nodes[1:]]
         key = problem_key(problem, places, self.settings)
         path = self.out / "stages" / file
         crawled = SavedPlan.read(self.out / SPARSE_PLAN_FILE) if survey.sparse else None
@@ -85,7 +85,7 @@ class PlanStage(Stage):
         settings = self.settings
         return solve(problem, method=settings.method, seconds=settings.seconds, seed=settings.seed, progress=self)
 
-    def _search_known(self, known: Problem, whole: Problem, crawled: SavedPlan | None, places: list[Point]) -> Plan:
+    def _search_known(self, known: Problem, whole: Problem, crawled: SavedPlan | None, places: list[Place]) -> Plan:
         settings = self.settings
         if settings.method != "search":
             raise InputError(f"--method {settings.method} needs every pair. Run `pylonplan run --crawl full`.")

@@ -1,6 +1,7 @@
 """A solved plan, kept so that the same problem is never solved twice, whatever its pylons' names and order."""
 
 import hashlib
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -10,23 +11,33 @@ from pydantic import BaseModel
 from pylonplan.planner.files import read_json, value_digest, write_text
 from pylonplan.planner.routing.problem import Bounds, LeftOut, Plan, Problem, Route
 from pylonplan.planner.settings import Settings
-from pylonplan.planner.sites.model import Point
+from pylonplan.planner.sites.model import Point, Pylon
 
 SAVED_FORMAT = 1
+Place = tuple[float, float, int]  # longitude, latitude, and a count that tells apart pylons on one spot
+
+
+def places_of(pylons: Sequence[Pylon]) -> list[Place]:
+    seen: Counter[Point] = Counter()
+    places = []
+    for pylon in pylons:
+        places.append((*pylon.position, seen[pylon.position]))
+        seen[pylon.position] += 1
+    return places
 
 
 class SavedPlan(BaseModel):
-    """Pylons stand by their positions. In every method, `places[i - 1]` is the position of node i."""
+    """Pylons stand by their places. In every method, `places[i - 1]` is the place of node i."""
 
     format: int = SAVED_FORMAT
     problem: str
-    routes: list[list[Point]]
-    unplanned: list[tuple[Point, LeftOut]]
+    routes: list[list[Place]]
+    unplanned: list[tuple[Place, LeftOut]]
     bounds: Bounds
     balance_price_s: float
 
     @classmethod
-    def of(cls, plan: Plan, key: str, places: Sequence[Point]) -> "SavedPlan":
+    def of(cls, plan: Plan, key: str, places: Sequence[Place]) -> "SavedPlan":
         return cls(
             problem=key,
             routes=[[places[node - 1] for node in route] for route in plan.routes],
@@ -42,22 +53,22 @@ class SavedPlan(BaseModel):
     def write(self, path: Path) -> None:
         write_text(path, self.model_dump_json())
 
-    def routes_among(self, places: Sequence[Point]) -> tuple[Route, ...]:
+    def routes_among(self, places: Sequence[Place]) -> tuple[Route, ...]:
         """The routes in today's node numbers, without the pylons that have gone."""
         node = {place: index for index, place in enumerate(places, 1)}
         routes = (tuple(node[place] for place in route if place in node) for route in self.routes)
         return tuple(route for route in routes if route)
 
-    def plan_for(self, problem: Problem, places: Sequence[Point]) -> Plan:
+    def plan_for(self, problem: Problem, places: Sequence[Place]) -> Plan:
         routes = self.routes_among(places)
         unplanned = {places.index(place) + 1: cause for place, cause in self.unplanned}
         return Plan(routes, tuple(map(problem.day_of, routes)), self.bounds, unplanned, self.balance_price_s)
 
-    def places(self) -> set[Point]:
+    def places(self) -> set[Place]:
         return {place for route in self.routes for place in route} | {place for place, _ in self.unplanned}
 
 
-def problem_key(problem: Problem, places: Sequence[Point], settings: Settings) -> str:
+def problem_key(problem: Problem, places: Sequence[Place], settings: Settings) -> str:
     order = np.array([0, *sorted(range(1, len(places) + 1), key=lambda node: places[node - 1])])
     times = hashlib.sha256(problem.inspect_s[order].tobytes())
     for node in order:

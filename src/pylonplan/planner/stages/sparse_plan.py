@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from pylonplan.planner.routing.bounds.prove import prove_bounds
 from pylonplan.planner.routing.problem import Plan, Problem
-from pylonplan.planner.stages.saved_plan import SavedPlan, problem_key
+from pylonplan.planner.stages.saved_plan import SavedPlan, places_of, problem_key
 from pylonplan.planner.stages.side_files import checked_spans, fitted_calibration, given_legs
 from pylonplan.planner.stages.stage import Stage
 from pylonplan.planner.travel.calibration import calibrated_drive
@@ -47,7 +47,7 @@ class _Model:
 
 def crawl_sparsely(stage: Stage, survey: Survey, crawler: Crawler, *, daily_quota: int | None) -> None:
     """Buy what a good plan needs, and leave that plan for the plan stage."""
-    settings, places = stage.settings, [pylon.position for pylon in survey.pylons]
+    settings, places = stage.settings, places_of(survey.pylons)
     model = _Model(stage, survey)
     crawl = SparseCrawl(survey, crawler, model, stage)
     crawl.buy_first(model.spans)
