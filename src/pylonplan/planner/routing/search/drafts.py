@@ -86,6 +86,9 @@ def split_into(network: Network, routes: Sequence[Route], teams: int) -> list[Ro
     return list(days_s)
 
 
-def longest_routes(network: Network, routes: Sequence[Route], teams: int) -> list[Route]:
-    """The `teams` routes with the most work. The pylons of the others are left for the annealing to place."""
-    return sorted(routes, key=lambda route: -network.least_added_s[list(route)].sum())[:teams]
+def fewer_routes(network: Network, routes: Sequence[Route], teams: int) -> list[Route]:
+    """The routes without those easiest to share out: short days near the office, where the other teams pass.
+
+    The pylons of those are left for the annealing to place.
+    """
+    return sorted(routes, key=lambda route: -day_of(network, route) - network.remoteness_s[list(route)].mean())[:teams]

@@ -17,7 +17,8 @@ from pylonplan.planner.routing.search.network import build_network
 from pylonplan.planner.routing.search.stages import Search
 from pylonplan.planner.routing.search.walker import Schedule, Walker
 
-_STEPS_PER_SECOND = 250_000  # a forecast for one lane; it shapes a timed search, which the clock then ends
+_FEWEST_STEPS = 30_000  # the penalties and the window need some hundred rounds to settle
+_STEPS_PER_SECOND = 200_000  # a forecast for one lane; it shapes a timed search, which the clock then ends
 
 
 @dataclass(frozen=True)
@@ -55,8 +56,8 @@ def compile_search(progress: Progress) -> None:
 def _budget(pylons: int, teams: int, seconds: float | None, effort: float, progress: Progress) -> Budget:
     step_cost = 1 + max(0, pylons / teams - 25) / 120  # a step scans whole routes
     if seconds is None:
-        usual_steps = min(30_000 + 33 * pylons**2, 1_600_000 + 2_400 * pylons, 8_000_000)
-        return Budget(int(usual_steps * effort / step_cost), None, progress)
+        usual_steps = min(_FEWEST_STEPS + 30 * pylons**2, 1_100_000 + 1_700 * pylons, 6_000_000)
+        return Budget(max(_FEWEST_STEPS, int(usual_steps * effort / step_cost)), None, progress)
     # `seconds` is a cap: a small problem is done long before.
     seconds = min(seconds, (50_000 + 600 * pylons**2) / _STEPS_PER_SECOND)
     return Budget(int(seconds * _STEPS_PER_SECOND / step_cost), seconds, progress)

@@ -12,13 +12,14 @@ from pylonplan.planner.routing.search.drafts import (
     Draft,
     cut_to_fit,
     draft_of,
+    fewer_routes,
     first_routes,
-    longest_routes,
     split_into,
 )
 from pylonplan.planner.routing.search.network import build_network
 
 _KEPT_FOR_BALANCE = 0.2  # the share of the budget that dropping teams may not touch
+_MOST_TO_STRETCH = 400  # pylons
 _MENDINGS = 3
 _STRICT = 10.0
 
@@ -66,7 +67,7 @@ class Search:
         """A plan with exactly so many teams, and without overtime if one is found."""
         problem, network = self._unbalanced, self._network
         routes = start if sum(map(len, start)) >= teams else first_routes(network, problem.workday_s)
-        routes = longest_routes(network, split_into(network, routes, teams), teams)
+        routes = fewer_routes(network, split_into(network, routes, teams), teams)
         draft = self._annealer.anneal(problem, routes, 0.04, heat=0.2 if start else 1)
         if draft.rank.overtime_s > 0:
             share = 0.5 if teams >= fewest_teams else 0.1
@@ -82,7 +83,7 @@ class Search:
             spare = valid.rank.teams - max(fewest_teams, valid.rank.total_s / self._problem.workday_s)
             dropped = max(1, min(int(spare * 0.7), most_dropped))
             teams = valid.rank.teams - dropped
-            routes = tried.routes if tried.rank.teams == teams else longest_routes(self._network, valid.routes, teams)
+            routes = tried.routes if tried.rank.teams == teams else fewer_routes(self._network, valid.routes, teams)
             share = min(share, self._budget.left - _KEPT_FOR_BALANCE)
             tried = self._make_fit(routes, share)
             if tried.rank.overtime_s == 0:
@@ -110,7 +111,8 @@ class Search:
             return True
         missing_s = tried.rank.total_s - tried.rank.teams * self._problem.workday_s
         driving_s = tried.rank.total_s - float(self._network.least_added_s.sum())
-        return missing_s < driving_s * 0.012 / math.sqrt(share)
+        hope = 1 / math.sqrt(share)
+        return missing_s < 0.012 * hope * driving_s and tried.rank.overtime_s < 0.1 * hope * self._problem.workday_s
 
     def _balance(self, draft: Draft) -> Draft:
         """Balance the days and shorten them, with the teams that the draft has."""
@@ -143,10 +145,12 @@ class Search:
         return _best_of(best, self._in_best_order(claimed)) if claimed.rank < best.rank else best
 
     def _in_best_order(self, draft: Draft) -> Draft:
-        may_be_padded = self._problem.balance_s is not None and draft.rank.teams > 1
+        # Routes too long for a proof are reordered by stretches if balance may have padded them, and they are few.
+        problem = self._problem
+        long_too = problem.balance_s is not None and draft.rank.teams > 1 and problem.pylon_count <= _MOST_TO_STRETCH
         routes = [
             best_order(self._problem.travel_s, route, tolerance_s=PADDING_S)
-            if may_be_padded or len(route) <= PROVEN_STOPS
+            if long_too or len(route) <= PROVEN_STOPS
             else route
             for route in draft.routes
         ]

@@ -19,6 +19,7 @@ _WINDOW = ("cap_s", "floor_s")
 _KNOWN_SLOTS = 2**14
 _MOST_WEIGHT_HOT, _MOST_WEIGHT_COLD = 2.0, 100.0  # ceilings on the penalties, which adapt beneath them
 _OVERLOAD_WEIGHT = 10.0
+_STEEPENING = 10.0  # a miss of a tenth of the workday pays double
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,7 @@ class Walker:
         dials["limit_weight"] = dials["cap_weight"] = 1.0
         # Long routes cannot be kept in their best order, so padding them must never pay.
         dials["most_floor_weight"] = math.inf if len(pylons) <= PROVEN_STOPS * len(routes) else 0.5
+        dials["steepening"] = _STEEPENING / max(problem.workday_s, 1)
         dials["best_overtime_s"] = dials["loose_total_s"] = math.inf
 
     @property
@@ -116,7 +118,7 @@ class Walker:
             # Every second now is overtime, and the temperature must allow for that. Balance only breaks ties.
             dials["temperature_s"] *= 1 + _OVERLOAD_WEIGHT
             dials["most_limit_weight"], dials["most_cap_weight"] = _OVERLOAD_WEIGHT, 0.2
-            dials["highest_cap_s"] = GAP_S
+            dials["highest_cap_s"], dials["steepening"] = GAP_S, 0
         else:
             most_weight = _MOST_WEIGHT_HOT * (_MOST_WEIGHT_COLD / _MOST_WEIGHT_HOT) ** done
             dials["most_cap_weight"] = most_weight * schedule.strictness

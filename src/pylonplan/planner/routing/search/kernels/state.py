@@ -29,6 +29,7 @@ DIALS = np.dtype(
         ("limit_weight", "f8"),
         ("cap_weight", "f8"),
         ("floor_weight", "f8"),
+        ("steepening", "f8"),  # per second: a large miss pays more than two of half its size, so misses spread out
         ("most_limit_weight", "f8"),
         ("most_cap_weight", "f8"),
         ("most_floor_weight", "f8"),
@@ -97,17 +98,24 @@ def without_gaps(seconds: float) -> float:
 
 
 @inner_kernel
+def steepened(dials: Any, miss_s: float) -> float:
+    return float(miss_s * (1 + miss_s * dials.steepening))
+
+
+@inner_kernel
 def excess_cost(dials: Any, day_s: float) -> float:
     """What a day pays for being too long."""
     over_limit_s, over_cap_s = max(0.0, day_s - dials.workday_s), max(0.0, day_s - dials.cap_s)
-    return float(dials.limit_weight * over_limit_s + dials.cap_weight * over_cap_s)
+    return float(dials.limit_weight * steepened(dials, over_limit_s) + dials.cap_weight * steepened(dials, over_cap_s))
 
 
 @inner_kernel
 def day_cost(dials: Any, day_s: float) -> float:
     """A day's seconds, plus what it pays for being too long or too short."""
     real_s = without_gaps(day_s)
-    return float(day_s + excess_cost(dials, real_s) + dials.floor_weight * max(0.0, dials.floor_s - real_s))
+    return float(
+        day_s + excess_cost(dials, real_s) + dials.floor_weight * steepened(dials, max(0.0, dials.floor_s - real_s))
+    )
 
 
 @inner_kernel

@@ -14,6 +14,7 @@ from pylonplan.planner.routing.search.kernels.state import (
     Chain,
     Network,
     day_cost,
+    steepened,
     uniform,
     without_gaps,
 )
@@ -135,7 +136,7 @@ def _move_window(chain: Chain) -> None:
     cap_s = min(dials.cap_s, dials.highest_cap_s)
     outside_s = _outside_window_s(chain, cap_s)
     for _ in range(6):
-        stride_s = (dials.width_s + dials.temperature_s + outside_s) * uniform(dials) ** 3
+        stride_s = (dials.width_s + dials.temperature_s + min(outside_s, cap_s)) * uniform(dials) ** 3
         moved_s = min(cap_s + stride_s * (2 * uniform(dials) - 1), dials.highest_cap_s)
         moved_outside_s = _outside_window_s(chain, moved_s)
         if (moved_outside_s - outside_s) * dials.cap_weight <= -dials.temperature_s * np.log(uniform(dials)):
@@ -149,5 +150,5 @@ def _outside_window_s(chain: Chain, cap_s: float) -> float:
     outside_s = 0.0
     for team in range(len(chain.teams)):
         day_s = without_gaps(chain.day_s[CURRENT, team])
-        outside_s += max(0.0, day_s - cap_s, floor_s - day_s)
+        outside_s += steepened(chain.dials[0], max(0.0, day_s - cap_s, floor_s - day_s))
     return outside_s

@@ -7,7 +7,7 @@ from pylonplan.planner.routing.search.kernels.edits import measure
 from pylonplan.planner.routing.search.kernels.ruin import reverse, swap_stretches
 from pylonplan.planner.routing.search.kernels.state import GAP_S, TRIAL, Chain, Network
 
-LONGEST_TIDIED = 90  # stops; beyond this a pass costs as much as dozens of steps
+LONGEST_TIDIED = 120  # stops; beyond this a pass costs as much as dozens of steps
 GAIN_S = 1e-3
 
 
