@@ -131,13 +131,14 @@ def test_ctrl_c_leaves_no_process_behind_even_from_an_empty_prefect_home(tmp_pat
         Folder(tmp_path, pylon_rows(4), provider="baidu", url=service.url, rate=1e6, timeout=5)
         with running("pylonplan", "run", cwd=tmp_path, env=own_server, log=log) as command:
             eventually(lambda: len(service.requests) > 1, "the crawl to be under way")
-            (server,) = command.children(recursive=True)
+            children = command.children(recursive=True)
+            (server,) = (child for child in children if "pylonplan.flows.server" in child.cmdline())
             assert {each.laddr.ip for each in server.net_connections() if each.status == psutil.CONN_LISTEN} == {
                 "127.0.0.1"
             }
             command.send_signal(signal.SIGINT)
             assert command.wait(200) == 130
-            assert not server.is_running()
+            assert not any(child.is_running() for child in children)
     assert log.read_text().splitlines()[-1].startswith("Stopped.")
     assert "Traceback" not in log.read_text()
     assert "Warning" not in log.read_text()

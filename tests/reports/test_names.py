@@ -35,7 +35,7 @@ def test_markdown_shows_a_name_as_it_is(name):
     markdown = MarkdownIt("commonmark").enable(["table", "strikethrough"])
     escaped = html.escape(name, quote=False)
     assert markdown.render(markdown_text(name)) == f"<p>{escaped}</p>\n"
-    assert f"<td>{escaped}</td>" in markdown.render(f"|a|\n|-|\n|{markdown_text(name)}|")
+    assert f"<td>{escaped}</td>" in markdown.render(f"|a|\n|-|\n| {markdown_text(name)} |")
 
 
 def test_markdown_leaves_ordinary_names_readable():

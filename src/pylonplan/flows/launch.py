@@ -2,10 +2,11 @@
 
 import os
 import signal
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from pathlib import Path
 
 from pylonplan.flows.terminal import Terminal
+from pylonplan.flows.warm_up import compiling_ahead
 from pylonplan.planner.errors import InputError
 from pylonplan.planner.project import Project
 from pylonplan.planner.reports.summary import INCOMPLETE
@@ -15,7 +16,8 @@ from pylonplan.planner.stages.crawl import CrawlStage
 from pylonplan.planner.stages.plan import read_verified
 from pylonplan.planner.stages.preflight import check_before
 
-ENDS_WITH_A_PLAN = ("run", "replan", "plan", "publish")
+SEARCHES = ("run", "replan", "plan")
+ENDS_WITH_A_PLAN = (*SEARCHES, "publish")
 
 
 def launch(name: str, flags: Settings, terminal: Terminal, *, verbose: bool) -> int:
@@ -29,7 +31,7 @@ def launch(name: str, flags: Settings, terminal: Terminal, *, verbose: bool) -> 
 
     listener.set(terminal)
     signal.signal(signal.SIGINT, terminal.interrupt)
-    with connected(terminal):
+    with compiling_ahead(terminal) if name in SEARCHES else nullcontext(), connected(terminal):
         outcome = getattr(pipeline, name)(str(project.root), project.flags)
         if name in ENDS_WITH_A_PLAN and not outcome.several_offices:
             terminal.show_plan(read_verified(outcome.out))

@@ -29,13 +29,18 @@ class DropOffChooser:
     def choose(self, pylon: Point) -> Point | None:
         """The best stop that can be reached from the office and back; None where none is near."""
         drives_s = self._round_trips_s(self._candidates(pylon))
+        stops = [stop for stop in drives_s if ground_m(stop, pylon) <= self._limit_m]
+        sure_s = {
+            stop: DRIVE_WEIGHT * drives_s[stop] + (BARRIER_S if self._barriers.between(stop, pylon) else 0)
+            for stop in stops
+        }
+        least_walks_s = dict(zip(stops, self._walker.least_there_and_back_s(stops, pylon), strict=True))
         best, best_s = None, math.inf
-        for stop in drives_s:
-            gap_m, drive_s = ground_m(stop, pylon), DRIVE_WEIGHT * drives_s[stop]
-            if gap_m > self._limit_m or drive_s + 2 * gap_m / self._walker.fastest_mps >= best_s:
-                continue
-            cost_s = drive_s + self._walk_s(stop, pylon) + self._walk_s(pylon, stop)
-            cost_s += BARRIER_S if self._barriers.between(stop, pylon) else 0
+        # Timing a walk is the slow part, so it is done only for stops that could still win.
+        for least_s, stop in sorted((sure_s[stop] + least_walks_s[stop], stop) for stop in stops):
+            if least_s >= best_s:
+                break
+            cost_s = sure_s[stop] + self._walk_s(stop, pylon) + self._walk_s(pylon, stop)
             if cost_s < best_s:
                 best, best_s = stop, cost_s
         return best

@@ -1,8 +1,11 @@
 """How long a walk takes: the quicker of the paths and the straight way across country."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
+
+import numpy as np
 
 from pylonplan.planner.settings import Settings
 from pylonplan.planner.sites.model import Point
@@ -32,9 +35,12 @@ class Walker:
         speeds = settings.path_speed, settings.off_trail_speed, settings.climb_up, settings.climb_down
         return cls(Terrain(settings.dem), *speeds, own_pace=settings.osm is not None)
 
-    @property
-    def fastest_mps(self) -> float:
-        return max(self.path_mps, self.off_trail_mps)
+    def least_there_and_back_s(self, starts: Sequence[Point], end: Point) -> list[float]:
+        """For each start, a time that no walk to `end` and back can beat."""
+        heights_m = self.terrain.heights_m(*np.array([end, *starts]).T)
+        climbs_s = np.nan_to_num(abs(heights_m[1:] - heights_m[0])) * (self.ascent_s_per_m + self.descent_s_per_m)
+        fastest_mps = max(self.path_mps, self.off_trail_mps)
+        return [2 * ground_m(start, end) / fastest_mps + s for start, s in zip(starts, climbs_s.tolist(), strict=True)]
 
     def walk(self, start: Point, end: Point, leg: Leg | None = None) -> Walk:
         """`leg` is the provider's walking answer for the two points, where it has one."""

@@ -1,0 +1,35 @@
+"""Compiling the search on a spare core while Prefect starts and the crawl runs."""
+
+import os
+import subprocess
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from pylonplan.planner.progress import SILENT, Progress
+from pylonplan.planner.routing.compiled import needs_compiling
+from pylonplan.planner.routing.search.kernels.steps import run_rounds
+from pylonplan.planner.routing.search.run import compile_search
+
+
+@contextmanager
+def compiling_ahead(progress: Progress) -> Iterator[None]:
+    """Fill the cache of compiled code from another process. If that is late or fails, the search compiles itself."""
+    if not needs_compiling(run_rounds):
+        yield
+        return
+    progress.say("Compiling the search in the background. This happens once.")
+    command = [sys.executable, "-P", "-m", __name__]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL):
+        yield
+
+
+def _stop_with_parent() -> None:
+    os.read(sys.stdin.fileno(), 1)
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    threading.Thread(target=_stop_with_parent, daemon=True).start()
+    compile_search(SILENT)
