@@ -49,3 +49,11 @@ def test_a_cache_that_cannot_be_written_is_done_without(sources, tmp_path):
     (tmp_path / "a-file").touch()
     assert run(sources, tmp_path / "a-file") == "True 1"
     assert sorted(path.name for path in sources.iterdir()) == ["callee.py", "caller.py"]
+
+
+def test_a_damaged_cache_is_compiled_afresh(sources, tmp_path):
+    run(sources, tmp_path / "cache")
+    (index,) = (tmp_path / "cache").rglob("*.nbi")
+    index.write_bytes(b"")
+    assert run(sources, tmp_path / "cache").endswith(" 1")
+    assert index.stat().st_size > 0

@@ -206,3 +206,10 @@ def test_real_regions_match_their_reference_plans(name, teams, total_s):
     plan = solve(region_problem(name), prove=False)
     assert range_s(plan) <= 900
     assert (len(plan.routes), sum(plan.days_s)) <= (teams, total_s + 30)
+
+
+def test_too_few_teams_for_pylons_with_no_route_between_them_are_refused():
+    problem = scattered(14, teams=3)
+    problem.travel_s[1:, 1:] = math.inf
+    with pytest.raises(InputError, match="Ask for more teams"):
+        quickly(problem)

@@ -3,26 +3,47 @@
 import functools
 import hashlib
 import inspect
+import pickle
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, cast
 
 import numba
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 from pylonplan.planner.files import cache_folder
 
 
+class _KeptCode(FunctionCache):  # type: ignore[misc]
+    """numba's cache of one function, in a folder of our choosing and quicker to load."""
+
+    def __init__(self, function: Callable[..., Any], folder: Path) -> None:
+        # numba reads this setting here. Left alone, it would write into the installed package.
+        usual_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            super().__init__(function)
+        finally:
+            numba.config.CACHE_DIR = usual_folder
+
+    def load_overload(self, sig: object, target_context: object) -> object:
+        # numba would first import all that it can compile, SciPy included: a third of the start-up of `solve`.
+        # Finished code needs only the runtime.
+        rtsys.initialize(target_context)
+        try:
+            return self._load_overload(sig, target_context)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            self.flush()  # a damaged file is compiled afresh
+            return None
+
+
 def kernel[Function: Callable[..., Any]](function: Function) -> Function:
     """Compile on first use, release the GIL, and keep the machine code for later runs."""
-    folder = _code_folder(Path(inspect.getfile(function)).parent)
-    usual_folder = numba.config.CACHE_DIR
-    # numba reads this setting while it decorates. Left alone, it would write into the installed package.
-    numba.config.CACHE_DIR = str(folder or "")
-    try:
-        return cast(Function, numba.njit(nogil=True, cache=folder is not None, error_model="numpy")(function))
-    finally:
-        numba.config.CACHE_DIR = usual_folder
+    dispatcher = numba.njit(nogil=True, error_model="numpy")(function)
+    if folder := _code_folder(Path(inspect.getfile(function)).parent):
+        dispatcher._cache = _KeptCode(function, folder)
+    return cast(Function, dispatcher)
 
 
 def inner_kernel[Function: Callable[..., Any]](function: Function) -> Function:
@@ -40,8 +61,8 @@ def needs_compiling(function: Callable[..., Any]) -> bool:
     dispatcher: Any = function
     if dispatcher.signatures:
         return False
-    kept = Path(dispatcher.stats.cache_path or "")
-    return not any(kept.glob(f"*.{dispatcher.__name__}-*.nbc"))
+    folder = dispatcher.stats.cache_path
+    return folder is None or not any(Path(folder).glob(f"*.{dispatcher.__name__}-*.nbc"))
 
 
 @functools.cache

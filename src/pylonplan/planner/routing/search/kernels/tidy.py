@@ -9,13 +9,14 @@ from pylonplan.planner.routing.search.kernels.state import GAP_S, TRIAL, Chain, 
 
 LONGEST_TIDIED = 120  # stops; beyond this a pass costs as much as dozens of steps
 GAIN_S = 1e-3
+BARRED_S = GAP_S / 1024  # stands in for a leg with no route in running sums, which GAP_S would blur
 
 
 @inner_kernel
 def tidy(network: Network, chain: Chain, team: int) -> bool:
     """Improve the order of a route. False if a still better order of its pylons is known."""
     size, day_s = chain.size[TRIAL, team], chain.day_s[TRIAL, team]
-    if not 1 < size <= LONGEST_TIDIED:
+    if not 1 < size <= LONGEST_TIDIED or day_s >= BARRED_S:
         return True
     key = np.uint64(0)
     for place in range(1, size + 1):
@@ -37,7 +38,7 @@ def _reverse_a_stretch(network: Network, chain: Chain, team: int) -> bool:
     turned_s = chain.sort_key  # free at this point: the sum of what turning each leg round adds
     turned_s[1] = 0.0
     for place in range(1, size):
-        back_s = min(network.leg_s[stops[place + 1], stops[place]], GAP_S / 1024)
+        back_s = min(network.leg_s[stops[place + 1], stops[place]], BARRED_S)
         turned_s[place + 1] = turned_s[place] + back_s - legs_s[place]
     for first in range(1, size):
         from_before_s, from_first_s = network.leg_s[stops[first - 1]], network.leg_s[stops[first]]
