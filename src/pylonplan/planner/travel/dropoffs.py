@@ -1,6 +1,7 @@
 """Choosing where the vehicle stops for a pylon, with the embedded engine."""
 
 import math
+from dataclasses import replace
 
 from pylonplan.planner.sites.model import Point
 from pylonplan.planner.travel.barriers import Barriers
@@ -35,12 +36,13 @@ class DropOffChooser:
             for stop in stops
         }
         least_walks_s = dict(zip(stops, self._walker.least_there_and_back_s(stops, pylon), strict=True))
+        paths = self._paths(stops, pylon)
         best, best_s = None, math.inf
-        # Timing a walk is the slow part, so it is done only for stops that could still win.
+        # Following the ground is slow, so it is done only for stops that could still win.
         for least_s, stop in sorted((sure_s[stop] + least_walks_s[stop], stop) for stop in stops):
             if least_s >= best_s:
                 break
-            cost_s = sure_s[stop] + self._walk_s(stop, pylon) + self._walk_s(pylon, stop)
+            cost_s = sure_s[stop] + self._there_and_back_s(stop, pylon, paths.get(stop))
             if cost_s < best_s:
                 best, best_s = stop, cost_s
         return best
@@ -65,11 +67,17 @@ class DropOffChooser:
         trips = zip(there.destinations_used or (), (there.seconds + back.seconds).tolist(), strict=True)
         return {stop: seconds for stop, seconds in trips if math.isfinite(seconds)}
 
-    def _walk_s(self, start: Point, end: Point) -> float:
+    def _paths(self, stops: list[Point], pylon: Point) -> dict[Point, Leg]:
         try:
-            answer = self._engine.ask(Request("walk", (start,), (end,)))
+            answer = self._engine.ask(Request("walk", tuple(stops), (pylon,))) if stops else None
         except RefusedError:
-            return self._walker.walk(start, end).seconds
-        joins, leaves = (answer.origins_used or (start,))[0], (answer.destinations_used or (end,))[0]
-        leg = Leg(float(answer.seconds[0]), float(answer.metres[0]), joins, leaves, fetched_at=0)
-        return self._walker.walk(start, end, leg).seconds
+            answer = None
+        if answer is None or not answer.origins_used or not answer.destinations_used:
+            return {}
+        found = zip(stops, answer.seconds.tolist(), answer.metres.tolist(), answer.origins_used, strict=True)
+        leaves = answer.destinations_used[0]
+        return {stop: Leg(seconds, metres, joins, leaves, fetched_at=0) for stop, seconds, metres, joins in found}
+
+    def _there_and_back_s(self, stop: Point, pylon: Point, up: Leg | None) -> float:
+        down = up and replace(up, origin_used=up.destination_used, destination_used=up.origin_used)
+        return self._walker.walk(stop, pylon, up).seconds + self._walker.walk(pylon, stop, down).seconds
