@@ -114,6 +114,12 @@ def test_a_record_from_a_newer_release_is_refused(folder):
         folder.crawl()
 
 
+def test_a_damaged_file_of_saved_routes_is_named(folder):
+    (folder.out / "stages/routes.json").write_text('{"format": 1}')
+    with pytest.raises(InputError, match=r"routes\.json is damaged"):
+        folder.plan(seed=1)
+
+
 def test_a_bad_list_overwrites_nothing(folder):
     before = {path: path.read_bytes() for path in folder.out.rglob("*") if path.is_file()}
     folder.write([*pylon_rows(6), {"line": "A", "pylon": "099", "lon": 119.7}])

@@ -1,5 +1,6 @@
 """The command line. Heavy imports wait inside the commands: `--help`, `check` and `solve` never load Prefect."""
 
+import errno
 import json
 import os
 import sys
@@ -16,6 +17,7 @@ from pylonplan.planner.settings import Settings
 from pylonplan.planner.settings_file import overlay, read_settings, validated
 
 INTERRUPTED = 130
+FILE_FAULTS = (errno.EACCES, errno.EPERM, errno.EROFS, errno.ENOSPC, errno.EISDIR, errno.ENOTDIR, errno.EEXIST)
 PIPELINE = (
     *(groups.ListSettings, groups.MapSettings, groups.ServiceSettings, groups.MatrixSettings),
     *(groups.CalibrationSettings, groups.SearchSettings, groups.CampaignSettings, groups.ReportSettings),
@@ -62,6 +64,11 @@ def main() -> None:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         code = 1
+    except OSError as error:
+        if error.errno not in FILE_FAULTS:
+            raise
+        terminal.fail(f"{error.filename or 'A file'} cannot be used: {error.strerror}. What was finished is kept.")
+        code = InputError.exit_code
     finally:
         terminal.end_bars()
     sys.exit(code)

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import platformdirs
+from pydantic import BaseModel, ValidationError
 
 from pylonplan.planner.errors import InputError
 
@@ -66,6 +67,14 @@ def read_json(path: Path, *, supported: int) -> dict[str, Any]:
         raise InputError(f"{path} cannot be read: {error}") from None
     check_format(path, content.get("format") if isinstance(content, dict) else None, supported)
     return dict(content)
+
+
+def read_model[Model: BaseModel](path: Path, model: type[Model], *, supported: int) -> Model:
+    """Read one of the JSON files that a run can write again."""
+    try:
+        return model.model_validate(read_json(path, supported=supported))
+    except ValidationError:
+        raise InputError(f"{path} is damaged. Delete it and run `pylonplan run`.") from None
 
 
 def file_digest(path: Path) -> str:

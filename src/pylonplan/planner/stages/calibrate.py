@@ -4,7 +4,7 @@ import shutil
 from dataclasses import replace
 from pathlib import Path
 
-from pylonplan.planner.files import read_json, whole_file, write_text
+from pylonplan.planner.files import read_model, whole_file, write_text
 from pylonplan.planner.stages.crawl import SITES_FILE
 from pylonplan.planner.stages.matrix import MATRIX_FILE
 from pylonplan.planner.stages.side_files import fitted_calibration
@@ -20,7 +20,7 @@ CALIBRATED_FILE = "matrix.calibrated.parquet"
 
 
 def read_calibration(folder: Path) -> Calibration:
-    return Calibration.model_validate(read_json(folder / CALIBRATION_FILE, supported=CALIBRATION_FORMAT))
+    return read_model(folder / CALIBRATION_FILE, Calibration, supported=CALIBRATION_FORMAT)
 
 
 class CalibrateStage(Stage):

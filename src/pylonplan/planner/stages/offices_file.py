@@ -3,7 +3,7 @@
 from pydantic import BaseModel
 
 from pylonplan.planner.errors import InputError
-from pylonplan.planner.files import read_json
+from pylonplan.planner.files import read_model
 from pylonplan.planner.project import Project
 from pylonplan.planner.sites.model import Point, PylonId
 from pylonplan.planner.stages.stage import read_record
@@ -34,7 +34,7 @@ def has_several_offices(project: Project, first_stage: str) -> bool:
 
 
 def read_districts(project: Project) -> list[District]:
-    return Districts.model_validate(read_json(project.top / OFFICES_FILE, supported=OFFICES_FORMAT)).offices
+    return read_model(project.top / OFFICES_FILE, Districts, supported=OFFICES_FORMAT).offices
 
 
 def own_district(project: Project) -> District:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pylonplan.planner.errors import InputError
-from pylonplan.planner.files import read_json, write_text
+from pylonplan.planner.files import read_model, write_text
 from pylonplan.planner.reports.assemble import plan_document
 from pylonplan.planner.reports.calendar_days import with_calendar
 from pylonplan.planner.reports.document import PLAN_FORMAT, PlanDocument, SpanSaving
@@ -32,7 +32,7 @@ VERIFIED_FILE = "verified-plan.json"
 
 
 def read_verified(folder: Path) -> PlanDocument:
-    return PlanDocument.model_validate(read_json(folder / VERIFIED_FILE, supported=PLAN_FORMAT))
+    return read_model(folder / VERIFIED_FILE, PlanDocument, supported=PLAN_FORMAT)
 
 
 class PlanStage(Stage):

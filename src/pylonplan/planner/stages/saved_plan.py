@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from pydantic import BaseModel
 
-from pylonplan.planner.files import read_json, value_digest, write_text
+from pylonplan.planner.files import read_model, value_digest, write_text
 from pylonplan.planner.routing.problem import Bounds, LeftOut, Plan, Problem, Route
 from pylonplan.planner.settings import Settings
 from pylonplan.planner.sites.model import Point, Pylon
@@ -48,7 +48,7 @@ class SavedPlan(BaseModel):
 
     @classmethod
     def read(cls, path: Path) -> "SavedPlan | None":
-        return cls.model_validate(read_json(path, supported=SAVED_FORMAT)) if path.exists() else None
+        return read_model(path, cls, supported=SAVED_FORMAT) if path.exists() else None
 
     def write(self, path: Path) -> None:
         write_text(path, self.model_dump_json())

@@ -6,11 +6,11 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, ClassVar
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel
 
 from pylonplan.planner import settings as groups
 from pylonplan.planner.errors import InputError
-from pylonplan.planner.files import read_json, value_digest, write_text
+from pylonplan.planner.files import read_model, value_digest, write_text
 from pylonplan.planner.progress import SILENT, Progress
 from pylonplan.planner.project import Project
 from pylonplan.planner.settings import Settings
@@ -43,12 +43,7 @@ class Record(BaseModel):
 
 def read_record(folder: Path, stage: str) -> Record | None:
     path = folder / "stages" / f"{stage}.json"
-    if not path.exists():
-        return None
-    try:
-        return Record.model_validate(read_json(path, supported=RECORD_FORMAT))
-    except ValidationError:
-        raise InputError(f"{path} is damaged. Delete it and run `pylonplan {stage}`.") from None
+    return read_model(path, Record, supported=RECORD_FORMAT) if path.exists() else None
 
 
 class Stage(Progress):
