@@ -6,7 +6,7 @@ import pytest
 from pylonplan.planner.errors import InputError
 from pylonplan.planner.project import Project
 from pylonplan.planner.settings import Settings, public_name
-from pylonplan.planner.settings_file import read_settings, validated
+from pylonplan.planner.settings_file import overlay, read_settings, validated
 from pylonplan.planner.units import parse_weekdays
 from tests.shared_data import ROOT
 
@@ -65,6 +65,12 @@ def test_flags_override_the_file_and_its_rival_choices(tmp_path):
     settings = Project(tmp_path, Settings(provider="estimate", balance="15m")).settings
     assert (settings.osm, settings.balance, settings.workday) == (None, 900, 25200)
     assert settings.pylons == [tmp_path / "p.csv"]
+
+
+def test_the_files_url_is_dropped_only_where_it_is_another_providers():
+    url, baidu = "http://127.0.0.1:5000", Settings(provider="baidu")
+    assert overlay(Settings(osm="a.osm", url=url), baidu).url == url
+    assert overlay(Settings(provider="osrm", url=url), baidu).url is None
 
 
 def test_weekdays_may_wrap_around_the_weekend():

@@ -8,7 +8,8 @@ from distributed import LocalCluster
 import pylonplan
 from pylonplan import InputError, Settings
 from tests import processes
-from tests.projects import VALLEY, Folder, valley_rows
+from tests.projects import KEYS, VALLEY, Folder, pylon_rows, valley_rows
+from tests.stand_ins import BaiduStandIn
 
 WEST = {"name": "West", "lon": 119.601, "lat": 29.2005}
 EAST = {"name": "东站/2", "lon": 119.8, "lat": 29.2025}
@@ -78,3 +79,15 @@ def test_the_same_flow_runs_on_two_dask_worker_processes(folder):
         assert done.returncode == 0, done.stderr
         assert list(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) == [1, 1]
     assert planned(folder) == SHARED_OUT
+
+
+def test_sigterm_stops_every_offices_crawl(folder):
+    with BaiduStandIn() as service:
+        folder.write([row | {"office": "West"} for row in pylon_rows(30)])
+        folder.set(osm=None, provider="baidu", url=service.url, rate=20)
+        with processes.running("pylonplan", "run", cwd=folder.path, env=KEYS) as command:
+            processes.eventually(lambda: service.pairs, "the crawl to be under way")
+            command.terminate()
+            assert command.wait(200) == 130
+    assert len(service.pairs) < 30 * 31
+    assert not (folder.out / "offices/West/plan").exists()

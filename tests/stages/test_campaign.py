@@ -53,6 +53,10 @@ def test_crews_get_days_and_dates(folder):
     assert sorted({team.date.day for team in plan.teams}) == [5, 9, 10, 11, 12][:days]
 
 
+def test_a_bare_number_of_hours_is_questioned(folder):
+    assert "Did you mean 8h?" in folder.plan(workday=8).warnings[-1]
+
+
 def test_dates_need_crews(folder):
     with pytest.raises(InputError, match="needs --crews"):
         folder.plan(first_day="2027-03-05")
@@ -80,5 +84,5 @@ def test_done_pylons_are_dropped_without_a_new_crawl(tmp_path):
 
 def test_a_finished_campaign_has_no_teams(folder):
     folder.write(pylon_rows(14), "done.csv")
-    plan = folder.plan(done="done.csv", crews=2)
+    plan = folder.plan(done="done.csv", crews=2, teams=2)
     assert (plan.teams, len(plan.done), shortfall(plan)) == ([], 14, None)

@@ -7,7 +7,7 @@ import pytest
 
 from pylonplan.planner.errors import CrawlStoppedError, InputError
 from tests.projects import OFFICE, Folder, drop, pylon_rows
-from tests.stand_ins import KEY, AmapStandIn, BaiduStandIn, OsrmStandIn, World, metres
+from tests.stand_ins import KEY, AmapStandIn, BaiduStandIn, OsrmStandIn, Reply, World, metres
 
 N = 8
 STAND_INS = {"baidu": BaiduStandIn, "amap": AmapStandIn, "osrm": OsrmStandIn}
@@ -138,6 +138,13 @@ def test_a_service_that_refuses_the_office_stops_the_crawl(any_service):
     service, folder = any_service
     service.world.refused = [OFFICE]
     with pytest.raises(CrawlStoppedError, match="Every request"):
+        folder.crawl()
+
+
+def test_a_service_that_begins_to_refuse_everything_is_an_outage(baidu):
+    service, folder = baidu
+    service.faults += [None] * 20 + [Reply({"status": 2, "message": "bad"})] * 200
+    with pytest.raises(CrawlStoppedError, match="refused now"):
         folder.crawl()
 
 

@@ -64,12 +64,21 @@ def test_one_new_pylon_costs_no_more_than_in_a_full_crawl(settled, folder):
 
 
 def test_replanning_keeps_to_crawled_legs(settled, folder):
-    folder.write(pylon_rows(N)[5:25], "done.csv")
+    folder.write(pylon_rows(N)[:20], "done.csv")
     assert sources(folder.plan(done="done.csv"), folder) == {"crawled"}
     assert sources(folder.replan(workday="6h"), folder) == {"crawled"}
     assert not settled[0].pairs
     with pytest.raises(InputError, match="needs every pair"):
         folder.replan(method="sa")
+
+
+def test_a_few_scattered_pylons_left_do_not_get_a_team_each(settled, folder):
+    folder.write([row for number, row in enumerate(pylon_rows(N)) if number % 13], "done.csv")
+    plan = folder.plan(done="done.csv")
+    assert [len(team.stops) for team in plan.teams] == [4]
+    assert "did not buy" in plan.warnings[-1]
+    assert not settled[0].pairs
+    assert folder.plan(done="done.csv", teams=1).total_seconds == plan.total_seconds
 
 
 def test_a_quota_that_ends_between_rounds_loses_nothing(tmp_path):

@@ -30,7 +30,7 @@ def launch(name: str, flags: Settings, terminal: Terminal, *, verbose: bool) -> 
     from pylonplan.tasks.progress import listener
 
     listener.set(terminal)
-    signal.signal(signal.SIGINT, terminal.interrupt)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # stop as tidily as for Ctrl-C
     with compiling_ahead(terminal) if name in SEARCHES else nullcontext(), connected(terminal):
         outcome = getattr(pipeline, name)(str(project.root), project.flags)
         if name in ENDS_WITH_A_PLAN and not outcome.several_offices:

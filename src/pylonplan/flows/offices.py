@@ -20,7 +20,7 @@ from pylonplan.planner.stages.offices_file import read_districts
 from pylonplan.planner.stages.plan import read_verified
 from pylonplan.tasks import artifacts, steps
 from pylonplan.tasks.fetching import find_key, retrying_dispatch
-from pylonplan.tasks.progress import RunProgress
+from pylonplan.tasks.progress import RunProgress, stopping_together
 
 OFFICES_AT_ONCE = 2  # without a cluster; each search uses two cores
 
@@ -67,8 +67,9 @@ def one_office(entrypoint: str, project: str, settings: Settings, office: str) -
 @flow(name="pylonplan-offices", flow_run_name="every office")
 def offices(entrypoint: str, project: str, settings: Settings, names: list[str]) -> list[OfficeResult]:
     """Run one flow for each office. One that fails does not stop the rest."""
-    futures = one_office.map(entrypoint, project, unmapped(settings), names)
-    return [_result(future.result(raise_on_failure=False)) for future in futures]
+    with stopping_together():
+        futures = one_office.map(entrypoint, project, unmapped(settings), names)
+        return [_result(future.result(raise_on_failure=False)) for future in futures]
 
 
 def _result(returned: object) -> OfficeResult:

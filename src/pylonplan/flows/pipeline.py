@@ -5,6 +5,8 @@ from pylonplan.flows.offices import each_office
 from pylonplan.flows.stages import calibrate, crawl, matrix, plan, publish
 from pylonplan.planner.settings import Settings
 from pylonplan.planner.stages.offices_file import has_several_offices
+from pylonplan.planner.stages.stage import with_last_flags
+from pylonplan.tasks.progress import RunProgress
 
 
 @project_flow
@@ -19,11 +21,11 @@ def run(project: str = ".", settings: Settings | None = None, office: str | None
 
 @project_flow
 def replan(project: str = ".", settings: Settings | None = None, office: str | None = None) -> Outcome:
-    """Plan and publish again from the stored times, asking no provider."""
+    """Plan and publish again from the stored times and with the last run's settings, asking no provider."""
     with opened(project, settings, office) as here:
         if has_several_offices(here, "matrix"):
             return each_office(here, replan, "matrix", summary=True)
-        return _from_stored_times(project, settings, office)
+        return _from_stored_times(project, with_last_flags(here, RunProgress(office)), office)
 
 
 def _from_stored_times(project: str, settings: Settings | None, office: str | None) -> Outcome:

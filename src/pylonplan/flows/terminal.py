@@ -43,12 +43,6 @@ class Terminal(Progress):
         )
         self._steps: dict[str, tuple[progress.TaskID, float]] = {}
         self._lock = threading.Lock()
-        self._interrupted = False
-
-    def interrupt(self, *_: object) -> None:
-        """The handler of Ctrl-C. Only the main thread hears that, so the offices' threads learn of it in `step`."""
-        self._interrupted = True
-        raise KeyboardInterrupt
 
     def say(self, message: str) -> None:
         self._messages.print(_text(message), soft_wrap=True)
@@ -61,8 +55,6 @@ class Terminal(Progress):
         self._messages.print(_text(message, "red"), soft_wrap=True)
 
     def step(self, label: str, done: float, total: float) -> None:
-        if self._interrupted and threading.current_thread() is not threading.main_thread():
-            raise KeyboardInterrupt
         with self._lock:
             if label not in self._steps:
                 self._steps[label] = self._bars.add_task(label), time.monotonic() - QUIET_S + 1

@@ -16,8 +16,8 @@ SETTINGS_FILE = "pylonplan.toml"
 SETTINGS_FORMAT = 1
 # Choosing one of these overrides the file's choice of its rivals.
 RIVALS = {
-    "osm": ("provider", "url", "foot_url"),
-    "provider": ("osm", "url", "foot_url"),
+    "osm": ("provider",),
+    "provider": ("osm",),
     "office": ("offices",),
     "offices": ("office",),
 }
@@ -59,6 +59,8 @@ def overlay(base: Settings, top: Settings) -> Settings:
     """`base` with everything that `top` sets."""
     chosen = {name: getattr(top, name) for name in top.model_fields_set}
     values = {name: getattr(base, name) for name in base.model_fields_set}
+    if base.provider and top.provider and base.provider != top.provider:  # a key must not go to another's address
+        values = {name: value for name, value in values.items() if name not in ("url", "foot_url")}
     for name, rivals in RIVALS.items():
         if chosen.get(name) not in (None, values.get(name)):
             values = {key: value for key, value in values.items() if key not in rivals}

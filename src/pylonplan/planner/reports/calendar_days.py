@@ -11,11 +11,15 @@ from pylonplan.planner.settings import Settings
 from pylonplan.planner.units import parse_weekdays
 
 
+def check_calendar(settings: Settings) -> None:
+    if settings.first_day and settings.crews is None:
+        raise InputError("--from puts dates on the crews' days, so it needs --crews.")
+
+
 def with_calendar(document: PlanDocument, problem: Problem, plan: Plan, settings: Settings) -> PlanDocument:
     """Each route as one crew's day. Without `--crews` the document stays as it is."""
+    check_calendar(settings)
     if settings.crews is None:
-        if settings.first_day:
-            raise InputError("--from puts dates on the crews' days, so it needs --crews.")
         return document
     from pylonplan.planner.routing.roster import assign_crews  # off the path of a plain `solve`
 

@@ -31,6 +31,8 @@ class MatrixStage(Stage):
 
     def assemble(self) -> None:
         survey = read_survey(self.out / SITES_FILE)
+        if self.settings.spans and not self.settings.walk_spans:
+            self.warn("--spans has no effect without --walk-spans.")
         spans = checked_spans(self, survey) if self.settings.walk_spans else None
         matrix = assemble_matrix(
             survey, *self._drives(survey), given=given_legs(self, survey), span_walk_s=spans.walk_s if spans else None

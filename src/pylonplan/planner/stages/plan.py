@@ -1,13 +1,12 @@
 """The plan stage: from the calibrated matrix to a verified plan."""
 
+import math
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from pylonplan.planner.errors import InputError
 from pylonplan.planner.files import read_model, write_text
 from pylonplan.planner.reports.assemble import plan_document
 from pylonplan.planner.reports.calendar_days import with_calendar
@@ -18,15 +17,16 @@ from pylonplan.planner.routing.solve import solve
 from pylonplan.planner.routing.verify import verify
 from pylonplan.planner.stages.calibrate import CALIBRATED_FILE, read_calibration
 from pylonplan.planner.stages.crawl import SITES_FILE
-from pylonplan.planner.stages.saved_plan import Place, SavedPlan, places_of, problem_key
+from pylonplan.planner.stages.saved_plan import SavedPlan, places_of, problem_key
 from pylonplan.planner.stages.side_files import done_nodes
-from pylonplan.planner.stages.sparse_plan import SPARSE_PLAN_FILE, with_bounds_over
+from pylonplan.planner.stages.sparse_plan import SPARSE_PLAN_FILE, replan_sparsely
 from pylonplan.planner.stages.stage import Stage
 from pylonplan.planner.travel.matrix import ESTIMATED, Matrix
 from pylonplan.planner.travel.matrix_file import read_matrix
 from pylonplan.planner.travel.sparse import over_known_legs
 from pylonplan.planner.travel.survey import Survey, read_survey
-from pylonplan.planner.workday import problem_for
+from pylonplan.planner.units import counted
+from pylonplan.planner.workday import problem_for, unit_doubts
 
 VERIFIED_FILE = "verified-plan.json"
 
@@ -44,6 +44,8 @@ class PlanStage(Stage):
     def plan(self) -> None:
         settings = self.settings
         survey, matrix = read_survey(self.out / SITES_FILE), read_matrix(self.out / CALIBRATED_FILE)
+        for doubt in unit_doubts(settings):
+            self.warn(doubt)
         done = done_nodes(self, survey)
         nodes = [node for node in range(len(matrix)) if node not in done]
         problem, plan = self._solved(survey, matrix, nodes, "routes.json")
@@ -54,6 +56,11 @@ class PlanStage(Stage):
             document.span_saving = SpanSaving(
                 plain_teams=len(plain.routes), plain_total_seconds=round(sum(plain.days_s))
             )
+        if survey.sparse and (chained := document.times.legs.get("estimated")):
+            self.warn(
+                f"The sparse crawl did not buy {counted(chained, 'leg')} of this plan. Each is timed along crawled "
+                "drives by way of other drop-offs, so it may be quicker; keeping to crawled legs needs more teams."
+            )
         document.calibration = read_calibration(self.out)
         document.warnings = list(dict.fromkeys(self.earlier_warnings() + self.warnings))
         write_text(self.out / VERIFIED_FILE, document.model_dump_json())
@@ -62,33 +69,30 @@ class PlanStage(Stage):
 
     def _solved(self, survey: Survey, matrix: Matrix, nodes: list[int], file: str) -> tuple[Problem, Plan]:
         """The problem on these nodes and its verified plan, which is searched for unless it was before."""
-        whole = problem_for(matrix.travel_s(), [pylon.inspect_s for pylon in survey.pylons], self.settings)
-        whole = whole.restricted(nodes)
-        unknown: NDArray[np.bool_] | None = (
-            (matrix.source == ESTIMATED)[np.ix_(nodes, nodes)] if survey.sparse else None
-        )
-        problem = whole if unknown is None else over_known_legs(whole, unknown)
+        settings, some_done = self.settings, len(nodes) < len(matrix)
+        whole = problem_for(matrix.travel_s(), [pylon.inspect_s for pylon in survey.pylons], settings).restricted(nodes)
+        if some_done or self.project.office is not None:
+            whole = self._without_idle_teams(whole)
+        known = over_known_legs(whole, (matrix.source == ESTIMATED)[np.ix_(nodes, nodes)]) if survey.sparse else whole
         every_place = places_of(survey.pylons)
         places = [every_place[node - 1] for node in nodes[1:]]
-        key = problem_key(problem, places, self.settings)
-        path = self.out / "stages" / file
+        key, path = problem_key(whole if some_done else known, places, settings), self.out / "stages" / file
         crawled = SavedPlan.read(self.out / SPARSE_PLAN_FILE) if survey.sparse else None
         if saved := next((each for each in (crawled, SavedPlan.read(path)) if each and each.problem == key), None):
-            plan = saved.plan_for(problem, places)
+            plan = saved.plan_for(whole, places)
         else:
-            plan = self._search_known(problem, whole, crawled, places) if survey.sparse else self._search(problem)
+            if crawled:
+                plan = replan_sparsely(self, known, whole, crawled.routes_among(places), may_chain=some_done)
+            else:
+                plan = solve(whole, method=settings.method, seconds=settings.seconds, seed=settings.seed, progress=self)
             SavedPlan.of(plan, key, places).write(path)
-        verify(problem, plan)
+        verify(known if all(math.isfinite(known.travel_of(route)) for route in plan.routes) else whole, plan)
         return whole, plan
 
-    def _search(self, problem: Problem) -> Plan:
-        settings = self.settings
-        return solve(problem, method=settings.method, seconds=settings.seconds, seed=settings.seed, progress=self)
-
-    def _search_known(self, known: Problem, whole: Problem, crawled: SavedPlan | None, places: list[Place]) -> Plan:
-        settings = self.settings
-        if settings.method != "search":
-            raise InputError(f"--method {settings.method} needs every pair. Run `pylonplan run --crawl full`.")
-        start = crawled.routes_among(places) if crawled else None
-        plan = solve(known, start=start, seconds=settings.seconds, seed=settings.seed, prove=False, progress=self)
-        return with_bounds_over(whole, plan, settings.seconds)
+    def _without_idle_teams(self, problem: Problem) -> Problem:
+        """`--teams` was chosen for more than this office's pylons, or than those that are left."""
+        fitting = sum(problem.day_of((node,)) <= problem.workday_s for node in range(1, problem.pylon_count + 1))
+        if problem.teams is None or problem.teams <= fitting:
+            return problem
+        self.warn(f"There is work for {counted(fitting, 'team')} at most, not for the {problem.teams} asked for.")
+        return replace(problem, teams=fitting or None)

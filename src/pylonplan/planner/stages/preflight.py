@@ -1,6 +1,7 @@
 """The checks that need no server, so that a mistyped name is reported in a second and not after Prefect's start."""
 
 from pylonplan.planner.project import Project
+from pylonplan.planner.reports.calendar_days import check_calendar
 from pylonplan.planner.sites.offices import read_offices
 from pylonplan.planner.stages.calibrate import CalibrateStage
 from pylonplan.planner.stages.fingerprint import fingerprint
@@ -25,6 +26,8 @@ FIRST_STAGE = {
 def check_before(command: str, project: Project) -> None:
     """Raises the InputError that the command's flow would begin with."""
     settings = project.settings
+    if command in ("run", "plan"):
+        check_calendar(settings)
     if command in FIRST_STAGE:
         # While another run is at work its files may look stale; the flow waits for it and checks then.
         if not project.is_busy():

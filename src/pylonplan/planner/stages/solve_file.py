@@ -13,7 +13,7 @@ from pylonplan.planner.reports.document import PlanDocument
 from pylonplan.planner.routing.solve import solve
 from pylonplan.planner.settings import Settings
 from pylonplan.planner.travel.matrix_csv import read_matrix_csv
-from pylonplan.planner.workday import problem_for
+from pylonplan.planner.workday import problem_for, unit_doubts
 
 
 def solve_file(path: Path, settings: Settings, progress: Progress = SILENT) -> PlanDocument:
@@ -21,6 +21,7 @@ def solve_file(path: Path, settings: Settings, progress: Progress = SILENT) -> P
     problem = problem_for(travel_s, [None] * (len(travel_s) - 1), settings)
     plan = solve(problem, method=settings.method, seconds=settings.seconds, seed=settings.seed, progress=progress)
     document = with_calendar(plan_document(problem, plan, settings), problem, plan, settings)
+    document.warnings += unit_doubts(settings)
     if estimated is not None and estimated.any():
         document.estimate = bool(estimated[0, 1:].all())
         if not document.estimate:

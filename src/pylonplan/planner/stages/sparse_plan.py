@@ -1,12 +1,16 @@
 """Planning where only some legs are crawled: the sparse crawl's own plan, and the bounds for it."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pylonplan.planner.errors import InputError
 from pylonplan.planner.routing.bounds.prove import prove_bounds
-from pylonplan.planner.routing.problem import Plan, Problem
+from pylonplan.planner.routing.problem import Plan, Problem, Route
+from pylonplan.planner.routing.solve import solve
 from pylonplan.planner.stages.saved_plan import SavedPlan, places_of, problem_key
 from pylonplan.planner.stages.side_files import checked_spans, fitted_calibration, given_legs
 from pylonplan.planner.stages.stage import Stage
@@ -67,6 +71,30 @@ def crawl_sparsely(stage: Stage, survey: Survey, crawler: Crawler, *, daily_quot
     problem, unknown = crawl.current()
     key = problem_key(over_known_legs(problem, unknown), places, settings)
     SavedPlan.of(with_bounds_over(problem, plan, settings.seconds), key, places).write(stage.out / SPARSE_PLAN_FILE)
+
+
+def replan_sparsely(stage: Stage, known: Problem, whole: Problem, start: Sequence[Route], *, may_chain: bool) -> Plan:
+    """A plan for another problem than the crawl bought for, over the `known` legs of the `whole`.
+
+    Pylons that are done leave the rest with few crawled legs between them. Then `may_chain` allows the others,
+    which are chains of crawled drives, where that saves a team.
+    """
+    settings = stage.settings
+    if settings.method != "search":
+        raise InputError(f"--method {settings.method} needs every pair. Run `pylonplan run --crawl full`.")
+    search = partial(solve, seconds=settings.seconds, seed=settings.seed, prove=False, progress=stage)
+    try:
+        plan = search(known, start=start)
+    except InputError:  # too few crawled legs to form the teams asked for
+        if not may_chain:
+            raise
+        return with_bounds_over(whole, search(whole, start=start), settings.seconds)
+    plan = with_bounds_over(whole, plan, settings.seconds)
+    if may_chain and whole.teams is None and len(plan.routes) > plan.bounds.teams:
+        chained = search(whole, start=plan.routes)
+        if len(chained.routes) < len(plan.routes):
+            return with_bounds_over(whole, chained, settings.seconds)
+    return plan
 
 
 def with_bounds_over(problem: Problem, plan: Plan, seconds: float | None) -> Plan:

@@ -14,6 +14,7 @@ from pylonplan.planner.files import read_model, value_digest, write_text
 from pylonplan.planner.progress import SILENT, Progress
 from pylonplan.planner.project import Project
 from pylonplan.planner.settings import Settings
+from pylonplan.planner.settings_file import overlay
 from pylonplan.planner.stages.fingerprint import changed_fields, content_digest, fingerprint, flag
 
 RECORD_FORMAT = 1
@@ -44,6 +45,17 @@ class Record(BaseModel):
 def read_record(folder: Path, stage: str) -> Record | None:
     path = folder / "stages" / f"{stage}.json"
     return read_model(path, Record, supported=RECORD_FORMAT) if path.exists() else None
+
+
+def with_last_flags(project: Project, progress: Progress) -> Settings:
+    """The project's flags, over those that the stages after the crawl last ran with."""
+    kept = Settings()
+    for name in list(STAGES)[1:]:
+        if record := read_record(project.out, name):
+            kept = overlay(kept, record.flags)
+    if names := sorted(kept.model_fields_set - project.flags.model_fields_set):
+        progress.say(f"Keeping the last run's {', '.join(map(flag, names))}.")
+    return overlay(kept, project.flags)
 
 
 class Stage(Progress):
@@ -79,7 +91,14 @@ class Stage(Progress):
     def skipped(self) -> bool:
         """Whether the last run's files are still the answer. If so, says so and repeats its warnings."""
         record = read_record(self.out, self.name)
-        if record is None or record.key != self._key() or self._altered(record):
+        if record is None:
+            return False
+        not_repeated = record.flags.model_fields_set - self.project.flags.model_fields_set
+        if dropped := sorted(name for name in not_repeated if record.fingerprint[name] != self._fingerprint[name]):
+            self.say(
+                f"{self.name}: without the last run's {', '.join(map(flag, dropped))}, which this one is not given."
+            )
+        if record.key != self._key() or self._altered(record):
             return False
         if record.expires_at is not None and record.expires_at <= time.time():
             return False

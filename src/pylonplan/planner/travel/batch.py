@@ -1,5 +1,6 @@
 """Sending a few requests in turn: paced, stored at once, and split where the service refuses one."""
 
+import math
 import threading
 from collections import deque
 from collections.abc import Iterable
@@ -9,6 +10,7 @@ from pylonplan.planner.travel.pacing import LONGEST_WAIT_S, Pacer
 from pylonplan.planner.travel.providers.base import Mode, Pair, PassingFaultError, Provider, RefusedError, Request
 from pylonplan.planner.travel.store import TimeStore
 
+OUTAGE_REFUSALS = 6  # this many single drives refused in a row, with no point common to them all
 HOPELESS_REFUSALS = 30  # this many single drives refused before any is answered: the fault is not one point's
 
 
@@ -23,9 +25,13 @@ class Sender:
         self._stores = stores
         self._pacer = pacer
         self._counting = threading.Lock()
+        self._refused_in_a_row: list[Pair] = []
+        self._too_many = math.inf  # pairs, in the smallest request that was refused for its size
 
     def send(self, request: Request) -> tuple[Request, ...]:
         """Ask and store. Returns what is still to be asked: the halves of a refused request."""
+        if request.size >= max(2, self._too_many):
+            return request.halves()
         if self._pacer:
             self._pacer.wait_turn(request.size, self.stop)
         if self.stop.is_set():
@@ -33,6 +39,8 @@ class Sender:
         try:
             answer = self.provider.ask(request)
         except RefusedError as refusal:
+            if refusal.too_big:
+                self._too_many = min(self._too_many, request.size)
             return request.halves() if request.size > 1 else self._give_up(request, str(refusal))
         except PassingFaultError as fault:
             self._back_off(fault)
@@ -41,6 +49,7 @@ class Sender:
         if self._pacer:
             self._pacer.answered()
         with self._counting:
+            self._refused_in_a_row = []
             self.fetched += request.size - (0 if request.paired else len({*request.origins} & {*request.destinations}))
         return ()
 
@@ -49,6 +58,11 @@ class Sender:
         self.refused[request.mode, request.pairs()[0]] = said
         if len(self.refused) >= HOPELESS_REFUSALS and not self._stores["drive"].blocks():
             raise self.refuses_everything()
+        with self._counting:
+            self._refused_in_a_row += request.pairs() if request.mode == "drive" else []
+            run = [set(pair) for pair in self._refused_in_a_row]
+        if len(run) >= OUTAGE_REFUSALS and not set.intersection(*run):
+            raise CrawlStoppedError(f"Every request to {self.provider.title} is refused now ({said}). Try again later.")
         return ()
 
     def refuses_everything(self) -> CrawlStoppedError:

@@ -44,7 +44,8 @@ class Crawler:
         self.provider = provider
         self.stores: dict[Mode, TimeStore] = {mode: TimeStore(folder, provider, mode) for mode in ("drive", "walk")}
         self.rate = (rate or provider.free_rate) if provider.remote else None
-        interval_s = 0.0 if rate else provider.free_interval_s
+        # A key that allows more pairs is taken to allow as many times more requests.
+        interval_s = provider.free_interval_s * min(1.0, (provider.free_rate or 1) / (self.rate or 1))
         pacer = Pacer(folder / f".pace-{provider.name}", rate=self.rate, interval_s=interval_s)
         self.sender = Sender(provider, self.stores, pacer if provider.remote else None)
         self.requested: list[int] = []  # the size of each request

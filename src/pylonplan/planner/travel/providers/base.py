@@ -87,6 +87,10 @@ class PassingFaultError(PylonplanError):
 class RefusedError(PylonplanError):
     """The service refuses this request as it stands, perhaps because of one point in it."""
 
+    def __init__(self, message: str, *, too_big: bool = False) -> None:
+        super().__init__(message)
+        self.too_big = too_big
+
 
 class Provider(ABC):
     name: ProviderName

@@ -45,7 +45,7 @@ class OsrmServer(Provider):
             if body["code"] != "Ok":
                 said = self._service.quoted(f"{body['code']}: {body.get('message', '')}")
                 if body["code"] in MAY_PASS_IN_PARTS:
-                    raise RefusedError(said)
+                    raise RefusedError(said, too_big=body["code"] == "TooBig")
                 raise CrawlStoppedError(f"The OSRM server refuses the table service ({said}). Check its address.")
             return Answer(
                 _cells(body["durations"], request),
