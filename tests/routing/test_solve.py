@@ -9,6 +9,10 @@ import pytest
 from pylonplan.planner.errors import InputError
 from pylonplan.planner.progress import Progress
 from pylonplan.planner.routing.ordering import best_order
+from pylonplan.planner.routing.search.annealer import Annealer
+from pylonplan.planner.routing.search.budget import Budget
+from pylonplan.planner.routing.search.drafts import draft_of
+from pylonplan.planner.routing.search.network import build_network
 from pylonplan.planner.routing.solve import solve
 from tests.routing.exact import make_problem, plane_problem, region_problem
 
@@ -213,3 +217,14 @@ def test_too_few_teams_for_pylons_with_no_route_between_them_are_refused():
     problem.travel_s[1:, 1:] = math.inf
     with pytest.raises(InputError, match="Ask for more teams"):
         quickly(problem)
+
+
+def test_one_short_day_in_a_large_plan_is_mended_among_its_neighbours():
+    problem = all_alike(100, workday_s=5000, balance_s=600)
+    routes = [tuple(range(first, first + 4)) for first in range(1, 93, 4)] + [(93, 94, 95, 96), (97, 98, 99), (100,)]
+    network = build_network(problem)
+    annealer = Annealer(network, Budget(30_000, None, Progress()), seed=0)
+    mended = annealer.mend_outlier(problem, draft_of(problem, network, routes), share=1)
+    assert sorted(chain(*mended.routes)) == list(range(1, 101))
+    assert mended.rank.imbalance_s == 0
+    assert len(set(mended.routes) & set(routes)) >= len(routes) - 12

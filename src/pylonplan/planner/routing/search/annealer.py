@@ -16,6 +16,8 @@ HOT, COLD = 3.0, 0.04  # temperatures, in typical legs
 CHAIN_STEPS = 70  # times pylons ** 1.5: beyond this, more chains do more good than longer ones
 MELTING_STEPS_PER_PYLON = 200  # with fewer, a melted plan would not set again, so it is heated less
 _MOST_WALKERS_PER_LANE = 16
+_MENDED_NEIGHBOURS = 11
+_MENDING_STRICTNESS = 3.0
 
 
 class Annealer:
@@ -56,8 +58,36 @@ class Annealer:
             self.least_total_s[len(routes)] = min(seen_s, self.least_total_s.get(len(routes), math.inf))
         return draft
 
-    def _walker(self, problem: Problem, routes: Sequence[Route]) -> Walker:
-        walker = Walker(problem, self._network, routes, seed=self._seed())
+    def mend_outlier(self, problem: Problem, draft: Draft, share: float) -> Draft:
+        """Bring the day that is farthest out into the others' window, by melting only the routes around it.
+
+        In a large plan one stubborn day gets too few of a whole annealing's steps.
+        """
+        days_s = np.array([day_of(self._network, route) for route in draft.routes])
+        width_s = problem.balance_s or 0.0
+        inside = (days_s[:, None] >= days_s) & (days_s[:, None] - width_s <= days_s)
+        cap_s = days_s[inside.sum(axis=1).argmax()]
+        outlier = draft.routes[np.maximum(days_s - cap_s, cap_s - width_s - days_s).argmax()]
+        area = self._routes_around(outlier, draft.routes)
+        walkers = [self._walker(problem, area, part=True) for _ in range(LANES)]
+        for walker in walkers:
+            walker.set_window(cap_s - width_s, cap_s)
+        leg_s = self._typical_leg_s(area)
+        schedule = Schedule(leg_s * HOT * _MENDING_STRICTNESS, leg_s * COLD, _MENDING_STRICTNESS)
+        Annealing(walkers, schedule, self._budget.allow(share), in_halves=False, seed=self._seed()).run(self._budget)
+        mended = min(walkers, key=lambda walker: walker.best_rank).routes(BEST) or area
+        return draft_of(problem, self._network, [*(route for route in draft.routes if route not in area), *mended])
+
+    def _routes_around(self, centre: Route, routes: Sequence[Route]) -> list[Route]:
+        """The route and some of the nearest; other ones each time, so that a second try is no repeat."""
+        network = self._network
+        reach_s = (network.leg_s[list(centre)] - network.arriving_s).min(axis=0)
+        others = sorted((route for route in routes if route != centre), key=lambda route: reach_s[list(route)].min())
+        chosen = np.argsort(np.arange(1, len(others) + 1) * self._random.random(len(others)))[:_MENDED_NEIGHBOURS]
+        return [centre, *(others[index] for index in chosen)]
+
+    def _walker(self, problem: Problem, routes: Sequence[Route], *, part: bool = False) -> Walker:
+        walker = Walker(problem, self._network, routes, seed=self._seed(), part=part)
         for route in sorted(self.in_best_order):
             walker.learn(route, day_of(self._network, route))
         return walker

@@ -18,9 +18,9 @@ from pylonplan.planner.routing.search.drafts import (
 )
 from pylonplan.planner.routing.search.network import build_network
 
-_KEPT_FOR_BALANCE = 0.2  # the share of the budget that dropping teams may not touch
 _MOST_TO_STRETCH = 400  # pylons
 _MENDINGS = 3
+_FEWEST_TEAMS_FOR_OUTLIERS = 20
 _STRICT = 10.0
 
 
@@ -78,13 +78,14 @@ class Search:
     def _drop_teams(self, valid: Draft, fewest_teams: int) -> Draft:
         """Take teams away for as long as the others can be made to fit. A near miss earns a longer try."""
         share, most_dropped = 0.01, valid.rank.teams
+        kept = 0.2 if self._problem.balance_s is None else 0.3  # the share of the budget saved for the later stages
         tried = valid
-        while valid.rank.teams > max(1, fewest_teams) and self._budget.left > _KEPT_FOR_BALANCE + 0.05:
+        while valid.rank.teams > max(1, fewest_teams) and self._budget.left > kept + 0.05:
             spare = valid.rank.teams - max(fewest_teams, valid.rank.total_s / self._problem.workday_s)
             dropped = max(1, min(int(spare * 0.7), most_dropped))
             teams = valid.rank.teams - dropped
             routes = tried.routes if tried.rank.teams == teams else fewer_routes(self._network, valid.routes, teams)
-            share = min(share, self._budget.left - _KEPT_FOR_BALANCE)
+            share = min(share, self._budget.left - kept)
             tried = self._make_fit(routes, share)
             if tried.rank.overtime_s == 0:
                 valid = tried
@@ -121,8 +122,9 @@ class Search:
         if best.rank.imbalance_s > 0 and best.rank.overtime_s == 0:
             # Balance comes before time, so where it is hard it gets a try with little regard for time.
             strict = self._annealer.anneal(problem, best.routes, budget.left * 0.2, heat=0.5, strictness=_STRICT)
-            best = self._better(best, strict)
+            best = self._mend_outliers(self._better(best, strict), until_left=budget.left * 0.5)
         best = self._better(best, self._annealer.anneal(problem, best.routes, budget.left * 0.86, heat=1))
+        best = self._mend_outliers(best, until_left=budget.left * 0.3)
         for _ in range(_MENDINGS):
             if budget.left == 0:
                 break
@@ -130,6 +132,15 @@ class Search:
             best = self._better(best, claimed)
             if best.rank <= claimed.rank:
                 break
+        return best
+
+    def _mend_outliers(self, best: Draft, *, until_left: float) -> Draft:
+        """In a large plan that misses its balance, take on the days that lie outside it one by one."""
+        if best.rank.teams < _FEWEST_TEAMS_FOR_OUTLIERS or best.rank.overtime_s > 0:
+            return best
+        share = max((self._budget.left - until_left) / 12, 1e-4)
+        while best.rank.imbalance_s > 0 and self._budget.left > until_left:
+            best = self._better(best, self._annealer.mend_outlier(self._problem, best, share))
         return best
 
     def _shorten_tour(self, draft: Draft) -> Draft:

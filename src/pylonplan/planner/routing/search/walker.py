@@ -99,6 +99,9 @@ class Walker:
         part._copy_dials(self, _WINDOW + _WEIGHTS)
         return part
 
+    def set_window(self, floor_s: float, cap_s: float) -> None:
+        self._dials["floor_s"], self._dials["cap_s"] = floor_s, cap_s
+
     def join(self, parts: Sequence[Self]) -> None:
         """Go on from where the parts of this chain's plan stand."""
         self._load([route for part in parts for route in part.routes(CURRENT)])

@@ -109,6 +109,9 @@ def _review(chain: Chain, trusted: bool) -> bool:
     dials.within_limit = overtime_s == 0
     dials.within_width = longest_s - shortest_s <= dials.width_s
     imbalance_s = max(0.0, longest_s - shortest_s - dials.balance_s)
+    if dials.window_held:  # a part is in balance with the rest of the plan only inside their common window
+        imbalance_s = max(0.0, longest_s - dials.cap_s) + max(0.0, dials.floor_s - shortest_s)
+        dials.within_width = imbalance_s == 0
     best = (dials.best_overtime_s, dials.best_teams, dials.best_imbalance_s, dials.best_total_s - NOISE_S)
     better = (overtime_s, teams, imbalance_s, total_s) < best
     if better and trusted:
