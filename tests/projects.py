@@ -74,6 +74,12 @@ class Folder:
         self.write(rows)
         self.set(**settings)
 
+    @classmethod
+    def existing(cls, path):
+        folder = cls.__new__(cls)
+        folder.path, folder.out, folder.heard = path, path / "out", Heard()
+        return folder
+
     def write(self, rows, name="pylons.csv"):
         return write_rows(self.path / name, rows)
 

@@ -1,0 +1,38 @@
+"""What users stored with a release opens whole in this one."""
+
+import shutil
+
+import pandas as pd
+import pytest
+
+from pylonplan.planner.reports.record import read_plan
+from pylonplan.planner.settings import Settings
+from pylonplan.planner.stages.publish import PublishStage
+from pylonplan.planner.stages.solve_file import solve_file
+from tests.projects import Folder
+from tests.shared_data import ROOT
+from tests.stand_ins import BaiduStandIn
+
+RELEASED = sorted((ROOT / "tests/released").glob("format-*"))
+
+
+@pytest.mark.parametrize("stored", RELEASED, ids=lambda path: path.name)
+def test_a_stored_project_runs_on_without_fetching_and_keeps_its_plan(stored, tmp_path):
+    folder = Folder.existing(shutil.copytree(stored, tmp_path / "project"))
+    before, matrix = read_plan(folder.out / "plan"), folder.matrix_file("matrix.parquet")
+    with BaiduStandIn() as service:
+        after = folder.plan(url=service.url)
+    assert not service.requests
+    assert (after.teams, after.calibration.factor) == (before.teams, pytest.approx(before.calibration.factor))
+    pd.testing.assert_frame_equal(folder.matrix_file("matrix.parquet")[matrix.columns], matrix)
+    folder.stage(PublishStage).publish()
+    assert read_plan(folder.out / "plan").teams == before.teams
+    assert {path.name for path in (stored / "out/history").iterdir()} <= {
+        path.name for path in (folder.out / "history").iterdir()
+    }
+
+
+@pytest.mark.parametrize("stored", RELEASED, ids=lambda path: path.name)
+def test_a_stored_matrix_can_be_solved(stored):
+    plan = solve_file(stored / "out/matrix.calibrated.parquet", Settings(workday="2h"))
+    assert len(plan.teams) == len(read_plan(stored / "out/plan").teams)
