@@ -2,7 +2,7 @@
 
 python -m benchmarks.search regions [--only andorra] [--seconds 10] [--seeds 5]
 python -m benchmarks.search public [--only dcvrp]
-python -m benchmarks.search scale [--pylons 3000] [--seconds 45]
+python -m benchmarks.search scale [--pylons 3000] [--seconds S]
 python -m benchmarks.search steps
 """
 
