@@ -104,7 +104,7 @@ class Annealing:
 
 def _select(walkers: Sequence[Walker]) -> None:
     """The worst quarter of the chains go on from where the best quarter stand."""
-    weights = np.max([walker.weights for walker in walkers], axis=0)
+    weights = np.max([walker.weights for walker in walkers], axis=0).tolist()
     ranked = sorted(walkers, key=lambda walker: walker.cost(weights))
     for place in range(max(1, len(ranked) // 4)):
         ranked[-1 - place].follow(ranked[place])

@@ -128,6 +128,6 @@ def _cheapest_in_route(network: Network, chain: Chain, pylon: int, team: int, ro
         following = stops[after + np.uint64(1)]
         added_s = into_s[before] + out_of_s[following] - legs_s[after]
         if added_s < room_s and uniform(dials) > BLINK_CHANCE:
-            room_s, best_after = added_s, np.int64(after)
+            room_s, best_after = added_s, np.int64(after)  # type: ignore[assignment]  # int() would stay unsigned
         before = following
     return room_s, best_after
