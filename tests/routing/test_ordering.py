@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from pylonplan.planner.routing.ordering import best_order, best_single_tour
+from pylonplan.planner.routing.ordering import best_order, best_single_tour, merged_tour
 from tests.routing.exact import awkward_problem, best_plans, make_problem, plane_problem
 
 
@@ -60,3 +60,9 @@ def test_a_single_tour_is_solved_unless_there_is_no_time():
     route = (40, *range(1, 40), *range(41, 81))
     assert best_single_tour(circle(80).travel_s, route, seconds=None) in (tuple(range(1, 81)), tuple(range(80, 0, -1)))
     assert best_single_tour(circle(80).travel_s, route, seconds=0) == route
+
+
+def test_merging_takes_the_good_half_of_each_tour():
+    along_a_road = np.abs(np.arange(9.0)[:, None] - np.arange(9)) + 10 * np.tri(9, k=-1)  # going back costs more
+    tours = [(1, 3, 2, 4, 5, 6, 7, 8), (1, 2, 3, 4, 5, 7, 6, 8)]
+    assert merged_tour(along_a_road, tours, seconds=None) == (1, 2, 3, 4, 5, 6, 7, 8)

@@ -3,7 +3,7 @@
 import functools
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import highspy
 import numpy as np
@@ -14,6 +14,7 @@ from pylonplan.planner.routing.problem import Route
 PROVEN_STOPS = 60  # longer routes are put in order stretch by stretch, without proof
 _STRETCH_STOPS = 40
 LONGEST_SINGLE_TOUR = 120
+LONGEST_MERGED_TOUR = 250
 _SINGLE_TOUR_SOLVES, _SINGLE_TOUR_NODES = 80, 300
 _NOISE = 1e-6
 
@@ -38,8 +39,22 @@ def best_order(travel_s: Matrix, route: Route, *, tolerance_s: float = 0.0) -> R
 
 def best_single_tour(travel_s: Matrix, route: Route, *, seconds: float | None) -> Route:
     """The quickest order of a route that is nearly right already, if limited work finds it; else the route itself."""
-    if not 1 < len(route) <= LONGEST_SINGLE_TOUR:
-        return route
+    return _limited_best(travel_s, route, seconds) if 1 < len(route) <= LONGEST_SINGLE_TOUR else route
+
+
+def merged_tour(travel_s: Matrix, tours: Sequence[Route], *, seconds: float | None) -> Route:
+    """The quickest tour made of these tours' legs, if limited work finds it.
+
+    The first tour should be the best: it comes back otherwise.
+    """
+    used_s = np.full_like(travel_s, np.inf)
+    for tour in tours:
+        legs = [0, *tour], [*tour, 0]
+        used_s[legs] = travel_s[legs]
+    return _limited_best(used_s, tours[0], seconds)
+
+
+def _limited_best(travel_s: Matrix, route: Route, seconds: float | None) -> Route:
     model = _TourModel(_legs_s(travel_s, 0, route, 0))
     model.limit(_SINGLE_TOUR_SOLVES, _SINGLE_TOUR_NODES, math.inf if seconds is None else seconds)
     return tuple(route[node - 1] for node in _search_tour(model, 0.0))

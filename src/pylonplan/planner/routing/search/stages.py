@@ -4,7 +4,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from pylonplan.planner.routing.ordering import LONGEST_SINGLE_TOUR, PROVEN_STOPS, best_order, best_single_tour
+from pylonplan.planner.routing.ordering import (
+    LONGEST_MERGED_TOUR,
+    LONGEST_SINGLE_TOUR,
+    PROVEN_STOPS,
+    best_order,
+    best_single_tour,
+    merged_tour,
+)
 from pylonplan.planner.routing.problem import PADDING_S, Problem, Route
 from pylonplan.planner.routing.search.annealer import Annealer
 from pylonplan.planner.routing.search.budget import Budget
@@ -20,6 +27,7 @@ from pylonplan.planner.routing.search.network import build_network
 
 _MOST_TO_STRETCH = 400  # pylons
 _MENDINGS = 3
+_MERGED_TOURS = 12
 _FEWEST_TEAMS_FOR_OUTLIERS = 20
 _STRICT = 10.0
 
@@ -146,10 +154,20 @@ class Search:
     def _shorten_tour(self, draft: Draft) -> Draft:
         """One team has nothing to balance, and its tour can often be solved exactly."""
         problem = replace(self._unbalanced, teams=1)
+        if LONGEST_SINGLE_TOUR < problem.pylon_count <= LONGEST_MERGED_TOUR:
+            return self._merge_tours(problem, draft)
         share = 0.4 if problem.pylon_count <= LONGEST_SINGLE_TOUR else 0.98
         (route,) = self._annealer.anneal(problem, draft.routes, self._budget.left * share, heat=1).routes
         route = best_single_tour(problem.travel_s, route, seconds=self._budget.allow(1).seconds)
         return self._in_best_order(draft_of(problem, self._network, [route]))
+
+    def _merge_tours(self, problem: Problem, draft: Draft) -> Draft:
+        """Too long to solve exactly: separate annealings err in different places, so their legs are pooled."""
+        share = self._budget.left * 0.8 / _MERGED_TOURS
+        drafts = [self._annealer.anneal(problem, draft.routes, share, heat=1) for _ in range(_MERGED_TOURS)]
+        tours = [each.routes[0] for each in sorted([draft, *drafts], key=lambda each: each.rank)]
+        route = merged_tour(problem.travel_s, tours, seconds=self._budget.allow(1).seconds)
+        return draft_of(problem, self._network, [route])
 
     def _better(self, best: Draft, claimed: Draft) -> Draft:
         """A claim counts only for what is left of it once its routes are in their best order."""
