@@ -98,6 +98,7 @@ def test_after_a_kill_only_the_missing_pairs_are_asked_for(service, folder):
 
 def test_two_runs_on_one_project_take_turns(service, folder):
     service.faults += [None, "hang"]
+    folder.set(timeout=300)
     log = folder.path / "second.log"
     with running("pylonplan", "crawl", cwd=folder.path, env=KEYS) as first:
         eventually(lambda: len(service.requests) == 2, "the first run to be under way")
