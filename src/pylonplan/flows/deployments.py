@@ -16,8 +16,8 @@ from pylonplan.flows.stages import crawl
 from pylonplan.planner.errors import InputError
 from pylonplan.planner.progress import Progress
 from pylonplan.planner.project import Project
-from pylonplan.planner.settings import ServeSettings, Settings
-from pylonplan.planner.settings_file import SETTINGS_FILE
+from pylonplan.planner.settings import ServeSettings
+from pylonplan.planner.settings_file import SETTINGS_FILE, part_of
 
 
 def project_folder() -> dict[str, str]:
@@ -37,8 +37,7 @@ def serve(project: Project, progress: Progress) -> None:
     chosen = project.flags.model_fields_set - set(ServeSettings.model_fields)
     parameters: dict[str, Any] = {"project": str(project.root)}
     if chosen:
-        flags = Settings.model_validate({name: getattr(project.flags, name) for name in chosen})
-        parameters["settings"] = flags.model_dump(mode="json")
+        parameters["settings"] = part_of(project.flags, chosen).model_dump(mode="json")
     with connected(progress, serve_port=settings.port) as url:
         os.environ["PREFECT_API_URL"] = url  # for the process of each run
         deployments: list[Any] = [

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 from cyclopts import Group, Parameter
 from pydantic import BaseModel
 
-from pylonplan.planner.settings import Settings, public_name
+from pylonplan.planner.settings import Settings, flag
 
 Command = Callable[..., int]
 PLACEHOLDERS = {
@@ -30,7 +30,7 @@ def with_flags(*groups: type[BaseModel], only: tuple[str, ...] = ()) -> Callable
     def add(command: Command) -> Command:
         signature = inspect.signature(command)
         own = [each for each in signature.parameters.values() if each.kind is not inspect.Parameter.VAR_KEYWORD]
-        flags = [flag for order, group in enumerate(groups) for flag in _flags(group, order, only)]
+        flags = [each for order, group in enumerate(groups) for each in _flags(group, order, only)]
         command.__signature__ = signature.replace(parameters=own + flags)  # type: ignore[attr-defined]
         command.__annotations__ = {each.name: each.annotation for each in own + flags}
         return command
@@ -48,7 +48,7 @@ def _flags(group: type[BaseModel], order: int, only: tuple[str, ...]) -> Iterato
         kind: Any = bool if field.annotation is bool else list[str] if several else str
         choices = _choices(field.annotation)
         parameter = Parameter(
-            name=f"--{public_name(name).replace('_', '-')}",
+            name=flag(name),
             help=(f"{' | '.join(choices)}. " if choices else "") + (field.description or ""),
             metavar=next((word for word, names in PLACEHOLDERS.items() if name in names.split()), "VALUE"),
             group=heading,

@@ -7,6 +7,7 @@ import sys
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -81,6 +82,18 @@ def file_digest(path: Path) -> str:
     """A digest of a file's content, whatever its name and date."""
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def content_digest(path: Path) -> str:
+    """`file_digest`, remembered for as long as the file stays untouched."""
+    status = path.stat()
+    return _remembered_digest(path, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+
+
+@lru_cache(maxsize=256)
+def _remembered_digest(path: Path, *_: int) -> str:
+    # Each stage checks the files of all before it, and an extract can be gigabytes.
+    return file_digest(path)
 
 
 def value_digest(value: object) -> str:

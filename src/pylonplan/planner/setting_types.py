@@ -1,7 +1,7 @@
 """The types of settings: each takes what people type, in a file, a flag or Prefect's form."""
 
 import datetime as dt
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Annotated
 from urllib.parse import urlsplit
@@ -15,14 +15,13 @@ def _or_off(value: object) -> float | None:
     return None if value is None or value is False or str(value).strip().lower() == "off" else parse_duration(value)
 
 
-def _listed(value: object) -> object:
+def _listed(value: object) -> Sequence[object]:
     return value if isinstance(value, list | tuple) else [value]
 
 
 def _split[T](convert: Callable[[str], T]) -> Callable[[object], list[T]]:
     def split(value: object) -> list[T]:
-        items = value if isinstance(value, list | tuple) else [value]
-        parts = [part.strip() for item in items for part in str(item).replace("，", ",").split(",")]
+        parts = [part.strip() for item in _listed(value) for part in str(item).replace("，", ",").split(",")]
         return [convert(part) for part in parts if part]
 
     return split

@@ -164,3 +164,7 @@ class Settings(
 def public_name(field: str) -> str:
     """A setting's name in the file and, with hyphens, as a flag."""
     return Settings.model_fields[field].alias or field
+
+
+def flag(field: str) -> str:
+    return f"--{public_name(field).replace('_', '-')}"

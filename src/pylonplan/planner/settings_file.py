@@ -2,7 +2,7 @@
 
 import difflib
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -65,6 +65,11 @@ def overlay(base: Settings, top: Settings) -> Settings:
         if chosen.get(name) not in (None, values.get(name)):
             values = {key: value for key, value in values.items() if key not in rivals}
     return Settings.model_validate(values | chosen)
+
+
+def part_of(settings: Settings, fields: Iterable[str]) -> Settings:
+    """What `settings` sets of these fields."""
+    return Settings.model_validate({name: getattr(settings, name) for name in settings.model_fields_set & set(fields)})
 
 
 def anchored(settings: Settings, folder: Path) -> Settings:

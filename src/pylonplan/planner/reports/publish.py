@@ -7,7 +7,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from pylonplan.planner.errors import InputError
-from pylonplan.planner.files import file_digest, value_digest
+from pylonplan.planner.files import content_digest, file_digest, value_digest
 from pylonplan.planner.reports.changes import compare
 from pylonplan.planner.reports.document import PlanDocument
 from pylonplan.planner.reports.edition import Edition
@@ -122,7 +122,7 @@ def _last_published(out: Path, current: Record | None) -> tuple[Record | None, P
 
 
 def _edition_digest(document: PlanDocument, scenery: Scenery, lang: Language, start: dt.time) -> str:
-    extract = file_digest(scenery.extract) if scenery.extract and scenery.extract.is_file() else None
+    extract = content_digest(scenery.extract) if scenery.extract and scenery.extract.is_file() else None
     # The map and the plan fix the drives, so their sizes are enough to tell whether they are there.
     drives = {team: [len(leg) for leg in legs] for team, legs in scenery.drives.items()}
     return value_digest([document.model_dump(mode="json"), extract, drives, lang, str(start), version("pylonplan")])

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import shapely
-from geopy.distance import geodesic
 
 from pylonplan.planner.reports.document import PlanDocument, Stop, Team
 from pylonplan.planner.reports.edition import Edition
 from pylonplan.planner.reports.timetable import drop_off, position, visits
+from pylonplan.planner.sites.distance import distance_m
 from pylonplan.planner.sites.model import Point
 
 type Polyline = list[Point]
@@ -33,7 +33,7 @@ class WalkedSpan:
     @property
     def metres(self) -> int | None:
         start, end = position(self.start), position(self.end)
-        return round(geodesic(start[::-1], end[::-1]).m) if start and end else None
+        return round(distance_m(start, end)) if start and end else None
 
 
 def team_ways(edition: Edition, team: Team) -> TeamWays:

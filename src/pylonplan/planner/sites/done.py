@@ -108,8 +108,6 @@ def _guess_layout(table: Table, lookup: PylonLookup) -> Layout:
 
 
 def _is_done(sheet: Sheet, row: Row, *, is_cross_done: bool) -> bool:
-    if not sheet.has("done"):
-        return True
     text = sheet.text(row, "done")
     if is_blank(text):
         return False

@@ -52,7 +52,7 @@ class CrawlReport:
 
 class CrawlStage(CrawlingStage):
     survey: Survey
-    _steps_done = 0
+    _walks_timed = False
 
     def __init__(
         self, project: Project, progress: Progress = SILENT, *, district: District | None = None, **how: Any
@@ -107,13 +107,12 @@ class CrawlStage(CrawlingStage):
                 "Check its coordinates, the datum, and that the map covers it."
             )
         self.survey = Survey(office, tuple(sites), self.crawler.provider.name, self.sparse)
-        self._steps_done = 1
 
     def time_walks(self) -> None:
         self.survey = replace(self.survey, sites=tuple(time_walks(self.survey.sites, self.crawler, self._walker, self)))
         if self._asks_for_spans:
             self.crawler.legs("walk", span_pairs(self.pylons, limit_m=self.settings.span_limit), "Walks along spans")
-        self._steps_done = 2
+        self._walks_timed = True
 
     def time_drives(self) -> None:
         if self.sparse:
@@ -158,7 +157,7 @@ class CrawlStage(CrawlingStage):
         text = f"{counted(pairs, 'pair')} to fetch in {counted(requests, 'request')}; {crawler.reused:,} are stored."
         if self.sparse and (pairs or not (self.out / SPARSE_PLAN_FILE).exists()):
             held = pairs + crawler.reused
-            later = max(0, min(self._most_pairs(), self._drive_pairs() + self._walk_pairs()) - held)
+            later = max(0, self._most_pairs() - held)
             text += f" Then up to {later:,} more for the legs that the plan uses, mostly one to a request."
             pairs += later
         text += self.quota_days(pairs, " That is {}.")
@@ -169,7 +168,7 @@ class CrawlStage(CrawlingStage):
         return f"A {kind} crawl of {counted(len(self.pylons), 'pylon')} from {crawler.provider.title}: {text}"
 
     def still_to_come(self) -> int:
-        if self._steps_done == 2 and not self.sparse:
+        if self._walks_timed and not self.sparse:
             return 0
         return max(0, self._most_pairs() - self.crawler.reused - sum(self.crawler.requested))
 

@@ -1,18 +1,13 @@
 """Settings as they bear on a result: a file counts by its content, never by its name or date."""
 
 from collections.abc import Iterable
-from functools import lru_cache
 from pathlib import Path
 
 from pylonplan.planner.errors import InputError
-from pylonplan.planner.files import file_digest, value_digest
-from pylonplan.planner.settings import Settings, public_name
+from pylonplan.planner.files import content_digest, value_digest
+from pylonplan.planner.settings import Settings, flag
 from pylonplan.planner.sites.pylons import list_files
 from pylonplan.planner.travel.terrain import tile_files
-
-
-def flag(field: str) -> str:
-    return f"--{public_name(field).replace('_', '-')}"
 
 
 def fingerprint(settings: Settings, fields: Iterable[str]) -> dict[str, str]:
@@ -24,17 +19,6 @@ def changed_fields(settings: Settings, earlier: dict[str, str]) -> list[str]:
     """The settings that differ from a fingerprint. A file that has gone is no change: its stage has read it."""
     present = [field for field in earlier if all(path.exists() for path in _paths(getattr(settings, field)))]
     return [field for field, digest in fingerprint(settings, present).items() if digest != earlier[field]]
-
-
-def content_digest(path: Path) -> str:
-    status = path.stat()
-    return _remembered_digest(path, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
-
-
-@lru_cache(maxsize=256)
-def _remembered_digest(path: Path, *_: int) -> str:
-    # Each stage checks the files of all before it, and an extract can be gigabytes.
-    return file_digest(path)
 
 
 def _paths(value: object) -> list[Path]:

@@ -15,7 +15,7 @@ from pylonplan.planner.travel.providers.choice import open_provider
 from pylonplan.planner.travel.sparse import mark_refused
 from pylonplan.planner.travel.store import TimeStore
 from pylonplan.planner.travel.survey import Survey, read_survey
-from pylonplan.planner.travel.unknown_drives import guess_drives, straight_m
+from pylonplan.planner.travel.unknown_drives import sure_drives
 from pylonplan.planner.units import counted
 
 MATRIX_FILE = "matrix.parquet"
@@ -63,4 +63,4 @@ class MatrixStage(Stage):
             raise InputError(f"Crawled times are missing from {self.project.times}. Run `pylonplan crawl`.")
         if not survey.sparse:
             return drives_s, np.full(drives_s.shape, survey.provider == "estimate")
-        return guess_drives(drives_s, straight_m(points)).sure_s, missing
+        return sure_drives(drives_s), missing

@@ -10,12 +10,12 @@ from pydantic import BaseModel
 
 from pylonplan.planner import settings as groups
 from pylonplan.planner.errors import InputError
-from pylonplan.planner.files import read_model, value_digest, write_text
+from pylonplan.planner.files import content_digest, read_model, value_digest, write_text
 from pylonplan.planner.progress import SILENT, Progress
 from pylonplan.planner.project import Project
-from pylonplan.planner.settings import Settings
-from pylonplan.planner.settings_file import overlay
-from pylonplan.planner.stages.fingerprint import changed_fields, content_digest, fingerprint, flag
+from pylonplan.planner.settings import Settings, flag
+from pylonplan.planner.settings_file import overlay, part_of
+from pylonplan.planner.stages.fingerprint import changed_fields, fingerprint
 
 RECORD_FORMAT = 1
 # The stages in order, each with the settings that its result depends on.
@@ -132,9 +132,7 @@ class Stage(Progress):
         return value_digest([version, self._fingerprint, self._inputs, self.further_inputs()])
 
     def _own_flags(self) -> Settings:
-        flags = self.project.flags
-        own = flags.model_fields_set & set(STAGES[self.name])
-        return Settings.model_validate({name: getattr(flags, name) for name in own})
+        return part_of(self.project.flags, STAGES[self.name])
 
     def _write(self, record: Record) -> None:
         write_text(self.out / "stages" / f"{self.name}.json", record.model_dump_json(indent=1))

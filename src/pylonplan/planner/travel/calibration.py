@@ -16,6 +16,7 @@ from pylonplan.planner.travel.calibration_model import (
     LineComparison,
     Observation,
 )
+from pylonplan.planner.units import some_of
 
 MIN_OBSERVED_PYLONS = 5
 PLAUSIBLE_FACTORS = (1 / 3, 3.0)
@@ -263,6 +264,5 @@ def _summarise(result: Calibration, before: HeldOutError, after: HeldOutError) -
     if 1.85 < result.factor < 2.15:
         sentences.append("A factor near 2 may mean that the observed times are round trips; they must be one way.")
     if wild := list(dict.fromkeys(f"{seen.line} {seen.pylon}".strip() for seen in result.observations if seen.outlier)):
-        more = f" and {len(wild) - 8} more" if len(wild) > 8 else ""
-        sentences.append(f"Outliers, left out of the fit: {', '.join(wild[:8])}{more}.")
+        sentences.append(f"Outliers, left out of the fit: {some_of(wild)}.")
     return " ".join(sentences)

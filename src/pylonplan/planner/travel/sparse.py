@@ -15,7 +15,7 @@ from pylonplan.planner.sites.model import Point
 from pylonplan.planner.travel.crawler import Crawler
 from pylonplan.planner.travel.providers.base import Pair
 from pylonplan.planner.travel.survey import Survey
-from pylonplan.planner.travel.unknown_drives import Guesses, guess_drives, straight_m
+from pylonplan.planner.travel.unknown_drives import guess_drives, straight_m, sure_drives
 
 NEAREST = 5  # drives bought from each drop-off before any planning
 PAIRS_PER_PYLON = 16  # the budget where that exceeds a day's quota
@@ -60,13 +60,12 @@ class SparseCrawl:
 
     def current(self) -> tuple[Problem, NDArray[np.bool_]]:
         """The problem as the matrix stage will see it now, and which of its legs are unknown."""
-        guesses = self._guesses()
-        return self._model(guesses.sure_s, guesses.unknown)
+        crawled_s = self._crawled_s()
+        return self._model(sure_drives(crawled_s), np.isnan(crawled_s))
 
     def held(self) -> int:
         """Drives in the store among the points."""
-        unknown = self._guesses().unknown
-        return int(unknown.size - len(unknown) - unknown.sum())
+        return int((~np.isnan(self._crawled_s())).sum()) - len(self._points)
 
     def settle(self, start: Sequence[Route], *, allowance: int, seed: int, seconds: float | None) -> Plan:
         """A plan over crawled legs only, for at most `allowance` more pairs."""
@@ -93,7 +92,7 @@ class SparseCrawl:
         label = "Planning on guesses and buying the legs used"
         for number, doubt in enumerate(DOUBTS):
             self._progress.step(label, number, len(DOUBTS))
-            guesses = self._guesses()
+            guesses = guess_drives(self._crawled_s(), self._apart_m)
             if self._allowance <= 0 or not guesses.unknown.any():
                 break
             problem, unknown = self._model(guesses.blend_s(doubt), guesses.unknown)
@@ -103,10 +102,11 @@ class SparseCrawl:
         self._progress.step(label, len(DOUBTS), len(DOUBTS))
         return routes
 
-    def _guesses(self) -> Guesses:
+    def _crawled_s(self) -> NDArray[np.float32]:
         crawled_s = self._crawler.table(self._points).seconds
         mark_refused(crawled_s, self._points, [pair for mode, pair in self._crawler.sender.refused if mode == "drive"])
-        return guess_drives(crawled_s, self._apart_m)
+        np.fill_diagonal(crawled_s, 0)
+        return crawled_s
 
     def _buy(self, routes: Iterable[Route], unknown: NDArray[np.bool_]) -> int:
         wanted = self._pairs(leg for route in routes for leg in pairwise(route) if unknown[leg])

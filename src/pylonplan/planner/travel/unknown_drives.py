@@ -25,8 +25,6 @@ class Guesses:
 
     def blend_s(self, doubt: float) -> NDArray[np.float32]:
         """From hopeful at 0 to sure at 1."""
-        if doubt >= 1:
-            return self.sure_s
         margin_s = np.subtract(self.sure_s, self.hopeful_s, where=self.unknown, out=np.zeros_like(self.sure_s))
         return (self.hopeful_s + doubt * margin_s).astype(np.float32)
 
@@ -36,19 +34,23 @@ def straight_m(points: Sequence[Point]) -> NDArray[np.float32]:
     return np.array([distances_m(*point, lons, lats).astype(np.float32) for point in points])
 
 
+def sure_drives(crawled_s: NDArray[np.float32]) -> NDArray[np.float32]:
+    """The drives, with the quickest chain of crawled ones for each that was not crawled.
+
+    `crawled_s` has nan for those and 0 on its diagonal, and holds the office's whole row and column.
+    """
+    return np.where(np.isnan(crawled_s), _chains_s(crawled_s), crawled_s)
+
+
 def guess_drives(crawled_s: NDArray[np.float32], apart_m: NDArray[np.float32]) -> Guesses:
-    """`crawled_s` has nan for what was not crawled, but holds the office's whole row and column."""
-    unknown = np.isnan(crawled_s)
-    np.fill_diagonal(unknown, False)
-    crawled_s = crawled_s.copy()
-    np.fill_diagonal(crawled_s, 0)
-    sure_s = _chains_s(crawled_s)
+    """`crawled_s` is as for `sure_drives`."""
+    unknown, sure_s = np.isnan(crawled_s), sure_drives(crawled_s)
     # Roads mostly take as long either way, so the crawled way back stands in for the way there.
     both_ways_s = _chains_s(np.where(unknown, crawled_s.T, crawled_s))
     hopeful_s = np.maximum(apart_m * _quick_pace(crawled_s, apart_m), _floor_s(crawled_s, both_ways_s))
     hopeful_s = np.where(np.isfinite(crawled_s.T), crawled_s.T, hopeful_s)
     hopeful_s = np.minimum(hopeful_s, np.minimum(both_ways_s, sure_s))
-    return Guesses(unknown, np.where(unknown, hopeful_s, crawled_s), np.where(unknown, sure_s, crawled_s))
+    return Guesses(unknown, np.where(unknown, hopeful_s, crawled_s), sure_s)
 
 
 def _chains_s(drives_s: NDArray[np.float32]) -> NDArray[np.float32]:

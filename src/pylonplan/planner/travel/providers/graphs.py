@@ -10,7 +10,7 @@ from pathlib import Path
 from filelock import FileLock
 
 from pylonplan.planner.errors import InputError
-from pylonplan.planner.files import cache_folder, file_digest, value_digest
+from pylonplan.planner.files import cache_folder, content_digest, value_digest
 from pylonplan.planner.progress import Progress
 from pylonplan.planner.travel.providers.base import Mode
 
@@ -34,8 +34,8 @@ def osrm_folder() -> Path:
 def graph_key(extract: Path) -> str:
     """Changes with the extract's content, the profiles and the engine's version."""
     osrm_folder()
-    profiles = [file_digest(profile) for profile in PROFILES.values()]
-    return value_digest([file_digest(extract), profiles, importlib.metadata.version("osrm-bindings")])[:20]
+    profiles = [content_digest(profile) for profile in PROFILES.values()]
+    return value_digest([content_digest(extract), profiles, importlib.metadata.version("osrm-bindings")])[:20]
 
 
 def graph(extract: Path, mode: Mode, progress: Progress) -> Path:
