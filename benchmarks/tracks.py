@@ -35,7 +35,7 @@ from pylonplan.planner.calibration.tracks.store import TrackStore
 from pylonplan.planner.calibration.tracks.walks import fit_pace, with_real_walks
 from pylonplan.planner.geo.points import Point
 from pylonplan.planner.progress import SILENT
-from pylonplan.planner.settings import Settings
+from pylonplan.planner.project.settings import Settings
 from pylonplan.planner.sites.model import Pylon, PylonId
 from pylonplan.planner.travel.survey import SurveyedPylon
 

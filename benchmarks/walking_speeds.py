@@ -13,7 +13,7 @@ from scipy.optimize import least_squares
 
 from benchmarks.tables import print_head, print_row
 from pylonplan.planner.geo.distance import distances_m
-from pylonplan.planner.settings import Settings
+from pylonplan.planner.project.settings import Settings
 
 STRETCH_M = 100  # a receiver's heights are too noisy over less
 HALT_MPS, FASTEST_MPS, GAP_S = 0.1, 3, 300

@@ -18,12 +18,12 @@ import pandas as pd
 from benchmarks.tables import print_head, print_row
 from pylonplan.planner.access.halts.chooser import HaltChooser
 from pylonplan.planner.access.halts.parking import Parking
+from pylonplan.planner.commands.compare import compare
 from pylonplan.planner.geo.points import Point, rounded
 from pylonplan.planner.progress import SILENT
-from pylonplan.planner.project import Project
-from pylonplan.planner.settings import Settings
+from pylonplan.planner.project.folder import Project
+from pylonplan.planner.project.settings import Settings
 from pylonplan.planner.sites.model import Office, Pylon, PylonId
-from pylonplan.planner.stages.compare import compare
 from pylonplan.planner.travel.matrix import Matrix
 from pylonplan.planner.travel.survey import Survey, SurveyedPylon
 from tests.projects import Folder

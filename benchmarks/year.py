@@ -24,10 +24,10 @@ from pylonplan.planner.plans.baseline import Baseline, planning_settings
 from pylonplan.planner.plans.document import PlanDocument, Site
 from pylonplan.planner.plans.horizon import ComingDays
 from pylonplan.planner.plans.nodes import Nodes
+from pylonplan.planner.project.settings import Settings
 from pylonplan.planner.routing.horizon.demand import DAYS_IN_HAND
 from pylonplan.planner.routing.problem import Problem, Route
 from pylonplan.planner.routing.solve import solve
-from pylonplan.planner.settings import Settings
 from pylonplan.planner.sites.inspections import Inspection
 from pylonplan.planner.sites.model import ListedDates, Pylon, PylonId
 

@@ -9,9 +9,9 @@ from prefect.types.entrypoint import EntrypointType
 
 from ..planner.errors import InputError
 from ..planner.messages import Message
-from ..planner.project import Project
-from ..planner.settings import ServeSettings
-from ..planner.settings_file import SETTINGS_FILE, part_of
+from ..planner.project.folder import Project
+from ..planner.project.settings import ServeSettings
+from ..planner.project.settings_file import SETTINGS_FILE, part_of
 from .pipeline import replan, run
 from .stages import crawl
 

@@ -14,15 +14,15 @@ from prefect.task_runners import ThreadPoolTaskRunner
 
 from ..planner.errors import PylonplanError
 from ..planner.progress import SILENT
-from ..planner.settings import Settings
-from ..planner.stages.last_flags import (
+from ..planner.project.districts import has_several_offices
+from ..planner.project.last_flags import (
     adopt_released_flags,
     warn_of_dropped_flags,
     with_last_flags,
     with_published_flags,
 )
-from ..planner.stages.offices_file import has_several_offices
-from ..planner.stages.record import stages_of
+from ..planner.project.records import stages_of
+from ..planner.project.settings import Settings
 from ..tasks.crashes import mark_killed_runs, marked_alive
 from ..tasks.job import Files, Job
 from ..tasks.progress import RunProgress, gathering_messages

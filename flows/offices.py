@@ -6,10 +6,10 @@ from prefect import flow, unmapped
 
 from ..planner.errors import CrawlStoppedError, InputError, PylonplanError
 from ..planner.messages import Message, joined
-from ..planner.project import Project
-from ..planner.settings import Settings
+from ..planner.project.districts import read_districts
+from ..planner.project.folder import Project
+from ..planner.project.settings import Settings
 from ..planner.stages.matrix import MatrixStage
-from ..planner.stages.offices_file import read_districts
 from ..tasks.crashes import marked_alive
 from ..tasks.crawl_steps import assign_pylons
 from ..tasks.job import Job

@@ -19,13 +19,13 @@ class Outcome:
     @property
     def teams(self) -> "pd.DataFrame":
         """The plan in the output folder, a row for each team."""
-        from ..planner.stages.plan_tables import teams_in
+        from ..planner.plans.stored_frames import teams_in
 
         return teams_in(self.out, several_offices=self.several_offices)
 
     @property
     def stops(self) -> "pd.DataFrame":
         """The plan in the output folder, a row for each pylon that it visits."""
-        from ..planner.stages.plan_tables import stops_in
+        from ..planner.plans.stored_frames import stops_in
 
         return stops_in(self.out, several_offices=self.several_offices)

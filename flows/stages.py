@@ -3,7 +3,7 @@
 from prefect.client.schemas.objects import State
 
 from ..planner.plans.shortfall import shortfall
-from ..planner.stages.verified import read_verified
+from ..planner.plans.verified import read_verified
 from ..tasks import crawl_steps, steps
 from ..tasks.job import Job
 from .frame import ended, project_flow

@@ -19,13 +19,13 @@ import numpy as np
 from benchmarks.invented_tracks import CHINA, Phone, Plane, Script, write_track
 from pylonplan.planner.geo.points import Point
 from pylonplan.planner.plans.document import PlanDocument, Team
-from pylonplan.planner.project import Project
-from pylonplan.planner.settings import Settings
+from pylonplan.planner.plans.verified import read_verified
+from pylonplan.planner.project.folder import Project
+from pylonplan.planner.project.settings import Settings
 from pylonplan.planner.stages.calibrate import CalibrateStage
-from pylonplan.planner.stages.crawl import CrawlStage
+from pylonplan.planner.stages.crawl.stage import CrawlStage
 from pylonplan.planner.stages.matrix import MatrixStage
 from pylonplan.planner.stages.plan import PlanStage
-from pylonplan.planner.stages.verified import read_verified
 from pylonplan.planner.travel.providers.base import Request
 from pylonplan.planner.travel.providers.engine import Engine
 

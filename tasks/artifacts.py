@@ -11,11 +11,11 @@ from ..planner.files import value_digest
 from ..planner.messages import Message, some_of, translated
 from ..planner.messages.brief import briefly
 from ..planner.plans.document import PlanDocument
-from ..planner.plans_address import REPORT, url_of
+from ..planner.project.plans_address import REPORT, url_of
 from ..planner.reports.names import markdown_text
 from ..planner.reports.province import OfficeOutcome
 from ..planner.reports.summary import left_out_rows, office_rows, sentences, team_rows
-from ..planner.stages.crawl import CrawlReport
+from ..planner.stages.crawl.stage import CrawlReport
 from .job import Job
 
 MOST_NAMES = 200

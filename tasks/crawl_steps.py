@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 from ..planner.messages import Message
-from ..planner.stages.assign import AssignStage
-from ..planner.stages.crawl import CrawlStage
+from ..planner.stages.crawl.assign import AssignStage
+from ..planner.stages.crawl.stage import CrawlStage
 from ..planner.travel.survey import Survey, write_survey
 from . import artifacts
 from .fetching import find_key, retrying_dispatch

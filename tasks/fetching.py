@@ -12,7 +12,7 @@ from prefect.futures import PrefectFuture
 
 from ..planner.errors import CrawlStoppedError
 from ..planner.messages import Message, message_of
-from ..planner.settings import Settings
+from ..planner.project.settings import Settings
 from ..planner.travel.batch import Batch, Sender
 from ..planner.travel.crawler import Dispatch
 from ..planner.travel.providers.base import TransientError

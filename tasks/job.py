@@ -6,8 +6,8 @@ from pathlib import Path
 
 from ..planner.files import content_digest
 from ..planner.messages import Language
-from ..planner.project import Project
-from ..planner.settings import Settings
+from ..planner.project.folder import Project
+from ..planner.project.settings import Settings
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,9 @@ from prefect.task_runners import ThreadPoolTaskRunner
 
 from ..planner.errors import InputError, PylonplanError
 from ..planner.messages import Message, message_of
-from ..planner.settings import Settings
-from ..planner.stages.offices_summary import write_summary
-from ..planner.stages.record import recorded_warnings
+from ..planner.project.records import recorded_warnings
+from ..planner.project.settings import Settings
+from ..planner.reports.offices_summary import write_summary
 from . import artifacts
 from .job import Job
 from .progress import RunProgress

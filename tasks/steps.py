@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 
+from ..planner.plans.verified import read_verified
 from ..planner.stages.calibrate import CalibrateStage, read_calibration
 from ..planner.stages.matrix import MatrixStage
 from ..planner.stages.plan import PlanStage
 from ..planner.stages.publish import PublishStage
 from ..planner.stages.stage import Stage
-from ..planner.stages.verified import read_verified
 from . import artifacts
 from .job import Files, Job
 from .progress import RunProgress

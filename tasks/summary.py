@@ -4,10 +4,10 @@ import logging
 
 from ..planner.messages import Message, joined
 from ..planner.plans.shortfall import shortfall
-from ..planner.plans_address import REPORT, url_of
+from ..planner.plans.verified import read_verified
+from ..planner.project.plans_address import REPORT, url_of
+from ..planner.project.records import recorded_warnings
 from ..planner.reports.summary import sentences
-from ..planner.stages.record import recorded_warnings
-from ..planner.stages.verified import read_verified
 from . import artifacts
 from .job import Job
 from .progress import RunProgress

@@ -9,14 +9,14 @@ import sys
 import numpy as np
 import pandas as pd
 
+from pylonplan.planner.plans.verified import read_verified
 from pylonplan.planner.progress import Progress
-from pylonplan.planner.project import Project
-from pylonplan.planner.settings import Settings
+from pylonplan.planner.project.folder import Project
+from pylonplan.planner.project.settings import Settings
 from pylonplan.planner.stages.calibrate import CalibrateStage
-from pylonplan.planner.stages.crawl import CrawlStage
+from pylonplan.planner.stages.crawl.stage import CrawlStage
 from pylonplan.planner.stages.matrix import MatrixStage
 from pylonplan.planner.stages.plan import PlanStage
-from pylonplan.planner.stages.verified import read_verified
 from tests.shared_data import ROOT, shared
 from tests.stand_ins import KEY
 

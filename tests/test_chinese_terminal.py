@@ -6,8 +6,8 @@ import pytest
 
 from pylonplan.cli.commands import build_app, main
 from pylonplan.cli.language import language_of
+from pylonplan.planner.project.records import Record
 from pylonplan.planner.stages.publish import PublishStage
-from pylonplan.planner.stages.record import Record
 from tests.processes import pylonplan
 from tests.projects import VALLEY_PYLONS
 

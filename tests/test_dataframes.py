@@ -9,10 +9,10 @@ import pandas as pd
 import pytest
 
 import pylonplan
-from pylonplan.planner.project import office_folder
-from pylonplan.planner.stages.offices_file import OFFICES_FILE, District, Districts
-from pylonplan.planner.stages.solve_file import solve_matrix
-from pylonplan.planner.stages.verified import VERIFIED_FILE
+from pylonplan.planner.commands.solve import solve_matrix
+from pylonplan.planner.plans.verified import VERIFIED_FILE
+from pylonplan.planner.project.districts import OFFICES_FILE, District, Districts
+from pylonplan.planner.project.folder import office_folder
 from tests.shared_data import ROOT
 
 # One way round takes 400 s and the other 3,600 s.

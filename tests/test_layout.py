@@ -17,12 +17,14 @@ ROOMS = {
     "routing": "",
     "tables": "geo",
     "sites": "geo tables",
-    "travel": "geo tables sites routing",
-    "access": "geo tables sites routing travel",
-    "calibration": "geo tables sites travel access",
-    "plans": "geo sites routing travel access calibration",
-    "reports": "geo sites access calibration plans",
-    "stages": "geo tables sites routing travel access calibration plans reports",
+    "project": "geo sites",
+    "travel": "geo tables sites project routing",
+    "access": "geo tables sites project routing travel",
+    "calibration": "geo tables sites project travel access",
+    "plans": "geo sites project routing travel access calibration",
+    "reports": "geo sites project access calibration plans",
+    "stages": "geo tables sites project routing travel access calibration plans reports",
+    "commands": "geo tables sites project routing travel access calibration plans reports stages",
 }
 
 

@@ -6,10 +6,10 @@ import shutil
 import pandas as pd
 import pytest
 
+from pylonplan.planner.commands.solve import solve_file
+from pylonplan.planner.project.settings import Settings
 from pylonplan.planner.reports.manifest import read_plan
-from pylonplan.planner.settings import Settings
 from pylonplan.planner.stages.publish import PublishStage
-from pylonplan.planner.stages.solve_file import solve_file
 from tests.projects import Folder
 from tests.shared_data import ROOT
 from tests.stand_ins import BaiduStandIn

@@ -1,7 +1,7 @@
 import pytest
 
-from pylonplan.planner.save_flags import save_flags
-from pylonplan.planner.settings_file import read_settings, validated
+from pylonplan.planner.project.save_flags import save_flags
+from pylonplan.planner.project.settings_file import read_settings, validated
 
 FILE = """# Ours.
 osm = "a.pbf"  # the county

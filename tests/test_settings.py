@@ -4,9 +4,9 @@ from pathlib import Path
 import pytest
 
 from pylonplan.planner.errors import InputError
-from pylonplan.planner.project import Project
-from pylonplan.planner.settings import Settings, public_name
-from pylonplan.planner.settings_file import overlay, read_settings, validated
+from pylonplan.planner.project.folder import Project
+from pylonplan.planner.project.settings import Settings, public_name
+from pylonplan.planner.project.settings_file import overlay, read_settings, validated
 from pylonplan.planner.units import parse_weekdays
 from tests.shared_data import ROOT
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ..geo.distance import distances_m
 from ..geo.points import Point
-from ..settings import Settings
+from ..project.settings import Settings
 from ..travel.plausibility import is_at_car_speed
 from ..travel.store import Leg
 from .foot.pace import Pace

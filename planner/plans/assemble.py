@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from ..messages import Message
+from ..project.settings import Settings
 from ..routing.problem import Plan, Problem, Route
-from ..settings import Settings
 from ..units import clock
 from .document import PlanDocument, Source, Stop, Team, Times, Unplanned
 from .timetable import number_halts, timed_team, totals

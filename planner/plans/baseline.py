@@ -4,9 +4,9 @@ import datetime as dt
 from collections.abc import Callable, Hashable, Sequence
 from itertools import count
 
+from ..project.settings import SearchSettings, Settings
 from ..routing.problem import Route
 from ..routing.repair import EarlierPlan, successors
-from ..settings import SearchSettings, Settings
 from ..sites.model import Pylon
 from .calendar import working_dates
 from .document import PlanDocument, Setting, Site, Team

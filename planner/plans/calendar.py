@@ -7,8 +7,8 @@ from itertools import count, islice
 
 from ..errors import InputError
 from ..messages import Message
+from ..project.settings import Settings
 from ..routing.problem import Plan, Problem
-from ..settings import Settings
 from ..units import parse_weekdays
 from .document import PlanDocument, Team
 from .timetable import totals

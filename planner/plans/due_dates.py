@@ -9,8 +9,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
+from ..project.settings import Settings
 from ..routing.horizon.demand import DAYS_IN_HAND
-from ..settings import Settings
 from ..sites.inspections import Inspection
 from ..sites.model import ListedDates, Pylon
 from ..sites.order import line_orders

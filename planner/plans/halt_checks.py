@@ -13,8 +13,8 @@ from ..access.terrain import Terrain
 from ..geo.distance import distances_m
 from ..geo.points import Point, rounded
 from ..messages import Message
+from ..project.settings import Settings
 from ..routing.verify import InvalidPlanError
-from ..settings import Settings
 from ..sites.model import Pylon
 from .document import PlanDocument, Stop, Team, Walk
 from .timetable import drop_off, label, position

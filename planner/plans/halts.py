@@ -8,7 +8,7 @@ from ..access.halts.model import Call, Halt, Outline, Station
 from ..access.halts.parking import Parking
 from ..geo.points import Point, rounded
 from ..messages import Message
-from ..settings import Settings
+from ..project.settings import Settings
 from ..sites.model import Pylon
 from .baseline import Baseline
 from .document import Flight, Halts, PlanDocument, Stop, Team

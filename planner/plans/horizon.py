@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from ..messages import Message, some_of
+from ..project.settings import Settings
 from ..routing.bounds.prove import quick_bounds
 from ..routing.horizon.demand import LOOK_BEYOND_DAYS, Demand
 from ..routing.horizon.placing import DayRoute
@@ -18,7 +19,6 @@ from ..routing.problem import Plan, Problem
 from ..routing.solve import left_out
 from ..routing.verify import verify
 from ..routing.via_neighbours import routes_via_neighbours
-from ..settings import Settings
 from ..sites.inspections import Inspection
 from ..sites.model import ListedDates, Pylon, PylonId
 from .baseline import ROUTE_SETTINGS, Baseline, keep_numbers

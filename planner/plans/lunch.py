@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Iterator
 
-from ..settings import Settings
+from ..project.settings import Settings
 from .document import Lunch, PlanDocument, Team
 from .timetable import landed_s, visits, with_break
 

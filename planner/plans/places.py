@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from itertools import pairwise
 
 from ..geo.way import Way
-from ..settings import Settings
+from ..project.settings import Settings
 from ..sites.order import line_orders
 from ..travel.plausibility import FASTEST_MPS
 from ..travel.providers.baidu import SHORTEST_ON_EMPTY_ROADS, chosen_tactics

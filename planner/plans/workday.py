@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..messages import Message
+from ..project.settings import Settings
 from ..routing.problem import Problem
-from ..settings import Settings
 
 
 def problem_for(travel_s: NDArray[np.float64], inspect_s: Sequence[float | None], settings: Settings) -> Problem:

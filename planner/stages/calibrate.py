@@ -24,11 +24,11 @@ from ..reports.history import dated_plans
 from ..travel.matrix import GIVEN, Matrix
 from ..travel.matrix_file import read_matrix, write_matrix
 from ..travel.survey import Survey, SurveyedPylon, read_survey, write_survey
-from .crawl import SITES_FILE
+from .crawl.stage import SITES_FILE
+from .inputs.side_files import fitted_calibration, given_span_times
+from .inputs.tracks import INSPECTIONS_FILE, JUDGING_SETTINGS, recorded_days, write_inspections
 from .matrix import MATRIX_FILE
-from .side_files import fitted_calibration, given_span_times
 from .stage import Stage
-from .tracks import INSPECTIONS_FILE, JUDGING_SETTINGS, recorded_days, write_inspections
 
 CALIBRATION_FILE = "calibration.json"
 CALIBRATED_FILE = "matrix.calibrated.parquet"

@@ -8,7 +8,7 @@ from ..calibration.tracks.files import track_digests
 from ..errors import InputError
 from ..files import content_digest, reason_of, value_digest
 from ..messages import Message
-from ..settings import Settings, flag
+from ..project.settings import Settings, flag
 
 # The readers that take only some of a folder's files. For any other setting, all files in the folder count.
 # They are imported when a setting names a folder, so that an unchanged project answers without their libraries.

@@ -13,11 +13,11 @@ from ..access.halts.parking import Parking
 from ..errors import InputError
 from ..messages import Message, some_of
 from ..plans.workday import usable_workday_s
-from ..settings import Settings, flag
+from ..project.settings import Settings, flag
 from ..travel.matrix import Matrix
 from ..travel.survey import Survey
 from ..units import clock
-from .side_files import span_rules
+from .inputs.side_files import span_rules
 from .stage import Stage
 
 

@@ -8,14 +8,14 @@ from numpy.typing import NDArray
 from ..access.spans import write_span_ways
 from ..errors import InputError
 from ..messages import Message, counted, joined
+from ..project.records import read_record
 from ..travel.matrix import ESTIMATED, GIVEN, Matrix, assemble_matrix
 from ..travel.matrix_file import write_matrix
 from ..travel.sparse.unknown_drives import mark_refused, upper_bounds
 from ..travel.survey import Survey, read_survey
-from .crawl import SITES_FILE
-from .crawled_times import crawled_store
-from .record import read_record
-from .side_files import checked_spans, given_legs
+from .crawl.stage import SITES_FILE
+from .inputs.crawled_times import crawled_store
+from .inputs.side_files import checked_spans, given_legs
 from .stage import Stage
 
 MATRIX_FILE = "matrix.parquet"

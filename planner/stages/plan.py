@@ -18,24 +18,24 @@ from ..plans.halts import say_why_not_flown, with_halts
 from ..plans.horizon import ComingDays
 from ..plans.lunch import with_lunch
 from ..plans.places import with_places, with_span_ways
+from ..plans.verified import VERIFIED_FILE
 from ..plans.workday import unit_warnings
+from ..project.settings import MapSettings
+from ..project.warnings_file import for_the_plan
 from ..reports.history import published_plans
 from ..routing.problem import Plan
-from ..settings import MapSettings
 from ..travel.matrix import Matrix
 from ..travel.matrix_file import read_matrix
 from ..travel.survey import Survey
 from .calibrate import CALIBRATED_FILE, calibrated_survey, read_calibration
 from .halts import check_ways_of_working, unused_flags, uses_halts
-from .listing import whole_list
+from .inputs.listing import whole_list
+from .inputs.side_files import done_nodes, recorded_inspections
+from .inputs.tracks import drop_settled_doubts
 from .matrix import SPAN_WAYS_FILE
 from .node_choice import NodeChoice
 from .routes import RouteFinder
-from .side_files import done_nodes, recorded_inspections
 from .stage import Stage
-from .tracks import drop_settled_doubts
-from .verified import VERIFIED_FILE
-from .warnings_file import for_the_plan
 
 
 class PlanStage(Stage):

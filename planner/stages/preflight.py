@@ -2,18 +2,18 @@
 
 from ..access.terrain import Terrain
 from ..plans.calendar import check_calendar
-from ..project import Project
+from ..project.districts import has_several_offices
+from ..project.folder import Project
+from ..project.records import STAGES
 from ..sites.offices import read_offices
 from ..travel.providers.choice import open_provider
 from .calibrate import CalibrateStage
 from .fingerprint import fingerprint
 from .halts import check_ways_of_working
-from .listing import office_and_pylons, whole_list
+from .inputs.listing import office_and_pylons, whole_list
 from .matrix import MatrixStage
-from .offices_file import has_several_offices
 from .plan import PlanStage
 from .publish import PublishStage
-from .record import STAGES
 
 FIRST_STAGE = {
     "matrix": MatrixStage,

@@ -8,12 +8,12 @@ from ..messages import Message
 from ..plans.document import PlanDocument
 from ..plans.lunch import with_lunch
 from ..plans.timetable import drop_off
+from ..plans.verified import read_verified
+from ..project.settings_file import spelled
 from ..reports.publish import publish
 from ..reports.roads import Roads
-from ..settings_file import spelled
 from ..travel.providers.choice import open_engine
 from .stage import Stage
-from .verified import read_verified
 
 
 class PublishStage(Stage):

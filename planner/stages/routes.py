@@ -20,9 +20,9 @@ from ..routing.via_neighbours import most_teams
 from ..travel.matrix import ESTIMATED, Matrix
 from ..travel.sparse.planning import over_known_legs, replan
 from ..travel.survey import Survey
+from .crawl.sparse import SPARSE_PLAN_FILE
 from .halts import Chosen
 from .saved_plan import SavedPlan, is_same_problem, places_of, problem_key
-from .sparse_plan import SPARSE_PLAN_FILE
 from .sparse_proof import SparseProof
 from .stage import Stage
 

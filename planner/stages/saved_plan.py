@@ -11,8 +11,8 @@ from pydantic import BaseModel
 from ..code_version import code_digest
 from ..files import read_model, value_digest, write_text
 from ..geo.points import Point
+from ..project.settings import Settings
 from ..routing.problem import Bounds, LeftOut, Plan, Problem, Route
-from ..settings import Settings
 from ..sites.model import Pylon
 
 SAVED_FORMAT = 1

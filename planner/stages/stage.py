@@ -25,13 +25,13 @@ from ..memory import return_free_memory
 from ..messages import Message, verbatim
 from ..messages.brief import FEW, briefly, is_shortened, kind_of
 from ..progress import SILENT, Progress
-from ..project import Project
-from ..settings import Settings, flag
-from ..settings_file import overlay, part_of, portable
+from ..project.folder import Project
+from ..project.last_flags import LASTING, remember_published
+from ..project.records import KEPT_FLAGS, RECORD_FORMAT, STAGES, Record, read_record, write_record
+from ..project.settings import Settings, flag
+from ..project.settings_file import overlay, part_of, portable
+from ..project.warnings_file import write_warnings_file
 from .fingerprint import changed_fields, fingerprint
-from .last_flags import LASTING, remember_published
-from .record import KEPT_FLAGS, RECORD_FORMAT, STAGES, Record, read_record, write_record
-from .warnings_file import write_warnings_file
 
 
 class Stage(Progress):

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from pylonplan.flows.pipeline import replan, run
     from pylonplan.flows.stages import calibrate, crawl, matrix, plan, publish
     from pylonplan.planner.errors import CrawlStoppedError, InputError, PylonplanError
-    from pylonplan.planner.settings import Settings
+    from pylonplan.planner.project.settings import Settings
 
 __all__ = [
     "CrawlStoppedError",
@@ -42,7 +42,7 @@ _HOMES = {
     "flows.pipeline": ("replan", "run"),
     "flows.stages": ("calibrate", "crawl", "matrix", "plan", "publish"),
     "planner.errors": ("CrawlStoppedError", "InputError", "PylonplanError"),
-    "planner.settings": ("Settings",),
+    "planner.project.settings": ("Settings",),
 }
 
 

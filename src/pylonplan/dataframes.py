@@ -16,7 +16,7 @@ from pylonplan.planner.messages import Message, translated
 from pylonplan.planner.plans.document import PlanDocument
 from pylonplan.planner.plans.frames import sites_frame, stops_frame, teams_frame
 from pylonplan.planner.plans.shortfall import shortfall
-from pylonplan.planner.settings import Settings
+from pylonplan.planner.project.settings import Settings
 from pylonplan.planner.sites import pylons
 from pylonplan.planner.sites.model import ListedDates, Pylon
 
@@ -78,7 +78,7 @@ def solve(matrix: ArrayLike | pd.DataFrame, settings: Settings | None = None) ->
     A DataFrame's labels name the pylons; a label may be a pair of line and pylon. A bad matrix raises InputError.
     Warnings and the shortfall are issued as Python warnings, and kept in the result.
     """
-    from pylonplan.planner.stages.solve_file import solve_matrix  # numba is slow to import
+    from pylonplan.planner.commands.solve import solve_matrix  # numba is slow to import
 
     settings = _checked(settings)
     labels: list[object] = []

@@ -21,7 +21,7 @@ from pylonplan.planner.calibration.tracks.walks import with_real_walks
 from pylonplan.planner.geo.points import Point
 from pylonplan.planner.plans.recorded_days import margin_needed
 from pylonplan.planner.progress import SILENT
-from pylonplan.planner.settings import Settings
+from pylonplan.planner.project.settings import Settings
 
 REGION = invented_region(1, 12)
 PLANE, START = Plane(REGION.office), dt.datetime(2026, 3, 2, 7, tzinfo=CHINA)

@@ -7,8 +7,8 @@ import psutil
 import pytest
 
 from pylonplan import Settings
-from pylonplan.planner.plans_address import url_of
-from pylonplan.planner.project import Project
+from pylonplan.planner.project.folder import Project
+from pylonplan.planner.project.plans_address import url_of
 from pylonplan.server.published import plans_served
 from tests.processes import free_port
 

@@ -11,9 +11,9 @@ from pylonplan.planner.access.halts.no_fly import NoFly
 from pylonplan.planner.errors import InputError
 from pylonplan.planner.geo.points import Point
 from pylonplan.planner.plans.halt_checks import verify_halts
+from pylonplan.planner.project.settings import Settings
 from pylonplan.planner.reports.summary import sentences
 from pylonplan.planner.routing.verify import InvalidPlanError
-from pylonplan.planner.settings import Settings
 from pylonplan.planner.travel.survey import read_survey
 from tests.halts.ground import METRE, ROAD, box, codes, estimated, line, publish, stops
 from tests.maps import write_osm

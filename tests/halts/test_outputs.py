@@ -9,11 +9,11 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from pylonplan.planner.commands.compare import compare
 from pylonplan.planner.errors import InputError
 from pylonplan.planner.plans.timetable import back_at_office_s
 from pylonplan.planner.progress import SILENT
-from pylonplan.planner.project import Project
-from pylonplan.planner.stages.compare import compare
+from pylonplan.planner.project.folder import Project
 from tests.calibration.test_tracks_in_plans import record
 from tests.halts.ground import ROAD, estimated, line, publish
 from tests.maps import write_osm, write_tile

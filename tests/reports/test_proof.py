@@ -6,13 +6,13 @@ import re
 import openpyxl
 import pytest
 
+from pylonplan.planner.commands.solve import solve_file
 from pylonplan.planner.messages import translated
 from pylonplan.planner.plans.document import Times
+from pylonplan.planner.project.settings import Settings
 from pylonplan.planner.reports.province import OfficeOutcome, publish_summary
 from pylonplan.planner.reports.publish import publish
 from pylonplan.planner.reports.summary import headline, office_rows, sentences
-from pylonplan.planner.settings import Settings
-from pylonplan.planner.stages.solve_file import solve_file
 from tests.projects import Folder, pylon_rows
 from tests.reports.plans import make_plan
 

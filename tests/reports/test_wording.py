@@ -12,11 +12,11 @@ from pylonplan.planner.messages import translated
 from pylonplan.planner.messages.message import CATALOGUE, topic_entries
 from pylonplan.planner.plans.document import SpanSaving
 from pylonplan.planner.plans.timetable import clock_time
+from pylonplan.planner.project.settings import Settings
 from pylonplan.planner.reports.key_figures import key_figures
 from pylonplan.planner.reports.navigation import navigation_links
 from pylonplan.planner.reports.summary import sentences, summary_of, team_rows
 from pylonplan.planner.reports.words import Words
-from pylonplan.planner.settings import Settings
 from tests.reports.plans import IN_CHINA, IN_EUROPE, full_plan, make_plan
 from tests.shared_data import ROOT
 

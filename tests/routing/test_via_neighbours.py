@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 import pylonplan
+from pylonplan.planner.commands.solve import solve_matrix
 from pylonplan.planner.errors import InputError
+from pylonplan.planner.project.settings import Settings
 from pylonplan.planner.routing.solve import solve
-from pylonplan.planner.settings import Settings
-from pylonplan.planner.stages.solve_file import solve_matrix
 from tests.routing.exact import awkward_problem, best_plans, make_problem, plane_problem
 
 X = math.inf

@@ -9,7 +9,7 @@ import pytest
 
 from pylonplan.planner import code_version
 from pylonplan.planner.errors import InputError
-from pylonplan.planner.settings import Settings
+from pylonplan.planner.project.settings import Settings
 from pylonplan.planner.stages import plan as plan_stage
 from pylonplan.planner.stages.fingerprint import fingerprint
 from pylonplan.planner.stages.matrix import MatrixStage

@@ -4,8 +4,8 @@ import pytest
 
 from pylonplan.planner.access.dropoffs import DropOffChooser
 from pylonplan.planner.errors import InputError
-from pylonplan.planner.project import Project
-from pylonplan.planner.stages.head_start import prepare_crawl
+from pylonplan.planner.project.folder import Project
+from pylonplan.planner.stages.crawl.head_start import prepare_crawl
 from tests.maps import write_osm
 from tests.projects import Folder
 from tests.stand_ins import BaiduStandIn

@@ -4,17 +4,17 @@ import json
 
 import pytest
 
-from pylonplan.planner.project import Project
-from pylonplan.planner.settings import Settings
-from pylonplan.planner.settings_file import spelled
-from pylonplan.planner.stages.last_flags import (
+from pylonplan.planner.project.folder import Project
+from pylonplan.planner.project.last_flags import (
     PUBLISHED_FILE,
     adopt_released_flags,
     warn_of_dropped_flags,
     with_published_flags,
 )
+from pylonplan.planner.project.records import STAGES
+from pylonplan.planner.project.settings import Settings
+from pylonplan.planner.project.settings_file import spelled
 from pylonplan.planner.stages.publish import PublishStage
-from pylonplan.planner.stages.record import STAGES
 from tests.projects import Folder, pylon_rows
 
 FLAGS = {"pylons": "mine.csv", "quota": 900, "done": "done.csv", "crews": 3, "first_day": "2027-03-01"}

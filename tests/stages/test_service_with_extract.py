@@ -3,8 +3,8 @@
 import pytest
 
 from pylonplan.planner.errors import CrawlStoppedError
-from pylonplan.planner.project import Project
-from pylonplan.planner.settings import Settings
+from pylonplan.planner.project.folder import Project
+from pylonplan.planner.project.settings import Settings
 from pylonplan.planner.stages.publish import PublishStage
 from tests.maps import write_osm
 from tests.projects import OFFICE, Folder

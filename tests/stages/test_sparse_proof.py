@@ -8,9 +8,9 @@ import shutil
 import numpy as np
 import pytest
 
-from pylonplan.planner.settings import Settings
+from pylonplan.planner.commands.solve import solve_file
+from pylonplan.planner.project.settings import Settings
 from pylonplan.planner.stages.calibrate import read_calibration
-from pylonplan.planner.stages.solve_file import solve_file
 from pylonplan.planner.travel.matrix_file import read_matrix
 from pylonplan.planner.travel.sparse.floors import at_floors
 from pylonplan.planner.travel.survey import read_survey

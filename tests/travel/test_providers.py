@@ -7,7 +7,7 @@ from geopy.distance import geodesic
 
 from pylonplan.planner.errors import CrawlStoppedError, InputError
 from pylonplan.planner.geo.points import Point
-from pylonplan.planner.settings import Settings
+from pylonplan.planner.project.settings import Settings
 from pylonplan.planner.travel.providers import amap, baidu
 from pylonplan.planner.travel.providers.base import RefusedError, Request, TransientError
 from pylonplan.planner.travel.providers.choice import open_provider

@@ -13,7 +13,7 @@ from ...files import cache_folder, content_digest, value_digest
 from ...geo.distance import distances_m
 from ...geo.points import Point
 from ...geo.way import Way
-from ...settings import Settings
+from ...project.settings import Settings
 from ..elevation_files import tile_files
 from ..terrain import Terrain
 from .features import FeatureIndex

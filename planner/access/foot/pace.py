@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ...settings import Settings
+from ...project.settings import Settings
 
 
 @dataclass(frozen=True)

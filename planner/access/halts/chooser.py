@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from ...messages import Message
 from ...progress import SILENT, Progress
-from ...settings import Settings
+from ...project.settings import Settings
 from ...sites.span_rules import SpanRule
 from ..foot.network import nearby_first
 from ..spans import DETOUR

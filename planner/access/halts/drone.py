@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ...geo.distance import distances_m
 from ...geo.points import Point, rounded
-from ...settings import Settings
+from ...project.settings import Settings
 from ...sites.model import Pylon
 from ..terrain import Terrain
 from .model import Hop

@@ -17,7 +17,7 @@ from ...files import unreadable
 from ...geo.coordinate_system import CoordinateSystem, PositionError
 from ...geo.points import Datum, Point
 from ...messages import Message, message_of
-from ...settings import Settings
+from ...project.settings import Settings
 from ...tables.formats.encoding import decode
 from ...tables.formats.geojson import epsg_in
 from ...tables.formats.markup import parse_xml

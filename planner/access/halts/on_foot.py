@@ -8,7 +8,7 @@ import numpy as np
 from ...geo.distance import distances_m
 from ...geo.points import Point, rounded
 from ...geo.way import Way
-from ...settings import Settings
+from ...project.settings import Settings
 from ...sites.span_rules import SpanRule
 from ..foot.network import LONGEST_WALK_S, FootNetwork
 from ..pedestrian import Pedestrian

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...geo.distance import distances_m
 from ...geo.points import Point
-from ...settings import Settings
+from ...project.settings import Settings
 from ...sites.inspections import Inspection
 from ...sites.model import Pylon
 from ..model import Doubt

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from statistics import median
 
 from ...messages import Message, counted, joined
-from ...settings import Settings
+from ...project.settings import Settings
 from ...sites.model import Pylon
 from ..model import DayTimes, DoubtfulVisit, Factor, RecordedDay, TrackFindings
 from .factor import FEWEST_DAYS, fit_factor

@@ -6,7 +6,7 @@ from pathlib import Path
 from ...messages import Message
 from ...plans.calendar import crew_calendar
 from ...plans.timetable import back_at_office_s, clock_time, label, line_names
-from ...settings_file import SETTINGS_FILE
+from ...project.settings_file import SETTINGS_FILE
 from ..day_sheets import DaySheet, name_seen_from
 from ..due import due_overview, names_by_line
 from ..key_figures import key_figures

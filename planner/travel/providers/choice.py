@@ -6,7 +6,7 @@ from collections.abc import Callable
 from ...errors import InputError
 from ...messages import Message
 from ...progress import SILENT, Progress
-from ...settings import Settings
+from ...project.settings import Settings
 from .amap import Amap
 from .baidu import Baidu
 from .base import Provider

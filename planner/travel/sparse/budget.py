@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ...errors import InputError
 from ...messages import Message
-from ...settings import Settings
+from ...project.settings import Settings
 from ...sites.model import Pylon
 
 PAIRS_PER_PYLON = 16  # the budget, where that is more than a day's quota

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from ...errors import InputError
 from ...messages import Message, counted, joined, some_of
+from ...project.settings import Settings
 from ...routing.problem import Plan, Problem
 from ...routing.solve import solve
-from ...settings import Settings
 from ..matrix import ESTIMATED, Matrix
 from ..survey import Survey
 from .budget import pairs_after_change

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from ...errors import InputError
 from ...messages import Message, joined, message_of
 from ...progress import Progress
+from ...project.settings import Settings
 from ...routing.problem import Plan, Problem, Route
 from ...routing.solve import solve
-from ...settings import Settings
 
 
 def over_known_legs(problem: Problem, unknown: NDArray[np.bool_]) -> Problem:

@@ -14,13 +14,13 @@ from pylonplan.cli.flags import Command, with_flags
 from pylonplan.cli.language import language_of
 from pylonplan.cli.parser import new_app, usage_fault
 from pylonplan.cli.terminal import Terminal
-from pylonplan.planner import settings as groups
 from pylonplan.planner.errors import INCOMPLETE, InputError, PylonplanError
 from pylonplan.planner.files import FILE_FAULTS, reason_of
 from pylonplan.planner.messages import Language, Message, message_of, translated
 from pylonplan.planner.messages.shell import for_shell
-from pylonplan.planner.settings import Settings
-from pylonplan.planner.settings_file import overlay, read_settings, validated
+from pylonplan.planner.project import settings as groups
+from pylonplan.planner.project.settings import Settings
+from pylonplan.planner.project.settings_file import overlay, read_settings, validated
 
 INTERRUPTED = 130
 FLOWS = ("run", "crawl", "matrix", "calibrate", "plan", "publish", "replan")
@@ -110,8 +110,8 @@ def crawl(*, dry_run: Switch = False, save: Switch = False, verbose: Switch = Fa
 
 
 def compare(**flags: Any) -> int:
-    from pylonplan.planner.project import Project
-    from pylonplan.planner.stages.compare import compare
+    from pylonplan.planner.commands.compare import compare
+    from pylonplan.planner.project.folder import Project
 
     found = compare(Project(Path.cwd(), _given(flags)), terminal)
     terminal.show_table(found.rows())
@@ -155,8 +155,8 @@ def check(*pylons: Annotated[Path, Parameter(name="PYLONS")], as_json: AsJson = 
 
 
 def solve(matrix: Annotated[Path, Parameter(name="MATRIX")], /, *, as_json: AsJson = False, **flags: Any) -> int:
+    from pylonplan.planner.commands.solve import solve_file
     from pylonplan.planner.plans.shortfall import shortfall
-    from pylonplan.planner.stages.solve_file import solve_file
 
     document = solve_file(matrix, overlay(read_settings(Path.cwd()), _given(flags)), terminal)
     if as_json:

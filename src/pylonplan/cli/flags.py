@@ -9,10 +9,10 @@ from typing import Annotated, Any, Literal, get_args, get_origin, get_type_hints
 from cyclopts import Group, Parameter
 from pydantic import BaseModel
 
-from pylonplan.planner import setting_types
-from pylonplan.planner import settings as groups
 from pylonplan.planner.messages import Language, Message, translated
-from pylonplan.planner.settings import description, flag
+from pylonplan.planner.project import setting_types
+from pylonplan.planner.project import settings as groups
+from pylonplan.planner.project.settings import description, flag
 
 Command = Callable[..., int]
 GROUPS: tuple[type[BaseModel], ...] = tuple(reversed(groups.Settings.__bases__))

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from pylonplan.planner.errors import InputError
 from pylonplan.planner.messages import LANGUAGES, Language
-from pylonplan.planner.settings_file import SETTINGS_FILE, overlay, read_settings, validated
+from pylonplan.planner.project.settings_file import SETTINGS_FILE, overlay, read_settings, validated
 
 
 def language_of(words: Sequence[str], folder: Path) -> Language:
@@ -25,7 +25,7 @@ def _flag(words: Sequence[str], name: str) -> str | None:
 def _kept_by_replan(words: Sequence[str], folder: Path) -> str | None:
     if not words or words[0] != "replan":
         return None
-    from pylonplan.planner.stages.record import read_record
+    from pylonplan.planner.project.records import read_record
 
     with suppress(InputError):  # the command itself reports it
         given = _flag(words, "--out")

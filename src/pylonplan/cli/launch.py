@@ -14,14 +14,14 @@ from pylonplan.cli.unchanged import unchanged_outcome
 from pylonplan.flows.outcome import Outcome
 from pylonplan.planner.errors import INCOMPLETE, InputError
 from pylonplan.planner.messages import Message, message_of
-from pylonplan.planner.plans_address import REPORT
+from pylonplan.planner.plans.verified import read_verified
 from pylonplan.planner.progress import SILENT
-from pylonplan.planner.project import Project
-from pylonplan.planner.settings import Settings
-from pylonplan.planner.settings_file import SETTINGS_FILE, part_of, spelled, without
+from pylonplan.planner.project.folder import Project
+from pylonplan.planner.project.last_flags import ONE_RUN_ONLY, with_published_flags
+from pylonplan.planner.project.plans_address import REPORT
+from pylonplan.planner.project.settings import Settings
+from pylonplan.planner.project.settings_file import SETTINGS_FILE, part_of, spelled, without
 from pylonplan.planner.stages.fingerprint import fingerprint
-from pylonplan.planner.stages.last_flags import ONE_RUN_ONLY, with_published_flags
-from pylonplan.planner.stages.verified import read_verified
 from pylonplan.server.process import waiting_server
 
 SEARCHES = ("run", "replan", "plan")
@@ -58,7 +58,7 @@ def _run_flow(name: str, project: Project, terminal: Terminal, *, verbose: bool,
         _save(project, save, terminal)
         with _importing():
             from pylonplan.flows import pipeline
-            from pylonplan.planner.stages.head_start import prepare_crawl
+            from pylonplan.planner.stages.crawl.head_start import prepare_crawl
             from pylonplan.server.connection import connected
             from pylonplan.tasks.progress import listener
 
@@ -90,7 +90,7 @@ def _importing() -> Iterator[None]:
 def _save(project: Project, typed: Typed | None, terminal: Terminal) -> None:
     if typed is None:
         return
-    from pylonplan.planner.save_flags import save_flags
+    from pylonplan.planner.project.save_flags import save_flags
 
     lasting, passing = without(project.flags, ONE_RUN_ONLY), part_of(project.flags, ONE_RUN_ONLY)
     if lasting.model_fields_set:
@@ -119,8 +119,8 @@ def launch_serving(flags: Settings, terminal: Terminal, *, verbose: bool, save: 
 
 def rehearse(flags: Settings, terminal: Terminal, *, save: Typed | None = None) -> int:
     """`crawl --dry-run`, which needs neither a key nor Prefect."""
-    from pylonplan.planner.stages.assign import AssignStage
-    from pylonplan.planner.stages.crawl import CrawlStage
+    from pylonplan.planner.stages.crawl.assign import AssignStage
+    from pylonplan.planner.stages.crawl.stage import CrawlStage
 
     project = Project(Path.cwd(), flags)
     if save is not None:

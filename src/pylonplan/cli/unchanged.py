@@ -7,13 +7,13 @@ from pylonplan.flows.outcome import Outcome
 from pylonplan.planner.errors import InputError
 from pylonplan.planner.messages import Message, joined
 from pylonplan.planner.plans.shortfall import shortfall
+from pylonplan.planner.plans.verified import read_verified
 from pylonplan.planner.progress import Progress
-from pylonplan.planner.project import Project
-from pylonplan.planner.stages.last_flags import warn_of_dropped_flags, with_last_flags
-from pylonplan.planner.stages.offices_file import has_several_offices, read_districts
-from pylonplan.planner.stages.record import stages_of
+from pylonplan.planner.project.districts import has_several_offices, read_districts
+from pylonplan.planner.project.folder import Project
+from pylonplan.planner.project.last_flags import warn_of_dropped_flags, with_last_flags
+from pylonplan.planner.project.records import stages_of
 from pylonplan.planner.stages.stage import Stage
-from pylonplan.planner.stages.verified import read_verified
 
 
 class _Recorded(Stage):
@@ -72,7 +72,7 @@ def _of_one(command: str, project: Project, said: _HeldBack) -> Outcome | None:
 
 
 def _of_offices(command: str, project: Project, said: _HeldBack) -> Outcome | None:
-    from pylonplan.planner.stages.offices_summary import write_summary
+    from pylonplan.planner.reports.offices_summary import write_summary
 
     stages, shortfalls = stages_of(command), []
     if stages[0] != "crawl":

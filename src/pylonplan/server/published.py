@@ -14,8 +14,8 @@ from typing import Any
 from urllib.parse import unquote
 
 from pylonplan.planner.messages import Message, translated
-from pylonplan.planner.plans_address import LOOPBACK, REPORT, remember_port, remembered_port, url_prefix
-from pylonplan.planner.project import Project
+from pylonplan.planner.project.folder import Project
+from pylonplan.planner.project.plans_address import LOOPBACK, REPORT, remember_port, remembered_port, url_prefix
 
 PUBLISHED = re.compile(r"summary\.(html|json)|(offices/[^/]+/)?(plan|history)(/[^./][^/]*)+")
 # A web page can point a name of its own at loopback, and then read what answers there.

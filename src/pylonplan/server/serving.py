@@ -8,7 +8,7 @@ from prefect.settings import get_current_settings
 from pylonplan.flows.deployments import deployments_of
 from pylonplan.planner.messages import Message
 from pylonplan.planner.progress import Progress
-from pylonplan.planner.project import Project
+from pylonplan.planner.project.folder import Project
 from pylonplan.server.connection import connected
 from pylonplan.server.published import plans_served
 

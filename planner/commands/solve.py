@@ -14,9 +14,9 @@ from ..plans.document import PlanDocument
 from ..plans.lunch import with_lunch
 from ..plans.workday import problem_for, unit_warnings
 from ..progress import SILENT, Progress
+from ..project.settings import Settings
 from ..routing.bounds.prove import with_bounds_over
 from ..routing.solve import solve
-from ..settings import Settings
 from ..travel.matrix_table import read_matrix_table
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import tomlkit
 
-from .files import whole_file
+from ..files import whole_file
 from .settings import Settings, public_name
 from .settings_file import SETTINGS_FILE, SETTINGS_FORMAT, overlay, portable, read_settings
 

@@ -6,16 +6,16 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from ..calibration.model import TrackFindings
-from ..calibration.tracks.judging import CrewDay, crew_days
-from ..calibration.tracks.store import TrackStore
-from ..files import read_model, write_text
-from ..geo.points import Point
-from ..messages import Message
-from ..plans.due_dates import last_inspections
-from ..sites.inspections import Inspection
-from ..sites.model import Pylon
-from .stage import Stage
+from ...calibration.model import TrackFindings
+from ...calibration.tracks.judging import CrewDay, crew_days
+from ...calibration.tracks.store import TrackStore
+from ...files import read_model, write_text
+from ...geo.points import Point
+from ...messages import Message
+from ...plans.due_dates import last_inspections
+from ...sites.inspections import Inspection
+from ...sites.model import Pylon
+from ..stage import Stage
 
 INSPECTIONS_FILE, INSPECTIONS_FORMAT = "track-inspections.json", 1
 JUDGING_SETTINGS = ("datum", "inspect", "drone_range")

@@ -3,16 +3,16 @@
 from collections.abc import Callable
 from contextlib import closing, suppress
 
-from ..access.dropoffs import DropOffChooser
-from ..access.foot.network import FootNetwork
-from ..access.foot.threads import for_each_place
-from ..access.placing import as_listed, check_office_on_map, places_of
-from ..errors import InputError
-from ..progress import Progress
-from ..project import Project
-from ..travel.providers.choice import open_engine
-from .crawl import SITES_FILE
-from .listing import office_and_pylons
+from ...access.dropoffs import DropOffChooser
+from ...access.foot.network import FootNetwork
+from ...access.foot.threads import for_each_place
+from ...access.placing import as_listed, check_office_on_map, places_of
+from ...errors import InputError
+from ...progress import Progress
+from ...project.folder import Project
+from ...travel.providers.choice import open_engine
+from ..inputs.listing import office_and_pylons
+from .stage import SITES_FILE
 
 
 def prepare_crawl(project: Project, progress: Progress, is_over: Callable[[], bool]) -> None:

@@ -2,17 +2,17 @@
 
 from dataclasses import replace
 
-from ..access.placing import check_office_is_near
-from ..errors import InputError
-from ..geo.points import rounded
-from ..messages import Message, joined
-from ..messages.brief import kind_of
-from ..settings import Settings
-from ..sites.bad_rows import skipped_rows
-from ..sites.model import Office, PylonList
-from ..sites.offices import parse_point
-from ..sites.pylons import MAX_PYLONS_PER_OFFICE, read_pylons
-from .offices_file import District
+from ...access.placing import check_office_is_near
+from ...errors import InputError
+from ...geo.points import rounded
+from ...messages import Message, joined
+from ...messages.brief import kind_of
+from ...project.districts import District
+from ...project.settings import Settings
+from ...sites.bad_rows import skipped_rows
+from ...sites.model import Office, PylonList
+from ...sites.offices import parse_point
+from ...sites.pylons import MAX_PYLONS_PER_OFFICE, read_pylons
 
 _MAY_BE_SWAPPED = ("coordinates.polar", "coordinates.unknown_order", "guesses.position_order")
 

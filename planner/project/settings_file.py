@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 from pydantic import ValidationError
 
-from .errors import InputError
-from .files import check_format, unreadable
-from .messages import Message, joined, message_of
+from ..errors import InputError
+from ..files import check_format, unreadable
+from ..messages import Message, joined, message_of
 from .setting_types import Placeholder
 from .settings import Settings, flag, public_name
 

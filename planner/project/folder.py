@@ -7,11 +7,11 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from .errors import InputError
-from .files import reason_of
-from .messages import Message
-from .progress import SILENT, Progress
-from .reports.names import safe_file_name
+from ..errors import InputError
+from ..file_names import safe_file_name
+from ..files import reason_of
+from ..messages import Message
+from ..progress import SILENT, Progress
 from .settings import Settings
 from .settings_file import anchored, overlay, read_settings, without
 

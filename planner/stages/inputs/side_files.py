@@ -3,23 +3,23 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..access.foot.network import FootNetwork
-from ..access.pedestrian import Pedestrian
-from ..access.spans import Spans, span_pairs, span_ways, walkable_spans
-from ..calibration.comparison import calibrate_survey
-from ..calibration.model import Calibration, Observation
-from ..calibration.observed import Observed, read_observed
-from ..messages import Message, some_of
-from ..sites.done import Done, read_done
-from ..sites.inspections import Inspection, Inspections, inspection_files, read_inspections
-from ..sites.legs import GivenLeg, Legs, read_legs
-from ..sites.model import Pylon
-from ..sites.span_rules import SpanRule, SpanRules, read_span_rules
-from ..travel.matrix import Matrix
-from ..travel.survey import Survey
+from ...access.foot.network import FootNetwork
+from ...access.pedestrian import Pedestrian
+from ...access.spans import Spans, span_pairs, span_ways, walkable_spans
+from ...calibration.comparison import calibrate_survey
+from ...calibration.model import Calibration, Observation
+from ...calibration.observed import Observed, read_observed
+from ...messages import Message, some_of
+from ...project.districts import names_in_other_offices
+from ...sites.done import Done, read_done
+from ...sites.inspections import Inspection, Inspections, inspection_files, read_inspections
+from ...sites.legs import GivenLeg, Legs, read_legs
+from ...sites.model import Pylon
+from ...sites.span_rules import SpanRule, SpanRules, read_span_rules
+from ...travel.matrix import Matrix
+from ...travel.survey import Survey
+from ..stage import Stage
 from .crawled_times import crawled_store
-from .offices_file import names_in_other_offices
-from .stage import Stage
 from .tracks import inspections_from_tracks
 
 

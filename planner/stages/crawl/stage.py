@@ -10,45 +10,45 @@ from typing import Any
 
 import numpy as np
 
-from ..access.dropoffs import DropOffChooser
-from ..access.foot.network import FootNetwork
-from ..access.four_by_four import four_by_four_advice
-from ..access.halts.drone import Drone
-from ..access.halts.launch_places import find_launch_places
-from ..access.paid_drop_offs import PaidDropOffs
-from ..access.pedestrian import Pedestrian
-from ..access.placing import as_listed, check_office_on_map, find_drop_offs, place_pylons, places_of
-from ..access.spans import span_pairs
-from ..access.terrain import Terrain
-from ..access.walks import find_walks, time_walks
-from ..calibration.tracks.parking import (
+from ...access.dropoffs import DropOffChooser
+from ...access.foot.network import FootNetwork
+from ...access.four_by_four import four_by_four_advice
+from ...access.halts.drone import Drone
+from ...access.halts.launch_places import find_launch_places
+from ...access.paid_drop_offs import PaidDropOffs
+from ...access.pedestrian import Pedestrian
+from ...access.placing import as_listed, check_office_on_map, find_drop_offs, place_pylons, places_of
+from ...access.spans import span_pairs
+from ...access.terrain import Terrain
+from ...access.walks import find_walks, time_walks
+from ...calibration.tracks.parking import (
     Parkings,
     parked_elsewhere,
     price_of_moving,
     with_recorded_parking,
     with_walked_pylons,
 )
-from ..calibration.tracks.walks import parking_places
-from ..errors import InputError
-from ..files import value_digest
-from ..geo.points import Point
-from ..memory import return_free_memory
-from ..messages import Message, counted, joined, some_of
-from ..progress import SILENT, Progress
-from ..project import Project
-from ..sites.model import Office, Pylon, PylonList
-from ..travel.plausibility import drive_names, drive_warnings
-from ..travel.providers.base import Pair
-from ..travel.providers.choice import open_engine
-from ..travel.providers.engine import Engine
-from ..travel.reach import with_reach_via_neighbours
-from ..travel.sparse.budget import full_crawl_pairs, is_sparse, sparse_budget
-from ..travel.survey import Survey, SurveyedPylon, read_survey, write_survey
-from .listing import office_and_pylons
-from .offices_file import District, own_district
-from .provider_stage import ProviderStage
-from .sparse_plan import PLANNING_SETTINGS, SPARSE_PLAN_FILE, crawl_sparsely
-from .tracks import recorded_days
+from ...calibration.tracks.walks import parking_places
+from ...errors import InputError
+from ...files import value_digest
+from ...geo.points import Point
+from ...memory import return_free_memory
+from ...messages import Message, counted, joined, some_of
+from ...progress import SILENT, Progress
+from ...project.districts import District, own_district
+from ...project.folder import Project
+from ...sites.model import Office, Pylon, PylonList
+from ...travel.plausibility import drive_names, drive_warnings
+from ...travel.providers.base import Pair
+from ...travel.providers.choice import open_engine
+from ...travel.providers.engine import Engine
+from ...travel.reach import with_reach_via_neighbours
+from ...travel.sparse.budget import full_crawl_pairs, is_sparse, sparse_budget
+from ...travel.survey import Survey, SurveyedPylon, read_survey, write_survey
+from ..inputs.listing import office_and_pylons
+from ..inputs.tracks import recorded_days
+from .provider import ProviderStage
+from .sparse import PLANNING_SETTINGS, SPARSE_PLAN_FILE, crawl_sparsely
 
 SITES_FILE = "sites.parquet"
 SURELY_THE_OFFICE = 3  # when this many pylons on the map all lack a route, the office is what is cut off

@@ -14,22 +14,22 @@ from ..geo.distance import distances_m
 from ..messages import Message, message_of
 from ..plans.document import PlanDocument
 from ..plans.timetable import climbed_m, drop_off
+from ..plans.verified import read_verified
 from ..progress import Progress
-from ..project import Project
-from ..settings import CampaignSettings, Settings
-from ..settings_file import overlay
+from ..project.districts import has_several_offices, read_districts
+from ..project.folder import Project
+from ..project.last_flags import with_published_flags
+from ..project.records import read_record
+from ..project.settings import CampaignSettings, Settings
+from ..project.settings_file import overlay
+from ..stages.calibrate import CalibrateStage
+from ..stages.crawl.assign import AssignStage
+from ..stages.crawl.stage import SITES_FILE, CrawlStage
+from ..stages.inputs.crawled_times import crawled_store
+from ..stages.matrix import MatrixStage
+from ..stages.plan import PlanStage
+from ..stages.stage import Stage
 from ..travel.survey import Survey, read_survey
-from .assign import AssignStage
-from .calibrate import CalibrateStage
-from .crawl import SITES_FILE, CrawlStage
-from .crawled_times import crawled_store
-from .last_flags import with_published_flags
-from .matrix import MatrixStage
-from .offices_file import has_several_offices, read_districts
-from .plan import PlanStage
-from .record import read_record
-from .stage import Stage
-from .verified import read_verified
 
 _PLAIN: dict[str, Any] = {"walk_spans": False, "walk_loops": False, "drone": False}
 WAYS = {

@@ -9,9 +9,9 @@ from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema
 
-from .messages import Message
-from .periods import parse_days
-from .units import parse_duration, parse_share, parse_weekdays
+from ..messages import Message
+from ..periods import parse_days
+from ..units import parse_duration, parse_share, parse_weekdays
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ..files import read_model
-from ..plans.document import PLAN_FORMAT, PlanDocument
+from .document import PLAN_FORMAT, PlanDocument
 
 VERIFIED_FILE = "verified-plan.json"
 

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from ..messages import Message
+from ..plans.verified import read_verified
 from ..progress import Progress
-from ..project import Project, office_folder
-from ..reports.province import OfficeOutcome, publish_summary
-from ..reports.summary import office_rows
-from .verified import read_verified
+from ..project.folder import Project, office_folder
+from .province import OfficeOutcome, publish_summary
+from .summary import office_rows
 
 
 def write_summary(

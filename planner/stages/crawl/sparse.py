@@ -5,30 +5,30 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ..access.halts.parking import with_launch_sites
-from ..calibration.fit import calibrated_drive
-from ..calibration.model import Calibration
-from ..code_version import code_digest
-from ..plans.baseline import Baseline
-from ..plans.nodes import Nodes
-from ..plans.workday import problem_for
-from ..reports.history import published_plans
-from ..routing.problem import Bounds, Problem
-from ..settings import HaltSettings, SearchSettings
-from ..travel.crawler import Crawler
-from ..travel.matrix import ESTIMATED, GIVEN, Matrix, assemble_matrix
-from ..travel.sparse.budget import allowance_after_change, sparse_budget
-from ..travel.sparse.planning import over_known_legs
-from ..travel.sparse.rounds import SparseCrawl
-from ..travel.sparse.unknown_drives import upper_bounds
-from ..travel.survey import Survey
-from .fingerprint import changed_fields
-from .halts import halt_chooser, uses_halts
-from .record import STAGES, read_record
-from .saved_plan import SavedPlan, is_same_problem, places_of, problem_key
-from .side_files import checked_spans, fitted_calibration, given_legs
-from .split_halts import enough_for
-from .stage import Stage
+from ...access.halts.parking import with_launch_sites
+from ...calibration.fit import calibrated_drive
+from ...calibration.model import Calibration
+from ...code_version import code_digest
+from ...plans.baseline import Baseline
+from ...plans.nodes import Nodes
+from ...plans.workday import problem_for
+from ...project.records import STAGES, read_record
+from ...project.settings import HaltSettings, SearchSettings
+from ...reports.history import published_plans
+from ...routing.problem import Bounds, Problem
+from ...travel.crawler import Crawler
+from ...travel.matrix import ESTIMATED, GIVEN, Matrix, assemble_matrix
+from ...travel.sparse.budget import allowance_after_change, sparse_budget
+from ...travel.sparse.planning import over_known_legs
+from ...travel.sparse.rounds import SparseCrawl
+from ...travel.sparse.unknown_drives import upper_bounds
+from ...travel.survey import Survey
+from ..fingerprint import changed_fields
+from ..halts import halt_chooser, uses_halts
+from ..inputs.side_files import checked_spans, fitted_calibration, given_legs
+from ..saved_plan import SavedPlan, is_same_problem, places_of, problem_key
+from ..split_halts import enough_for
+from ..stage import Stage
 
 SPARSE_PLAN_FILE = "sparse-plan.json"
 # A sparse crawl buys for one plan, so it depends on whatever shapes that plan. Tracks come daily, and buy nothing.

@@ -7,7 +7,7 @@ from ..files import write_text
 from ..messages import Language, Message, translated
 from ..messages.brief import briefly, full_list, is_shortened, without_rest
 from ..sites.bad_rows import skipped_rows
-from .record import recorded_warnings
+from .records import recorded_warnings
 
 WARNINGS_FILE = "warnings.txt"
 

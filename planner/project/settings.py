@@ -10,9 +10,9 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, SerializerFunctionWrapHandler, model_serializer
 
+from ..geo.points import Datum
+from ..messages import Language, Message
 from . import setting_types as kind
-from .geo.points import Datum
-from .messages import Language, Message
 
 
 class ListSettings(BaseModel):

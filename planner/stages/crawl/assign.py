@@ -8,20 +8,20 @@ from typing import Any
 
 import numpy as np
 
-from ..access.placing import places_of
-from ..errors import InputError
-from ..files import value_digest, write_text
-from ..geo.distance import distance_m, distances_m
-from ..geo.points import Point, rounded
-from ..messages import Message, some_of
-from ..sites.model import Office, Pylon, PylonList
-from ..sites.offices import read_offices
-from ..travel.providers.base import Pair
-from ..travel.providers.engine import Engine
-from ..travel.store import Leg
-from .listing import whole_list
-from .offices_file import OFFICES_FILE, District, Districts
-from .provider_stage import ProviderStage
+from ...access.placing import places_of
+from ...errors import InputError
+from ...files import value_digest, write_text
+from ...geo.distance import distance_m, distances_m
+from ...geo.points import Point, rounded
+from ...messages import Message, some_of
+from ...project.districts import OFFICES_FILE, District, Districts
+from ...sites.model import Office, Pylon, PylonList
+from ...sites.offices import read_offices
+from ...travel.providers.base import Pair
+from ...travel.providers.engine import Engine
+from ...travel.store import Leg
+from ..inputs.listing import whole_list
+from .provider import ProviderStage
 
 METERED_RIVALS = 3  # where pairs cost quota, only the nearest offices are timed
 

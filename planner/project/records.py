@@ -5,12 +5,12 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from .. import settings as groups
 from ..files import read_model, write_text
 from ..messages import Message
-from ..project import Project
-from ..settings import Settings
-from ..settings_file import anchored, with_paths
+from . import settings as groups
+from .folder import Project
+from .settings import Settings
+from .settings_file import anchored, with_paths
 
 RECORD_FORMAT = 2  # format 1 stored warnings as English text, and absolute paths
 # Each stage with the settings that its result depends on.

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ..errors import CrawlStoppedError
-from ..messages import Message, counted, message_of
-from ..progress import SILENT, Progress
-from ..project import Project
-from ..travel.crawler import Crawler, Dispatch, in_turn
-from ..travel.providers.choice import KeyFinder, key_from_environment, open_provider
-from .stage import Stage
+from ...errors import CrawlStoppedError
+from ...messages import Message, counted, message_of
+from ...progress import SILENT, Progress
+from ...project.folder import Project
+from ...travel.crawler import Crawler, Dispatch, in_turn
+from ...travel.providers.choice import KeyFinder, key_from_environment, open_provider
+from ..stage import Stage
 
 
 class ProviderStage(Stage):

@@ -8,10 +8,10 @@ from pydantic import BaseModel
 from ..files import read_model, write_text
 from ..messages import Message
 from ..progress import Progress
-from ..project import Project
-from ..settings import Settings
-from ..settings_file import RIVALS, SETTINGS_FILE, anchored, overlay, part_of, portable, spelled, without
-from .record import KEPT_FLAGS, STAGES, read_record, stages_of
+from .folder import Project
+from .records import KEPT_FLAGS, STAGES, read_record, stages_of
+from .settings import Settings
+from .settings_file import RIVALS, SETTINGS_FILE, anchored, overlay, part_of, portable, spelled, without
 
 PUBLISHED_FILE = "stages/published-flags.json"
 PUBLISHED_FORMAT = 1

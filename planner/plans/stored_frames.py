@@ -8,10 +8,10 @@ import pandas as pd
 from ..errors import InputError
 from ..files import read_model
 from ..messages import Message
-from ..plans.document import PlanDocument
-from ..plans.frames import stops_frame, teams_frame
-from ..project import office_folder
-from .offices_file import OFFICES_FILE, OFFICES_FORMAT, Districts
+from ..project.districts import OFFICES_FILE, OFFICES_FORMAT, Districts
+from ..project.folder import office_folder
+from .document import PlanDocument
+from .frames import stops_frame, teams_frame
 from .verified import VERIFIED_FILE, read_verified
 
 

@@ -6,9 +6,9 @@ from ..errors import InputError
 from ..files import read_model
 from ..geo.points import Point
 from ..messages import Message
-from ..project import Project
 from ..sites.model import PylonId
-from .record import read_record
+from .folder import Project
+from .records import read_record
 
 OFFICES_FILE = "offices.json"
 OFFICES_FORMAT = 1

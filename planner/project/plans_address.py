@@ -3,7 +3,7 @@
 from pathlib import Path
 from urllib.parse import quote
 
-from .files import value_digest, write_text
+from ..files import value_digest, write_text
 
 LOOPBACK = "127.0.0.1"
 PORT_FILE = ".plans-port"

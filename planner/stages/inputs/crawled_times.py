@@ -2,11 +2,11 @@
 
 from pathlib import PurePosixPath
 
-from ..travel.providers.base import Mode
-from ..travel.providers.choice import open_provider
-from ..travel.store import TimeStore
-from .record import read_record
-from .stage import Stage
+from ...project.records import read_record
+from ...travel.providers.base import Mode
+from ...travel.providers.choice import open_provider
+from ...travel.store import TimeStore
+from ..stage import Stage
 
 
 def crawled_store(stage: Stage, mode: Mode) -> TimeStore:
