@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.invented_tracks import Phone, Plane, Script, length_m, write_track
 from pylonplan.planner.geo.points import Point
 from pylonplan.planner.sites.model import Pylon, PylonId
 from pylonplan.planner.travel.survey import SurveyedPylon
+from tests.invented_tracks import Phone, Plane, Script, length_m, write_track
 
 FIRST_DAY = dt.date(2026, 3, 2)
 PHONES = {

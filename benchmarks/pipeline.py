@@ -21,7 +21,7 @@ import pandas as pd
 import psutil
 
 from pylonplan.planner.files import cache_folder
-from scripts.make_example import Map, on_earth, winding
+from tests.invented_roads import Map, on_earth, winding
 from tests.processes import call, pylonplan, running
 from tests.projects import judged, write_rows
 from tests.shared_data import SHARED

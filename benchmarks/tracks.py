@@ -20,7 +20,6 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.invented_days import FAULTS, FIRST_DAY, LATER_FAULTS, InventedDay, Region, invented_region, write_days
-from benchmarks.invented_tracks import Phone, write_track
 from benchmarks.tables import print_head, print_row
 from benchmarks.walking_speeds import STRETCH_M
 from pylonplan.planner.access.foot.pace import Pace
@@ -38,6 +37,7 @@ from pylonplan.planner.progress import SILENT
 from pylonplan.planner.project.settings import Settings
 from pylonplan.planner.sites.model import Pylon, PylonId
 from pylonplan.planner.travel.survey import SurveyedPylon
+from tests.invented_tracks import Phone, write_track
 
 DAYS, PACES, LEARNT_HIKES, DRAWS = 8, (1.4, 0.75), 10, 1000
 PACE = Pace.from_settings(Settings())

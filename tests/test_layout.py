@@ -58,9 +58,11 @@ def test_a_room_imports_only_the_rooms_below_it(room):
         ("flows", ("pylonplan.cli", "pylonplan.server")),
         ("tasks", ("pylonplan.flows", "pylonplan.cli", "pylonplan.server")),
         ("planner", ("prefect", "pylonplan.flows", "pylonplan.tasks", "pylonplan.cli", "pylonplan.server")),
+        ("benchmarks", ("scripts",)),
+        ("scripts", ("benchmarks",)),
     ],
 )
-def test_a_layer_imports_nothing_above_it(folder, barred):
+def test_a_layer_imports_nothing_above_or_beside_it(folder, barred):
     found = list(imports_under(folder))
     assert found
     assert [each for each in found if each[1].startswith(barred)] == []

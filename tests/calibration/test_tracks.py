@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 from benchmarks.invented_days import FAULTS, invented_region
-from benchmarks.invented_tracks import CHINA, Phone, Plane, Script, write_track
 from benchmarks.tracks import days_found, trial
 from pylonplan.planner.access.terrain import Terrain
 from pylonplan.planner.calibration.fit import fit_calibration
@@ -22,6 +21,7 @@ from pylonplan.planner.geo.points import Point
 from pylonplan.planner.plans.recorded_days import margin_needed
 from pylonplan.planner.progress import SILENT
 from pylonplan.planner.project.settings import Settings
+from tests.invented_tracks import CHINA, Phone, Plane, Script, write_track
 
 REGION = invented_region(1, 12)
 PLANE, START = Plane(REGION.office), dt.datetime(2026, 3, 2, 7, tzinfo=CHINA)

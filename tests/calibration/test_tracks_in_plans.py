@@ -5,8 +5,8 @@ import datetime as dt
 import numpy as np
 import pytest
 
-from benchmarks.invented_tracks import Phone, Plane, Script, write_track
 from pylonplan.planner.stages.publish import PublishStage
+from tests.invented_tracks import Phone, Plane, Script, write_track
 from tests.maps import write_osm
 from tests.projects import OFFICE, Folder, drop, pylon_rows
 from tests.stand_ins import BaiduStandIn
