@@ -1,4 +1,4 @@
-"""What a program can rely on, as lines of text. `release-surface.txt` holds these lines for commit 8536bac."""
+"""What a program can rely on, as lines of text. `release-surface.txt` holds these lines for 8536bac and e6dea5b."""
 
 import importlib
 import inspect
