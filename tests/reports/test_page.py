@@ -106,7 +106,7 @@ def test_each_team_prints_on_one_page(open_report, lang, paper):
     sheets = printed_pages(open_report(plan, lang=lang), paper)[-3:]
 
     for sheet, team in zip(sheets, plan.teams, strict=True):
-        assert re.match(rf"\s*(Team |第\s*){team.number}", sheet)
+        assert re.match(rf"\s*(Team|第)\s*{team.number}(?!\d)", sheet)
         assert re.search(rf"^\s*{len(team.stops)} ", sheet, re.MULTILINE)
         assert "WGS-84" in sheet  # the foot of the sheet
 
