@@ -45,9 +45,9 @@ def publish_summary(outcomes: Sequence[OfficeOutcome], out: Path, *, lang: Langu
         title=words("province_title"),
         estimate=summary["estimate"],
         published=dt.datetime.now().astimezone(),
-        key_figures=_key_figures(summary, words),
+        key_figures=_key_figures(summary, documents, words),
         summary=summary,
-        qualifier=qualifier,
+        qualifiers={each.name: qualifier(each.document.team_conditions) for each in outcomes if each.document},
     )
     write_text(out / "summary.json", json.dumps(summary, ensure_ascii=False, indent=1) + "\n")
     write_text(out / "summary.html", page)
@@ -94,13 +94,12 @@ def _due_counts(document: PlanDocument) -> dict[str, int]:
     return {"overdue": len(overdue_and_due(document, document.horizon)[0]), "late": len(document.late)}
 
 
-def _key_figures(summary: dict[str, Any], words: Words) -> list[KeyFigure]:
+def _key_figures(summary: dict[str, Any], documents: Sequence[PlanDocument], words: Words) -> list[KeyFigure]:
     offices, failed, left_out = summary["offices"], summary["failed"], summary["unplanned"]
-    proven = sum(office.get("proven_minimal", False) for office in offices)
+    proven = [document for document in documents if document.proven_minimal]
     state = words("offices_failed", n=failed) if failed else words("offices_all_planned")
-    conditions = (condition for office in offices for condition in office.get("proof_conditions", ()))
-    only = qualifier(each for each in conditions if each != "chosen_halts")  # a proof holds for any halts
-    proof = words("offices_proven", proven=proven, planned=len(offices) - failed, only=only)
+    only = qualifier(condition for document in proven for condition in document.team_conditions)
+    proof = words("offices_proven", proven=len(proven), planned=len(documents), only=only)
     done = words("done_n", n=summary["done"]) if summary["done"] else ""
     overdue, late = (sum(office.get(name, 0) for office in offices) for name in ("overdue", "late"))
     due = KeyFigure(words("status_overdue"), f"{overdue:,}", words("late_n", n=late), "bad" if late else "plain")
