@@ -25,6 +25,12 @@ def test_it_buys_and_writes_nothing_and_the_crawl_chooses_no_drop_off_again(tmp_
     assert list(folder.sites().drop_lat) == [29.2] * 3
 
 
+def test_it_stops_once_the_server_has_started(tmp_path):
+    folder, asked = Folder(tmp_path, ROWS, osm=write_osm(tmp_path / "map.osm", [ROAD])), []
+    prepare_crawl(Project(tmp_path), folder.heard, is_over=lambda: asked.append("is it over?") or True)
+    assert len(asked) == 1  # not once for each pylon
+
+
 def test_a_fault_is_left_for_the_crawl_to_report(tmp_path):
     folder = Folder(tmp_path, ROWS, osm=write_osm(tmp_path / "map.osm", [ROAD]), office="119.9,29.5")
     prepare_crawl(Project(tmp_path), folder.heard, is_over=lambda: False)

@@ -137,7 +137,7 @@ class CrawlStage(ProviderStage):
     def place_pylons(self) -> Survey:
         office, listed = self._listed
         self.warn_of_all(listed.warnings)
-        sites = self._placed(self._with_drop_offs())
+        sites = self._placed(self.with_drop_offs())
         on_map = [site for site in sites if site.fault != "beyond_roads"]
         if len(on_map) >= SURELY_THE_OFFICE and all(site.fault for site in on_map) and not self.settings.legs:
             lon, lat = office.position
@@ -160,7 +160,7 @@ class CrawlStage(ProviderStage):
             self.warn(price_of_moving(sites, held_back))
         return sites
 
-    def _with_drop_offs(self) -> list[SurveyedPylon]:
+    def with_drop_offs(self) -> list[SurveyedPylon]:
         office, engine, limit_m = self._listed[0], self._engine, self.settings.road_limit
         if engine is None or self._network is None:
             return [as_listed(pylon) for pylon in self.pylons]
