@@ -16,9 +16,9 @@ import numpy as np
 from benchmarks.instances import REGIONS, region
 from benchmarks.peer_solvers import SOLVERS
 from benchmarks.tables import print_head, print_row
+from pylonplan.planner.planning.ranking import rank
 from pylonplan.planner.routing.ordering import best_order
 from pylonplan.planner.routing.problem import Problem, Route
-from pylonplan.planner.routing.search.solution import rank_of
 from pylonplan.planner.routing.solve import solve
 
 PAPER_METHODS = ("greedy", "antcol", "sa")
@@ -52,7 +52,7 @@ def on_two_cores(problem: Problem, solver: str, seconds: float) -> tuple[list[fl
             threads.map(lambda seed: run(problem, solver, seconds, seed), [0] if solver == "search" else [0, 1])
         )
     plans = [[problem.day_of(route) for route in plan] for plans, _ in runs for plan in plans]
-    return min(plans, key=lambda days_s: rank_of(problem, days_s)), max(took_s for _, took_s in runs)
+    return min(plans, key=lambda days_s: rank(problem, days_s)), max(took_s for _, took_s in runs)
 
 
 def main() -> None:
@@ -67,10 +67,10 @@ def main() -> None:
         case = region(name)
         for solver in options.solvers:
             days_s, took_s = on_two_cores(case.problem, solver, options.seconds)
-            rank = rank_of(case.problem, days_s)
-            verdict = "overtime" if rank.overtime_s else "no" if rank.imbalance_s else "yes"
-            driving_s, range_s = rank.total_s - case.fixed_s, max(days_s) - min(days_s)
-            print_row(name, solver, rank.teams, f"{driving_s:,.0f}", f"{range_s:,.0f}", verdict, f"{took_s:.1f}")
+            found = rank(case.problem, days_s)
+            verdict = "overtime" if found.overtime_s else "no" if found.imbalance_s else "yes"
+            driving_s, range_s = sum(days_s) - case.fixed_s, max(days_s) - min(days_s)
+            print_row(name, solver, found.teams, f"{driving_s:,.0f}", f"{range_s:,.0f}", verdict, f"{took_s:.1f}")
 
 
 if __name__ == "__main__":

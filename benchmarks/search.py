@@ -20,10 +20,10 @@ from pathlib import Path
 from benchmarks.instances import REGIONS, SHARED, invented_province, public_problem, published_results, region
 from benchmarks.tables import print_head, print_row
 from pylonplan.planner.routing.problem import Plan
-from pylonplan.planner.routing.search.chain import Schedule, advance, new_chain
+from pylonplan.planner.routing.search.candidates import first_routes
+from pylonplan.planner.routing.search.chain import Cooling, advance, new_chain
 from pylonplan.planner.routing.search.kernels.steps import STEPS_PER_ROUND
-from pylonplan.planner.routing.search.network import build_network
-from pylonplan.planner.routing.search.solution import first_routes
+from pylonplan.planner.routing.search.leg_tables import build_leg_tables
 from pylonplan.planner.routing.solve import solve
 
 
@@ -97,14 +97,14 @@ def scale(options: argparse.Namespace) -> None:
 
 def steps(_: argparse.Namespace) -> None:
     print_head("Pylons", "Microseconds a step")
-    schedule, rounds = Schedule(hot_s=30, cold_s=30), 2000
+    cooling, rounds = Cooling(hot_s=30, cold_s=30), 2000
     for pylons in (100, 300, 1000, 3000):
         problem, _ = invented_province(pylons)
-        network = build_network(problem)
-        chain = new_chain(problem, first_routes(network, problem.workday_s), seed=0)
-        advance(network, chain, schedule, 0.5, rounds)  # until the plan has settled
+        tables = build_leg_tables(problem)
+        chain = new_chain(problem, first_routes(tables, problem.workday_s), seed=0)
+        advance(tables, chain, cooling, 0.5, rounds)  # until the plan has settled
         started = time.process_time()
-        advance(network, chain, schedule, 0.5, rounds)
+        advance(tables, chain, cooling, 0.5, rounds)
         print_row(f"{pylons:,}", f"{(time.process_time() - started) / (rounds * STEPS_PER_ROUND) * 1e6:.1f}")
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..planning.ranking import rank
 from .ordering import best_order
 from .problem import PADDING_S, Problem, Route
 
@@ -73,8 +74,7 @@ class _Days:
         return list(dict.fromkeys((each.one, each.other) for each in self._best_exchanges(None)))[:MOST_PAIRS]
 
     def _are_within_limits(self) -> bool:
-        days_s = self._days_s.tolist()
-        return not (self._problem.overtime_of(days_s) or self._problem.imbalance_of(days_s))
+        return rank(self._problem, self._days_s.tolist()).keeps_limits
 
     def _best_exchanges(self, pair: tuple[int, int] | None) -> list[_Exchange]:
         self._choose_window()

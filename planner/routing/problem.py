@@ -3,12 +3,14 @@
 `Problem` says how a day adds up. Only `verify.py` does that again, on purpose, as an independent check.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
+
+from ..planning.ranking import Rank, rank
 
 Method = Literal["search", "greedy", "antcol", "sa"]
 Route = tuple[int, ...]  # pylons in visiting order, without the office
@@ -63,13 +65,14 @@ class Problem:
         """A new matrix of each leg's travel plus the inspection at its end. A day is the sum of its legs in it."""
         return self.travel_s + self.inspect_s
 
+    def rank_of(self, routes: Iterable[Route]) -> Rank:
+        return rank(self, [self.day_of(route) for route in routes])
+
     def overtime_of(self, days_s: Sequence[float]) -> float:
-        """Seconds beyond the workday, summed over the days."""
-        return sum(max(0.0, day_s - self.workday_s) for day_s in days_s)
+        return rank(self, days_s).overtime_s
 
     def imbalance_of(self, days_s: Sequence[float]) -> float:
-        """Seconds by which the longest day less the shortest exceeds the balance."""
-        return 0.0 if self.balance_s is None else max(0.0, max(days_s) - min(days_s) - self.balance_s)
+        return rank(self, days_s).imbalance_s
 
     def restricted(self, nodes: Sequence[int]) -> "Problem":
         """The problem on these nodes alone, the office first, with new numbers."""
@@ -99,12 +102,21 @@ class Bounds:
     total_s: float  # travel and inspection, for plans with as many teams as the plan found
 
 
+NO_BOUNDS = Bounds(0, 0.0)
+
+
 @dataclass(frozen=True)
 class Plan:
     routes: tuple[Route, ...]
     days_s: tuple[float, ...]
-    bounds: Bounds
+    bounds: Bounds = NO_BOUNDS
     unplanned: dict[int, LeftOut] = field(default_factory=dict)
     balance_price_s: float = 0.0  # total time over the best unbalanced plan seen with as many teams
     search_s: float = 0.0  # wall time of the search, without compilation and bounds
     theorem_teams: tuple[int, ...] = ()  # by the paper's methods: Theorem 1's candidates for the number of teams
+
+    @classmethod
+    def of(cls, problem: Problem, routes: Iterable[Route]) -> "Plan":
+        """These routes, of which nothing is proven yet."""
+        routes = tuple(routes)
+        return cls(routes, tuple(map(problem.day_of, routes)))

@@ -12,13 +12,14 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ..errors import InputError
+from ..planning.ranking import Goal
 from .exchanges import within_limits
 from .ordering import best_order
 from .problem import PADDING_S, Plan, Problem, Route
 from .roster import area_gaps
 from .solve import solve
 
-Reason = Literal["pylons", "overtime", "teams_asked", "due_date", "team", "balance", "time"]
+Reason = Literal["pylons", "teams_asked", Goal]
 
 WORTHWHILE_SHARE = 0.01  # of the total time: regrouping must save more
 LEAST_EFFORT = 0.12  # of a full search
@@ -113,13 +114,9 @@ def _within_limits(problem: Problem, routes: list[Route], unchanged: set[Route],
     if len(touched) == 1 and (exchanged is None or len(set(exchanged) - set(routes)) > 2):
         pairs = ([touched[0], other] for other in _nearest_first(problem, routes, touched)[1 : 1 + MOST_PARTNERS])
         regrouped = (_regrouped(problem, routes, pair, seed) for pair in pairs)
-        exchanged = next((each for each in regrouped if _keeps_limits(problem, each, len(routes))), exchanged)
+        valid = (each for each in regrouped if len(each) == len(routes) and problem.rank_of(each).keeps_limits)
+        exchanged = next(valid, exchanged)
     return exchanged or within_limits(replace(problem, balance_s=None), routes, touched) or routes
-
-
-def _keeps_limits(problem: Problem, routes: Sequence[Route], teams: int) -> bool:
-    days_s = [problem.day_of(route) for route in routes]
-    return len(routes) == teams and not problem.overtime_of(days_s) and not problem.imbalance_of(days_s)
 
 
 def _effort(problem: Problem, earlier: EarlierPlan, routes: Sequence[Route]) -> float:
@@ -137,21 +134,7 @@ def _gain(problem: Problem, new: Sequence[Route], old: Sequence[Route]) -> Reaso
         return "pylons"
     if problem.teams not in (None, len(old)):
         return "teams_asked" if new else None
-    if not new:
-        return None
-    new_s, old_s = ([problem.day_of(route) for route in routes] for routes in (new, old))
-    goals: list[tuple[Reason, float, float, float]] = [
-        ("overtime", problem.overtime_of(new_s), problem.overtime_of(old_s), PADDING_S),
-        ("team", len(new), len(old), 0),
-        ("balance", problem.imbalance_of(new_s), problem.imbalance_of(old_s), PADDING_S),
-        ("time", sum(new_s), sum(old_s), WORTHWHILE_SHARE * sum(old_s)),
-    ]
-    for reason, new_value, old_value, least_gain in goals:
-        if new_value > old_value:
-            return None
-        if new_value < old_value and (new_value == 0 or math.isinf(old_value) or old_value - new_value > least_gain):
-            return reason
-    return None
+    return problem.rank_of(new).gain_over(problem.rank_of(old), least_s=PADDING_S, least_share=WORTHWHILE_SHARE)
 
 
 def _regrouped_areas(problem: Problem, routes: list[Route], unchanged: set[Route], seed: int) -> Iterator[list[Route]]:

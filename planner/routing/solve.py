@@ -10,9 +10,10 @@ import numpy as np
 from ..errors import InputError
 from ..messages import Message
 from ..progress import SILENT, Progress
+from .bounds.floors import Counting
 from .bounds.prove import prove_bounds, quick_bounds
-from .problem import Bounds, LeftOut, Method, Plan, Problem, Route
-from .search.phases import SearchResult, search
+from .problem import LeftOut, Method, Plan, Problem, Route
+from .search.phases import search
 from .verify import verify
 from .via_neighbours import Contraction, routes_via_neighbours
 
@@ -48,21 +49,20 @@ def solve(
     contraction = Contraction(core, _renumbered(via_neighbours, nodes))
     _check_teams(core, len(contraction.parts))
     if core.pylon_count == 0:
-        return Plan((), (), Bounds(0, 0.0), unplanned)
-    theorem_teams: tuple[int, ...] = ()
+        return Plan((), (), unplanned=unplanned)
     if method == "search":
-        found = _by_search(core, contraction, _renumbered(start, nodes), seconds, effort, seed, progress)
+        found, counting = _by_search(core, contraction, _renumbered(start, nodes), seconds, effort, seed, progress)
     else:
-        found, theorem_teams = _by_paper(core, contraction, method, seconds, seed, progress)
+        found, counting = _by_paper(core, contraction, method, seconds, seed, progress), None
     _check_legs(core, found.routes)
     if prove:
         proof_s = None if seconds is None else _proof_s(min(seconds, found.search_s))
-        bounds = prove_bounds(core, found.routes, seconds=proof_s, progress=progress, counting=found.counting)
+        bounds = prove_bounds(core, found.routes, seconds=proof_s, progress=progress, counting=counting)
     else:
-        bounds = quick_bounds(core, len(found.routes), found.counting)
+        bounds = quick_bounds(core, len(found.routes), counting)
     routes = tuple(sorted((tuple(nodes[stop] for stop in route) for route in found.routes), key=min))
     days_s = tuple(map(problem.day_of, routes))
-    plan = Plan(routes, days_s, bounds, unplanned, found.balance_price_s, found.search_s, theorem_teams)
+    plan = replace(found, routes=routes, days_s=days_s, bounds=bounds, unplanned=unplanned)
     verify(problem, plan)
     return plan
 
@@ -118,25 +118,24 @@ def _by_search(
     effort: float,
     seed: int,
     progress: Progress,
-) -> SearchResult:
+) -> tuple[Plan, Counting | None]:
     """The search cannot build a first plan for pylons without a day of their own, but it keeps a valid start valid."""
 
-    def searched(problem: Problem, start: Sequence[Route], share: float) -> SearchResult:
+    def searched(problem: Problem, start: Sequence[Route], share: float) -> tuple[Plan, Counting | None]:
         limit_s = None if seconds is None else seconds * share
         return search(problem, seconds=limit_s, effort=effort * share, seed=seed, start=start, progress=progress)
 
     complete = sum(map(len, start)) == problem.pylon_count and problem.teams in (None, len(start))
     if len(contraction.parts) == problem.pylon_count or (complete and all(map(problem.fits, start))):
         return searched(problem, start, 1)
-    first = searched(contraction.problem(), contraction.contracted(start), CONTRACTED_SHARE)
-    found = searched(problem, contraction.expanded(first.routes), 1 - CONTRACTED_SHARE)
-    return replace(found, search_s=first.search_s + found.search_s)
+    first, _ = searched(contraction.problem(), contraction.contracted(start), CONTRACTED_SHARE)
+    found, counting = searched(problem, contraction.expanded(first.routes), 1 - CONTRACTED_SHARE)
+    return replace(found, search_s=first.search_s + found.search_s), counting
 
 
 def _by_paper(
     problem: Problem, contraction: Contraction, method: Method, seconds: float | None, seed: int, progress: Progress
-) -> tuple[SearchResult, tuple[int, ...]]:
-    """The routes, and Theorem 1's candidates."""
+) -> Plan:
     # Imported here, so that the default method starts sooner.
     from .paper.framework import plan_by_paper
     from .paper.rebalance import REBALANCING_SHARE, in_best_order_and_balanced
@@ -148,4 +147,4 @@ def _by_paper(
     found = plan_by_paper(contraction.problem(), method, seed=seed, seconds=grouping_s, progress=progress)
     deadline = math.inf if seconds is None else started + seconds
     routes = in_best_order_and_balanced(problem, contraction.expanded(found.routes), deadline)
-    return SearchResult(routes, balance_price_s=0.0, search_s=time.monotonic() - started), found.candidates
+    return replace(Plan.of(problem, routes), search_s=time.monotonic() - started, theorem_teams=found.theorem_teams)

@@ -31,13 +31,13 @@ def routes_via_neighbours(problem: Problem, start: Sequence[Route] = ()) -> list
     lacking = _lacking_a_day(problem)
     if not lacking:
         return []
-    finder = _RouteFinder(problem)
-    waiting = [pylon for pylon in lacking if finder.quickest_days_s[pylon] <= problem.workday_s]
-    waiting.sort(key=lambda pylon: -finder.quickest_days_s[pylon])
+    covering = _Covering(problem)
+    waiting = [pylon for pylon in lacking if covering.quickest_days_s[pylon] <= problem.workday_s]
+    waiting.sort(key=lambda pylon: -covering.quickest_days_s[pylon])
     wanted = set(waiting)
     attempts = []
     for attempt in range(ATTEMPTS):
-        attempts.append(finder.cover(waiting, shunned_share=SHUNNED_SHARE if attempt > 1 else 0))
+        attempts.append(covering.cover(waiting, shunned_share=SHUNNED_SHARE if attempt > 1 else 0))
         covered = {pylon for route in attempts[-1] for pylon in route}
         if wanted <= covered or not covered:
             break
@@ -86,7 +86,7 @@ class Contraction:
         return tuple(tuple(pylon for node in route for pylon in self.parts[node - 1]) for route in routes)
 
 
-class _RouteFinder:
+class _Covering:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._random = np.random.default_rng(0)

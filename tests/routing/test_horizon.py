@@ -50,19 +50,19 @@ def best_by_brute_force(demand):
 def test_lateness_and_then_crew_days_are_as_low_as_by_brute_force(seed):
     random, days = np.random.default_rng(seed), 2 + seed % 3
     demand = demand_for(scattered(random, 7), random.integers(-(seed % 4), days, 7), days=days, crews=1 + seed % 2)
-    routes = plan_days(demand).routes
+    routes, _ = plan_days(demand)
     assert all(demand.problem.fits(route.stops) for route in routes)
     assert np.bincount([route.day for route in routes]).max() <= demand.crews
     assert (sum(late**2 for late in days_late(demand, routes).values()), len(routes)) == best_by_brute_force(demand)
 
 
 def test_a_visit_is_late_in_its_cycle_and_only_a_filler_comes_early():
-    routes = plan_days(demand_for(alike(4, per_day=2), [8, 20, 21, 90], days=10, crews=2)).routes
+    routes, _ = plan_days(demand_for(alike(4, per_day=2), [8, 20, 21, 90], days=10, crews=2))
     assert [(route.day, set(route.stops)) for route in routes] == [(5, {1, 2})]
 
 
-def test_fillers_never_use_up_the_days_in_hand_of_a_pylon_that_is_due():
-    routes = plan_days(demand_for(alike(12, per_day=12), [9, *[25] * 11], days=10, crews=1)).routes
+def test_fillers_never_use_up_the_spare_days_of_a_pylon_that_is_due():
+    routes, _ = plan_days(demand_for(alike(12, per_day=12), [9, *[25] * 11], days=10, crews=1))
     assert [(route.day, len(route.stops)) for route in routes] == [(6, 12)]
 
 
@@ -71,26 +71,26 @@ def test_a_day_is_filled_with_the_pylon_that_a_later_route_could_not_take():
     places = np.array([0, 100, -10, -10, 100.0])
     problem = Problem(np.abs(places - places[:, None]), np.r_[0, 100, 50, 250, 100.0], 400, None)
     problem.travel_s[1, 2] = problem.travel_s[2, 1] = 90
-    routes = plan_days(demand_for(problem, [9, 10, 10, 19], days=10, crews=2)).routes
+    routes, _ = plan_days(demand_for(problem, [9, 10, 10, 19], days=10, crews=2))
     assert [set(route.stops) for route in routes] == [{1, 4}]
 
 
 def test_a_peak_just_beyond_the_horizon_is_begun_within_it():
-    assert plan_days(demand_for(alike(2, per_day=2), [10] * 2, days=10, crews=1)).routes == []
-    routes = plan_days(demand_for(alike(8, per_day=2), [10] * 8, days=10, crews=1)).routes
+    assert plan_days(demand_for(alike(2, per_day=2), [10] * 2, days=10, crews=1))[0] == []
+    routes, _ = plan_days(demand_for(alike(8, per_day=2), [10] * 8, days=10, crews=1))
     assert sorted(route.day for route in routes) == [5, 6, 7]
 
 
 def test_the_crews_of_one_day_are_in_balance_though_another_day_is_longer():
     problem = replace(alike(13, per_day=8), balance_s=50)
     problem.inspect_s[13] = 800
-    routes = plan_days(demand_for(problem, [*[0] * 12, 9], days=10, crews=2)).routes
+    routes, _ = plan_days(demand_for(problem, [*[0] * 12, 9], days=10, crews=2))
     assert sorted(len(route.stops) for route in routes) == [1, 6, 6]
 
 
 def test_the_most_overdue_go_first_and_the_crews_that_would_do_are_counted():
     demand = demand_for(alike(6, per_day=2), [0, -9, -3, 0, -9, -3], days=3, crews=1)
-    routes = plan_days(demand).routes
+    routes, _ = plan_days(demand)
     assert [set(route.stops) for route in sorted(routes)] == [{2, 5}, {3, 6}, {1, 4}]
     assert crews_needed(demand, routes) == 3
 
@@ -108,4 +108,4 @@ def test_a_pylon_without_a_day_of_its_own_goes_between_its_neighbours():
     problem = alike(3, per_day=3)
     problem.travel_s[0, 2] = problem.travel_s[2, 0] = math.inf
     demand = replace(demand_for(problem, [90, 4, 90], days=5, crews=1), via_neighbours=[(1, 2, 3)])
-    assert [route.stops[1] for route in plan_days(demand).routes] == [2]
+    assert [route.stops[1] for route in plan_days(demand)[0]] == [2]

@@ -71,7 +71,7 @@ def test_packing_finds_the_fewest_teams_of_small_awkward_problems(seed, monkeypa
     problem = replace(problem, workday_s=problem.round_trip_days_s()[1:].max() + 1)
     np.fill_diagonal(problem.travel_s, 0)
     parameters = SearchParameters(packing=PackingParameters(least_teams=2))
-    found = phases.search(problem, seconds=None, effort=1, seed=0, start=[], progress=SILENT, parameters=parameters)
+    found, _ = phases.search(problem, seconds=None, effort=1, seed=0, start=[], progress=SILENT, parameters=parameters)
     assert sorted(chain(*found.routes)) == list(range(1, 8))
     assert all(map(problem.fits, found.routes))
     assert len(found.routes) == min(best_plans(problem))

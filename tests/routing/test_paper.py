@@ -9,9 +9,10 @@ from pylonplan.planner.progress import Progress
 from pylonplan.planner.routing.ordering import best_order
 from pylonplan.planner.routing.paper import grouping as k_means
 from pylonplan.planner.routing.paper.framework import plan_by_paper, teams_by_theorem
-from pylonplan.planner.routing.paper.grouping import Grouping, first_groups, improved_k_means, replaces
+from pylonplan.planner.routing.paper.grouping import first_groups, improved_k_means, replaces
 from pylonplan.planner.routing.paper.theorem import candidate_teams
 from pylonplan.planner.routing.paper.tours import TourBuilder
+from pylonplan.planner.routing.problem import Plan
 from pylonplan.planner.routing.solve import solve
 from tests.routing.exact import awkward_problem, best_plans, make_problem, plane_problem
 
@@ -107,7 +108,7 @@ def test_step_2_goes_by_the_time_to_a_centre():
     ],
 )
 def test_steps_4_to_6(current, result, expected):
-    assert replaces(synthetic(2), Grouping((), current), Grouping((), result)) is expected
+    assert replaces(synthetic(2), Plan((), current), Plan((), result)) is expected
 
 
 def test_step_7_moves_one_pylon_from_the_longest_day_to_the_shortest_for_1000_iterations():

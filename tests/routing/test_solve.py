@@ -11,10 +11,10 @@ from pylonplan.planner.progress import Progress
 from pylonplan.planner.routing.ordering import best_order
 from pylonplan.planner.routing.search.balance import fix_worst_outlier
 from pylonplan.planner.routing.search.budget import Budget
+from pylonplan.planner.routing.search.candidates import candidate_of
 from pylonplan.planner.routing.search.context import Context
-from pylonplan.planner.routing.search.network import build_network
+from pylonplan.planner.routing.search.leg_tables import build_leg_tables
 from pylonplan.planner.routing.search.parameters import BalanceParameters
-from pylonplan.planner.routing.search.solution import solution_of
 from pylonplan.planner.routing.solve import solve
 from tests.routing.exact import make_problem, plane_problem, region_problem
 
@@ -230,9 +230,9 @@ def test_too_few_teams_for_pylons_with_no_route_between_them_are_refused():
 def test_one_short_day_in_a_large_plan_is_fixed_among_its_neighbours():
     problem = all_alike(100, workday_s=5000, balance_s=600)
     routes = [tuple(range(first, first + 4)) for first in range(1, 93, 4)] + [(93, 94, 95, 96), (97, 98, 99), (100,)]
-    network = build_network(problem)
-    context = Context(problem, network, Budget(30_000, None, Progress()), np.random.default_rng(0))
-    fixed = fix_worst_outlier(context, solution_of(problem, network, routes), share=1)
+    tables = build_leg_tables(problem)
+    context = Context(problem, tables, Budget(30_000, None, Progress()), np.random.default_rng(0))
+    fixed = fix_worst_outlier(context, candidate_of(problem, tables, routes), share=1)
     assert sorted(chain(*fixed.routes)) == list(range(1, 101))
     assert fixed.rank.imbalance_s == 0
     assert len(set(fixed.routes) & set(routes)) >= len(routes) - 12

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiled import inner_kernel, kernel
-from .floors import Floats, Nodes
+from .floors import Floats, Integers
 from .usable_legs import UsableLegs
 from .visits import visits_needed
 
@@ -20,15 +20,15 @@ PRICE_WORK = 1_000_000  # pairs looked at for one group, so a large group gets f
 
 
 class Cut(NamedTuple):
-    group: Nodes
+    group: Integers
     visits: int
 
 
 class Flow(NamedTuple):
     """The fractional routes without direction: node i's partners are `partners[starts[i]:starts[i+1]]`."""
 
-    starts: Nodes
-    partners: Nodes
+    starts: Integers
+    partners: Integers
     shares: Floats
     mean_shares: Floats  # over the last solves: groups grown along these give cuts that last
 
@@ -36,9 +36,9 @@ class Flow(NamedTuple):
 class Growth(NamedTuple):
     """A group that takes in one pylon after another."""
 
-    order: Nodes
+    order: Integers
     exits: Floats  # for each prefix of the order, the flow out of it
-    guesses: Nodes  # and the visits that it seems to need
+    guesses: Integers  # and the visits that it seems to need
     joins_s: Floats  # ascending: what each pylon saved as it joined
     ties: Floats  # for each node, its flow to and from the group
     attraction: Floats  # the same for the mean flow, with a little chance
@@ -88,7 +88,7 @@ class Separator:
         self._pairs_seen += nodes * nodes
         return growth
 
-    def _visits_needed(self, group: Nodes, guess: int) -> int:
+    def _visits_needed(self, group: Integers, guess: int) -> int:
         steps = 0 if guess == 1 else max(1, min(PRICE_STEPS, PRICE_WORK // len(group) ** 2))
         self._pairs_seen += steps * len(group) ** 2 // 2
         return visits_needed(self._usable, group, guess, steps)
@@ -139,7 +139,7 @@ def _guess_visits(total_s: float, joins_s: Floats, workday_s: float) -> int:
     return visits
 
 
-def _most_broken(exits: Floats, guesses: Nodes) -> Nodes:
+def _most_broken(exits: Floats, guesses: Integers) -> Integers:
     """For each number of visits, the longest of the prefixes that fall furthest short of it."""
     broken = np.flatnonzero(guesses - exits > LEAST_VIOLATION)
     broken = broken[np.lexsort((-broken, exits[broken].round(6)))]

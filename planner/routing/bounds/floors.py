@@ -16,7 +16,7 @@ from ..problem import Problem
 from .bin_packing import rounded_shares
 
 Floats = NDArray[np.float64]
-Nodes = NDArray[np.int64]
+Integers = NDArray[np.int64]
 
 ROUNDING = 1e-9  # of a sum: far more than floating point can lose, far less than a second
 
@@ -32,7 +32,7 @@ class Join(NamedTuple):
 class Cluster(NamedTuple):
     """Pylons that lie together, such as those of a valley. A visit is an unbroken segment of a route inside it."""
 
-    group: Nodes
+    group: Integers
     visits: int  # the fewest that can cover it
     total_s: float  # the least that so many take, each with its ways out and back
     saving_s: float  # the least that a further visit adds

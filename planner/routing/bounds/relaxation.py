@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from ..compiled import kernel
 from ..problem import Route
 from .cuts import Cut, Flow
-from .floors import Floats, Nodes
+from .floors import Floats, Integers
 from .usable_legs import UsableLegs
 
 Mask = NDArray[np.bool_]
@@ -69,7 +69,7 @@ class Relaxation:
         self._idle = np.where(slack, self._idle + 1, 0)
         return max(0, int(self._highs.getInfo().simplex_iteration_count))
 
-    def price(self) -> tuple[Floats, Nodes, Nodes]:
+    def price(self) -> tuple[Floats, Integers, Integers]:
         """The floors that the last prices prove, and the tails and heads of legs worth adding."""
         nodes = self._nodes
         leave_s, enter_s = self._prices[:nodes], np.concatenate([[0.0], self._prices[nodes : self._degree_rows]])
@@ -92,7 +92,7 @@ class Relaxation:
         legs = np.tile(used, 2)[order]
         return Flow(starts, partners[order], self._shares[legs], self._mean_shares[legs])
 
-    def add_legs(self, tails: Nodes, heads: Nodes) -> int:
+    def add_legs(self, tails: Integers, heads: Integers) -> int:
         """Adds those that are new and usable, and returns how many."""
         codes = np.setdiff1d(tails * self._nodes + heads, self._tails * self._nodes + self._heads)
         tails, heads = np.divmod(codes[np.isfinite(self._usable.leg_s.ravel()[codes])], self._nodes)
@@ -137,13 +137,13 @@ class Relaxation:
         self._groups, self._visits, self._idle = self._groups[kept], self._visits[kept], self._idle[kept]
 
 
-def _packed(ones: Mask) -> tuple[int, Nodes, Nodes, Floats]:
+def _packed(ones: Mask) -> tuple[int, Integers, Integers, Floats]:
     """Rows of zeros and ones, as HiGHS takes them."""
     rows, columns = np.nonzero(ones)
     return len(rows), np.searchsorted(rows, np.arange(len(ones))), columns, np.ones(len(rows))
 
 
-def _first_legs(usable: UsableLegs, routes: Sequence[Route]) -> tuple[Nodes, Nodes]:
+def _first_legs(usable: UsableLegs, routes: Sequence[Route]) -> tuple[Integers, Integers]:
     """The office's legs, the plan's, and those between near pylons; each in both directions."""
     pairs = [pair for route in routes for pair in pairwise(route)]
     count = min(NEIGHBOURS, len(usable.alone_s) - 1)
@@ -156,7 +156,7 @@ def _first_legs(usable: UsableLegs, routes: Sequence[Route]) -> tuple[Nodes, Nod
     return np.concatenate([tails, heads]), np.concatenate([heads, tails])
 
 
-def cheapest_legs(leg_s: Floats, enter_s: Floats, groups: Mask, cut_s: Floats) -> tuple[Nodes, Floats]:
+def cheapest_legs(leg_s: Floats, enter_s: Floats, groups: Mask, cut_s: Floats) -> tuple[Integers, Floats]:
     """Each node's cheapest leg out, after the prices for entering its head and for leaving groups."""
     priced_s = leg_s - enter_s
     _apply_cut_prices(priced_s, groups, cut_s)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiled import inner_kernel, kernel
-from .floors import Floats, Nodes
+from .floors import Floats, Integers
 from .usable_legs import UsableLegs
 
 OVERSHOOT = 0.005  # of a workday: a step aims this far beyond what rules out a number of visits
@@ -18,15 +18,15 @@ OVERSHOOT = 0.005  # of a workday: a step aims this far beyond what rules out a 
 class Forest(NamedTuple):
     """Over places in the group. Every place but the first has an edge to its parent."""
 
-    parents: Nodes
+    parents: Integers
     edge_s: Floats  # priced savings
     prices_s: Floats
     excess: Floats  # legs at each place, beyond the two that a route has
-    edges: Nodes  # places 1.., of which the first m-1 are the edges left out for m visits
-    ends: Nodes  # places, of which the first m are those that visits start and end at
+    edges: Integers  # places 1.., of which the first m-1 are the edges left out for m visits
+    ends: Integers  # places, of which the first m are those that visits start and end at
 
 
-def visits_needed(usable: UsableLegs, group: Nodes, enough: int, steps: int) -> int:
+def visits_needed(usable: UsableLegs, group: Integers, enough: int, steps: int) -> int:
     """A proven least number of visits, which stops rising at `enough`."""
     size = len(group)
     places = np.arange(size)
@@ -35,7 +35,7 @@ def visits_needed(usable: UsableLegs, group: Nodes, enough: int, steps: int) -> 
 
 
 @kernel
-def _ascend(usable: UsableLegs, group: Nodes, forest: Forest, enough: int, steps: int) -> int:
+def _ascend(usable: UsableLegs, group: Integers, forest: Forest, enough: int, steps: int) -> int:
     visits = 1
     for step in range(steps):
         _span(usable.saving_s, group, forest)
@@ -55,7 +55,7 @@ def _ascend(usable: UsableLegs, group: Nodes, forest: Forest, enough: int, steps
 
 
 @inner_kernel
-def _span(saving_s: Floats, group: Nodes, forest: Forest) -> None:
+def _span(saving_s: Floats, group: Integers, forest: Forest) -> None:
     """Prim's maximum spanning tree."""
     edges, edge_s, prices_s = forest.edges, forest.edge_s, forest.prices_s
     for place in edges:
@@ -75,7 +75,7 @@ def _span(saving_s: Floats, group: Nodes, forest: Forest) -> None:
 
 
 @inner_kernel
-def _least_total(alone_s: Floats, group: Nodes, forest: Forest, visits: int) -> float:
+def _least_total(alone_s: Floats, group: Integers, forest: Forest, visits: int) -> float:
     """The floor under the time of so many visits. Also sets the excess, along which the prices should move."""
     _bring_least_forward(forest.edges, forest.edge_s, visits - 1)
     _bring_least_forward(forest.ends, forest.prices_s, visits)
@@ -94,7 +94,7 @@ def _least_total(alone_s: Floats, group: Nodes, forest: Forest, visits: int) -> 
 
 
 @inner_kernel
-def _bring_least_forward(places: Nodes, values: Floats, count: int) -> None:
+def _bring_least_forward(places: Integers, values: Floats, count: int) -> None:
     for front in range(count):
         for slot in range(front + 1, len(places)):
             if values[places[slot]] < values[places[front]]:

@@ -1,6 +1,6 @@
 """When each pylon must be visited, when it should be, and what each day of the horizon costs for it.
 
-Prices are in seconds of work. Their sizes rank the goals: lateness, crew-days, days in hand, and then time.
+Prices are in seconds of work. Their sizes rank the goals: lateness, crew-days, spare days, and then time.
 """
 
 from collections.abc import Sequence
@@ -17,8 +17,9 @@ Integers = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
 FIXED_DAYS = 2  # at most: today and the next working day
-DAYS_IN_HAND = 3  # working days, so that a visit is still on time when it is lost three times
-CYCLE_DAYS_PER_DAY_IN_HAND = 7  # a short cycle can spare fewer
+SPARE_DAYS = 3  # working days, so that a visit is still on time when it is lost three times
+DAYS_IN_HAND = SPARE_DAYS
+CYCLE_DAYS_PER_SPARE_DAY = 7  # a short cycle can spare fewer
 LOOK_BEYOND_DAYS = 40  # working days after the horizon, in which a peak is seen coming
 DRAFT_DAYS = 10  # working days, whose routes are drafted to see which pylons can best be spared from them
 EARLIEST_SHARE = 0.5  # of its cycle: no pylon is visited earlier than this only to fill a day
@@ -28,7 +29,7 @@ NOMINAL_CYCLE_DAYS = 60  # prices an early visit to a pylon that has only a due 
 CREW_DAY_PRICE = 200
 WANTED_PRICE = 2 * CREW_DAY_PRICE  # of leaving out a pylon that is worth a crew-day, but not yet late
 LATE_PRICE = 10_000  # times the square of the days late, which puts the most overdue first
-DAY_IN_HAND_PRICE = 0.5  # times the square of the days used up: more than any filler gains by a later day
+SPARE_DAY_PRICE = 0.5  # times the square of the days used up: more than any filler gains by a later day
 # In the pylon's own share of a crew-day.
 WASTE_PRICE = 4  # of a whole cycle. It is over 1, or the errors in those shares would choose the fillers
 FILL_PRICE = 1 + WASTE_PRICE * EARLIEST_SHARE  # of leaving out a filler: its own time, and the most that it may waste
@@ -55,9 +56,9 @@ class Demand:
 
     @cached_property
     def target_day(self) -> Integers:
-        """An early visit wastes part of the cycle, so a pylon is planned late, with a few days in hand."""
-        in_hand = np.minimum(DAYS_IN_HAND, np.minimum(self.cycle, 366) // CYCLE_DAYS_PER_DAY_IN_HAND)
-        return np.asarray(self.last_day - in_hand, np.int64)
+        """An early visit wastes part of the cycle, so a pylon is planned late, with a few spare days."""
+        spare = np.minimum(SPARE_DAYS, np.minimum(self.cycle, 366) // CYCLE_DAYS_PER_SPARE_DAY)
+        return np.asarray(self.last_day - spare, np.int64)
 
     @cached_property
     def is_due(self) -> Mask:
@@ -66,7 +67,7 @@ class Demand:
     @property
     def draft_days(self) -> range:
         """The target days of the pylons that fall due next after the horizon."""
-        first = max(0, self.days - DAYS_IN_HAND)
+        first = max(0, self.days - SPARE_DAYS)
         return range(first, first + DRAFT_DAYS)
 
     @cached_property
@@ -82,7 +83,7 @@ class Demand:
     def visit_prices(self, days: Integers) -> Floats:
         """For each node and each of these days."""
         days_used = (np.minimum(days, self.last_day[:, None]) - self.target_day[:, None]).clip(0)
-        risk = DAY_IN_HAND_PRICE * self.problem.workday_s * days_used**2
+        risk = SPARE_DAY_PRICE * self.problem.workday_s * days_used**2
         on_time: Floats = WASTE_PRICE * self.work_s[:, None] * self._wasted_share(days) + risk
         return on_time + self._late_prices(self.dates[days])
 

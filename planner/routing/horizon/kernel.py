@@ -14,7 +14,7 @@ Mask = NDArray[np.bool_]
 
 NOWHERE = -1
 BARRED = 1e30
-FULLNESS = 0.3  # a reward for full days, which lets the emptiest route run dry. From 0.5 on, it would reward detours
+FULLNESS = 0.3  # a reward for full days, so that the shortest route is emptied. From 0.5 on, it would reward detours
 MOST_RUINED = 12  # pylons near each other; a whole route may have more
 RETRIED = 4  # draws among the pylons that are left out, in each step
 SKIPPED_SHARE = 0.02  # of the places, which an insertion overlooks for variety

@@ -3,21 +3,16 @@
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
+from ...planning.ranking import Rank, rank
 from ..exchanges import within_limits
 from ..ordering import best_order
 from ..problem import PADDING_S
 from ..repair import Reason
 from .demand import Demand, Mask
 from .placing import DayRoute, Placing
-
-
-class Schedule(NamedTuple):
-    routes: list[DayRoute]
-    reasons: list[Reason]  # why pylons left the routes that were kept
 
 
 def plan_days(
@@ -27,12 +22,15 @@ def plan_days(
     may_regroup: bool = True,
     seed: int = 0,
     seconds: float | None = None,
-) -> Schedule:
-    """Place the pylons that are due around the kept routes, regroup those if it is worth it, and fill the new days."""
+) -> tuple[list[DayRoute], list[Reason]]:
+    """Place the pylons that are due around the kept routes, regroup those if it is worth it, and fill the new days.
+
+    The reasons say why pylons left the kept routes.
+    """
     fitted = [_fitted(demand, route) for route in kept]
     reasons: list[Reason] = ["overtime"] if _pylons(fitted) != _pylons(kept) else []
     if kept and not reasons and not may_regroup:
-        return Schedule(fitted, [])
+        return fitted, []
     placing = Placing(demand, demand.wanted(_mask(demand, fitted)), seed, seconds)
     routes = fitted + _seeded(placing, fitted)
     routes = placing.placed(routes, _waiting(placing.is_wanted, fitted))
@@ -40,7 +38,7 @@ def plan_days(
         routes, reason = regrouped
         reasons.append(reason)
     routes = _filled(placing, routes, fitted)
-    return Schedule(_balanced(demand, routes, fitted), reasons)
+    return _balanced(demand, routes, fitted), reasons
 
 
 def days_late(demand: Demand, routes: Iterable[DayRoute]) -> dict[int, int]:
@@ -69,7 +67,7 @@ def crews_needed(
 
     def would_do(crews: int) -> bool:
         more, kept = replace(demand, crews=crews), without_late_routes(demand, routes)
-        return keeps_up(plan_days(more, kept, seed=seed, seconds=seconds).routes)
+        return keeps_up(plan_days(more, kept, seed=seed, seconds=seconds)[0])
 
     if keeps_up(routes):
         return demand.crews
@@ -109,17 +107,13 @@ def _seeded(placing: Placing, kept: Sequence[DayRoute]) -> list[DayRoute]:
     """Insertion cannot begin a route with a pylon that has no day of its own, so these routes are laid out first."""
     demand, taken = placing.demand, _pylons(kept)
     lacks_a_day = demand.problem.round_trip_days_s() > demand.problem.workday_s
+    prices = demand.visit_prices(np.arange(demand.days))
     seeded: list[DayRoute] = []
     for route in demand.via_neighbours:
         used = [each.day for each in (*kept, *seeded) if each.stops]
         free = [day for day in range(demand.first_open_day, demand.days) if used.count(day) < demand.crews]
         if free and (placing.is_wanted & lacks_a_day)[list(route)].any() and taken.isdisjoint(route):
-            seeded.append(
-                DayRoute(
-                    min(free, key=demand.visit_prices(np.arange(demand.days))[list(route)].sum(axis=0).__getitem__),
-                    route,
-                )
-            )
+            seeded.append(DayRoute(min(free, key=prices[list(route)].sum(axis=0).__getitem__), route))
     return seeded
 
 
@@ -134,14 +128,13 @@ def _regrouped(
     opened = replace(placing, is_wanted=placing.is_wanted | _mask(demand, kept), homes=kept)
     found = opened.placed(routes, loose | _waiting(placing.is_wanted, kept))
     found[len(kept) :] = [route for route in found[len(kept) :] if placing.is_wanted[list(route.stops)].any()]
-    (new_lateness, new_days), (lateness, crew_days) = (_rank(demand, each) for each in (found, routes))
-    if (new_lateness, new_days) >= (lateness, crew_days):
-        return None
-    return found, "due_date" if new_lateness < lateness else "team"
+    gain = _rank(demand, found).gain_over(_rank(demand, routes))
+    return (found, gain) if gain in ("due_date", "team") else None
 
 
-def _rank(demand: Demand, routes: Sequence[DayRoute]) -> tuple[int, int]:
-    return sum(late**2 for late in days_late(demand, routes).values()), sum(bool(route.stops) for route in routes)
+def _rank(demand: Demand, routes: Sequence[DayRoute]) -> Rank:
+    days_s = [demand.problem.day_of(route.stops) for route in routes if route.stops]
+    return rank(demand.problem, days_s, days_late=days_late(demand, routes).values())
 
 
 def _filled(placing: Placing, routes: list[DayRoute], kept: Sequence[DayRoute]) -> list[DayRoute]:
@@ -174,7 +167,7 @@ def _balanced(demand: Demand, routes: list[DayRoute], kept: Sequence[DayRoute]) 
 
 
 def _evened(demand: Demand, new: Sequence[DayRoute]) -> list[DayRoute] | None:
-    """The routes in balance, if that loses no pylon a day in hand."""
+    """The routes in balance, if that loses no pylon a spare day."""
     latest = demand.target_day.copy()
     for day, route, _ in new:
         latest[list(route)] = np.maximum(latest[list(route)], day)

@@ -3,28 +3,22 @@
 import math
 import time
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from ...messages import Message
 from ...progress import SILENT, Progress
-from ..problem import Method, Problem, Route
-from .grouping import ITERATIONS, Grouping, Standing, improved_k_means
+from ..problem import Method, Plan, Problem, Route
+from .grouping import ITERATIONS, Standing, improved_k_means, standing_of, violation
 from .theorem import candidate_teams
 from .tours import TourBuilder, load_kernels
 
 TRIAL_SHARE = 1 / 4  # of the time left: for the single tour, and for each k until it fits
 
 
-class PaperPlan(NamedTuple):
-    routes: tuple[Route, ...]
-    candidates: tuple[int, ...]  # for the number of teams, by Theorem 1
-
-
 def plan_by_paper(
     problem: Problem, method: Method, *, seed: int, seconds: float | None = None, progress: Progress = SILENT
-) -> PaperPlan:
+) -> Plan:
     """Routes for a problem whose every pylon has a round trip of its own that fits the workday.
 
     No day runs overtime, unless `problem.teams` teams were not found to fit: then the overtime is the least
@@ -33,7 +27,7 @@ def plan_by_paper(
     if method not in ("greedy", "antcol", "sa"):
         raise ValueError(Message("routing.unknown_method", method=repr(method)))
     if problem.pylon_count == 0:
-        return PaperPlan((), ())
+        return Plan((), ())
     load_kernels(progress)
     deadline = time.monotonic() + (math.inf if seconds is None else seconds)
     builder = TourBuilder(problem.travel_s, method, np.random.default_rng(seed))
@@ -41,9 +35,10 @@ def plan_by_paper(
     candidates = tuple(teams_by_theorem(problem, tour))
     if problem.teams is not None:
         builder = replace(builder, random=np.random.default_rng(seed))  # the theorem is only reported
-        return PaperPlan(_try_teams(problem, problem.teams, builder, deadline, deadline, progress).routes, candidates)
-    teams = min(candidates[0], problem.pylon_count)
-    return PaperPlan(_fewest_that_fit(problem, teams, builder, deadline, progress), candidates)
+        routes = _try_teams(problem, problem.teams, builder, deadline, deadline, progress).routes
+    else:
+        routes = _fewest_that_fit(problem, min(candidates[0], problem.pylon_count), builder, deadline, progress)
+    return replace(Plan.of(problem, routes), theorem_teams=candidates)
 
 
 def teams_by_theorem(problem: Problem, tour: Route) -> list[int]:
@@ -69,7 +64,7 @@ def _fewest_that_fit(
     while not fallback or (teams < len(fallback) and time.monotonic() < deadline):
         trial_deadline = _trial_deadline(deadline)
         grouping = _try_teams(problem, teams, builder, trial_deadline, deadline, progress)
-        if grouping.standing(problem) >= Standing.FITS or teams == problem.pylon_count:
+        if standing_of(problem, grouping) >= Standing.FITS or teams == problem.pylon_count:
             return grouping.routes
         if time.monotonic() >= trial_deadline:
             split = tuple(part for route in grouping.routes for part in _split_into_days(problem, route))
@@ -86,13 +81,13 @@ def _trial_deadline(deadline: float) -> float:
 
 def _try_teams(
     problem: Problem, teams: int, builder: TourBuilder, trial_deadline: float, deadline: float, progress: Progress
-) -> Grouping:
+) -> Plan:
     """The paper's result if it fits the workday, or else the grouping with the least overtime."""
     label = Message("routing.grouping", n=teams, method=builder.method)
-    nearest: Grouping | None = None
+    nearest: Plan | None = None
     for iteration, (current, result) in enumerate(improved_k_means(problem, teams, builder, deadline)):
-        fits = result.standing(problem) >= Standing.FITS
-        nearest = result if fits else min(nearest or current, current, key=lambda seen: seen.violation(problem))
+        fits = standing_of(problem, result) >= Standing.FITS
+        nearest = result if fits else min(nearest or current, current, key=lambda seen: violation(problem, seen))
         progress.step(label, iteration, ITERATIONS)
         if time.monotonic() >= (deadline if fits else trial_deadline):
             break

@@ -2,12 +2,11 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
 
-from ..problem import Problem, Route
+from ..problem import Plan, Problem
 from .tours import TourBuilder
 
 ITERATIONS = 1000
@@ -22,34 +21,26 @@ class Standing(IntEnum):
     BOTH = 3
 
 
-@dataclass(frozen=True)
-class Grouping:
-    routes: tuple[Route, ...]
-    days_s: tuple[float, ...]
+def standing_of(problem: Problem, grouping: Plan) -> Standing:
+    longest_s = max(grouping.days_s)
+    if math.isinf(longest_s):
+        return Standing.NEITHER
+    balanced = problem.imbalance_of(grouping.days_s) == 0
+    return Standing(Standing.FITS * (longest_s <= problem.workday_s) + Standing.BALANCED * balanced)
 
-    @property
-    def total_s(self) -> float:
-        return sum(self.days_s)
 
-    def violation(self, problem: Problem) -> tuple[int, float]:
-        """The days that take a leg with no route, and the overtime of the others."""
-        possible_s = [day_s for day_s in self.days_s if math.isfinite(day_s)]
-        return len(self.days_s) - len(possible_s), problem.overtime_of(possible_s)
-
-    def standing(self, problem: Problem) -> Standing:
-        longest_s = max(self.days_s)
-        if math.isinf(longest_s):
-            return Standing.NEITHER
-        balanced = problem.imbalance_of(self.days_s) == 0
-        return Standing(Standing.FITS * (longest_s <= problem.workday_s) + Standing.BALANCED * balanced)
+def violation(problem: Problem, grouping: Plan) -> tuple[int, float]:
+    """The days that take a leg with no route, and the overtime of the others."""
+    possible_s = [day_s for day_s in grouping.days_s if math.isfinite(day_s)]
+    return len(grouping.days_s) - len(possible_s), problem.overtime_of(possible_s)
 
 
 def improved_k_means(
     problem: Problem, teams: int, builder: TourBuilder, deadline: float = math.inf
-) -> Iterator[tuple[Grouping, Grouping]]:
+) -> Iterator[tuple[Plan, Plan]]:
     """Yield each iteration's grouping, and the result so far."""
     routes = [builder.tour(group, deadline) for group in first_groups(problem, teams, builder.random)]
-    result = current = Grouping(tuple(routes), tuple(map(problem.day_of, routes)))
+    result = current = Plan.of(problem, routes)
     yield current, result
     for _ in range(ITERATIONS - 1):
         moved = move_one_pylon(problem, current, builder, deadline)
@@ -69,19 +60,19 @@ def first_groups(problem: Problem, teams: int, random: np.random.Generator) -> l
     return [(np.flatnonzero(owners == team) + 1).tolist() for team in range(teams)]
 
 
-def replaces(problem: Problem, current: Grouping, result: Grouping) -> bool:
+def replaces(problem: Problem, current: Plan, result: Plan) -> bool:
     """Steps 4 to 6. A result is never given up for one of a lower standing."""
-    standing, to_beat = current.standing(problem), result.standing(problem)
+    standing, to_beat = standing_of(problem, current), standing_of(problem, result)
     if standing != to_beat:
         return standing > to_beat
-    if current.total_s >= result.total_s:
+    if sum(current.days_s) >= sum(result.days_s):
         return False
-    if standing > Standing.NEITHER or math.isinf(result.total_s):
+    if standing > Standing.NEITHER or math.isinf(sum(result.days_s)):
         return True
     return bool(np.std(current.days_s) < np.std(result.days_s))
 
 
-def move_one_pylon(problem: Problem, grouping: Grouping, builder: TourBuilder, deadline: float) -> Grouping | None:
+def move_one_pylon(problem: Problem, grouping: Plan, builder: TourBuilder, deadline: float) -> Plan | None:
     """Step 7, and step 3 for the two teams that it changes. None if no pylon can move without emptying a team."""
     routes, days_s = list(grouping.routes), list(grouping.days_s)
     donors = [team for team, route in enumerate(routes) if len(route) > 1]
@@ -94,4 +85,4 @@ def move_one_pylon(problem: Problem, grouping: Grouping, builder: TourBuilder, d
     for team, pylons in ((longest, staying), (shortest, [*routes[shortest], moving])):
         routes[team] = builder.tour(pylons, deadline)
         days_s[team] = problem.day_of(routes[team])
-    return Grouping(tuple(routes), tuple(days_s))
+    return Plan(tuple(routes), tuple(days_s))

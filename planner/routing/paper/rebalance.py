@@ -6,10 +6,10 @@ The paper's days are partly balanced by detours, which no crew would drive. Here
 import math
 import time
 from collections.abc import Iterator, Sequence
-from itertools import islice
 
 import numpy as np
 
+from ...planning.ranking import Rank, rank
 from ..ordering import best_order
 from ..problem import Problem, Route
 
@@ -37,26 +37,21 @@ def in_best_order_and_balanced(
 def _improvement(problem: Problem, routes: Sequence[Route], days_s: list[float]) -> Change | None:
     """The first of the most promising changes that still helps when both routes are in their best order."""
 
-    def rank(change: Change) -> tuple[float, float, float]:
+    def rank_after(change: Change) -> Rank:
         after_s = [problem.day_of(change[team]) if team in change else day_s for team, day_s in enumerate(days_s)]
-        return _rank(problem, after_s)
+        found = rank(problem, after_s)
+        # The range hides a gain of any day but the longest and the shortest, so the deviation stands in for it.
+        is_uneven = found.imbalance_s and math.isfinite(found.cost_s)
+        return found._replace(imbalance_s=round(float(np.std(after_s)), 6)) if is_uneven else found
 
-    present = rank({})
+    present = rank_after({})
     for changes in (_moves, _swaps):
-        promising = sorted((change for pair in _pairs(days_s) for change in changes(problem, routes, *pair)), key=rank)
-        for change in islice(promising, TRIES):
+        possible = (change for pair in _pairs(days_s) for change in changes(problem, routes, *pair))
+        for change in sorted(possible, key=rank_after)[:TRIES]:
             ordered = {team: best_order(problem.travel_s, route) for team, route in change.items()}
-            if rank(ordered)[:2] < present[:2]:
+            if rank_after(ordered).gain_over(present):
                 return ordered
     return None
-
-
-def _rank(problem: Problem, days_s: Sequence[float]) -> tuple[float, float, float]:
-    """The overtime, how unevenly the days lie unless they are balanced, and the total."""
-    if math.isinf(total_s := sum(days_s)):
-        return math.inf, math.inf, math.inf
-    spread_s = float(np.std(days_s)) if problem.imbalance_of(days_s) > 0 else 0.0
-    return round(problem.overtime_of(days_s), 6), round(spread_s, 6), total_s
 
 
 def _pairs(days_s: list[float]) -> list[tuple[int, int]]:

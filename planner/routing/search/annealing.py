@@ -16,8 +16,9 @@ import numpy as np
 from ..problem import Problem, Route
 from .areas import two_areas
 from .budget import Allowance
+from .candidates import Candidate, candidate_of, route_cost_s
 from .chain import (
-    Schedule,
+    Cooling,
     advance,
     best_rank,
     copy_penalties,
@@ -32,10 +33,9 @@ from .chain import (
     weights_of,
 )
 from .context import Context
-from .kernels.state import BEST, CURRENT, NO_ROUTE_S, Chain, Network
+from .kernels.state import BEST, CURRENT, NO_ROUTE_S, Chain, LegTables
 from .kernels.steps import STEPS_PER_ROUND
 from .parameters import AnnealingParameters
-from .solution import Solution, route_cost_s, solution_of
 
 THREADS = 2  # always two, whatever the machine has, so that a seed gives the same plan everywhere
 _ROUNDS_PER_CALL = 20  # some ten milliseconds, after which a thread looks at the clock and at Ctrl-C
@@ -55,7 +55,7 @@ def anneal(
     strictness: float = 1.0,
     until_valid: bool = False,
     until_teams: int | None = None,
-) -> Solution:
+) -> Candidate:
     """The best plan of one annealing from `routes`. `parameters.py` explains share, heat and strictness.
 
     `problem` is the context's, or the same with another balance or number of teams. With `until_teams`, the annealing
@@ -68,18 +68,18 @@ def anneal(
     chains = [_informed_chain(context, problem, routes) for _ in range(chain_count)]
     heat = min(heat, max(tuning.least_heat, allowance.steps / (tuning.full_heat_steps_per_pylon * pylons)))
     hot_s, cold_s = _temperatures_s(context, routes)
-    schedule = replace(
-        _schedule(context, hot_s * strictness * heat, cold_s * strictness, strictness),
+    cooling = replace(
+        _cooling(context, hot_s * strictness * heat, cold_s * strictness, strictness),
         enough_teams=len(routes) if until_valid else until_teams or 0,
         packing=None if until_teams is None else context.parameters.packing,
     )
     split = chain_count == THREADS and len(routes) >= tuning.least_teams_to_split
-    best = _run_epochs(context, problem, chains, schedule, allowance, split=split)
-    solution = solution_of(problem, context.network, best or routes)
-    if solution.rank.teams == len(routes):
+    best = _run_epochs(context, problem, chains, cooling, allowance, split=split)
+    plan = candidate_of(problem, context.tables, best or routes)
+    if plan.rank.teams == len(routes):
         before_s = context.least_total_s.get(len(routes), math.inf)
         context.least_total_s[len(routes)] = min(before_s, *map(least_total_s, chains))
-    return solution
+    return plan
 
 
 def anneal_area(
@@ -90,13 +90,13 @@ def anneal_area(
     for chain in chains:
         set_window(chain, floor_s, cap_s)
     hot_s, cold_s = _temperatures_s(context, area)
-    schedule = _schedule(context, hot_s * strictness, cold_s, strictness)
-    return _run_epochs(context, context.problem, chains, schedule, context.budget.allow(share), split=False) or area
+    cooling = _cooling(context, hot_s * strictness, cold_s, strictness)
+    return _run_epochs(context, context.problem, chains, cooling, context.budget.allow(share), split=False) or area
 
 
 def _temperatures_s(context: Context, routes: Sequence[Route]) -> tuple[float, float]:
     """The first and the last, at full heat."""
-    tuning, leg_s = context.parameters.annealing, _typical_leg_s(context.network, routes)
+    tuning, leg_s = context.parameters.annealing, _typical_leg_s(context.tables, routes)
     workday_s = max(context.problem.workday_s, _LEAST_LEG_S) if context.firm_workday else math.inf
     return (
         min(leg_s * tuning.hot_legs, workday_s * tuning.firm_hot_workdays),
@@ -104,8 +104,8 @@ def _temperatures_s(context: Context, routes: Sequence[Route]) -> tuple[float, f
     )
 
 
-def _schedule(context: Context, hot_s: float, cold_s: float, strictness: float) -> Schedule:
-    return Schedule(
+def _cooling(context: Context, hot_s: float, cold_s: float, strictness: float) -> Cooling:
+    return Cooling(
         hot_s,
         cold_s,
         strictness,
@@ -131,30 +131,30 @@ class _Pace:
 
 
 def _run_epochs(
-    context: Context, problem: Problem, chains: list[Chain], schedule: Schedule, allowance: Allowance, *, split: bool
+    context: Context, problem: Problem, chains: list[Chain], cooling: Cooling, allowance: Allowance, *, split: bool
 ) -> list[Route]:
-    """Take the chains through the schedule, and return the best routes that any of them found."""
-    tuning, network = context.parameters.annealing, context.network
+    """Take the chains through the cooling, and return the best routes that any of them found."""
+    tuning, tables = context.parameters.annealing, context.tables
     random = np.random.default_rng(_draw_seed(context.random))
     pace = _pace(allowance, len(chains), tuning, split=split)
-    splitting_ends_at = 1 if schedule.packing else tuning.splitting_ends_at
+    splitting_ends_at = 1 if cooling.packing else tuning.splitting_ends_at
     with ThreadPoolExecutor(THREADS, thread_name_prefix="search") as threads:
         try:
             for epoch in range(pace.epochs):
                 if split and 0 < epoch < splitting_ends_at * pace.epochs:
                     whole, other = chains
                     halves = _halves(context, problem, whole, random)
-                    _run_epoch(context, threads, halves, schedule, pace, epoch)
+                    _run_epoch(context, threads, halves, cooling, pace, epoch)
                     join_parts(whole, halves)
-                    advance(network, whole, schedule, (epoch + 1) / pace.epochs, tuning.rounds_after_split)
+                    advance(tables, whole, cooling, (epoch + 1) / pace.epochs, tuning.rounds_after_split)
                     restart_from(other, whole)
                 else:
-                    _run_epoch(context, threads, chains, schedule, pace, epoch)
+                    _run_epoch(context, threads, chains, cooling, pace, epoch)
                     if epoch >= tuning.selection_starts_at * pace.epochs:
                         _replace_worst(chains, tuning.replaced_fraction)
                 context.budget.spend(allowance.share / pace.epochs)
                 best = min(map(best_rank, chains))
-                if (best.overtime_s == 0 and best.teams <= schedule.enough_teams) or pace.time_used() >= 1:
+                if (best.overtime_s == 0 and best.teams <= cooling.enough_teams) or pace.time_used() >= 1:
                     break
         finally:
             pace.cancelled.set()  # after Ctrl-C, the threads need not finish their epoch
@@ -169,10 +169,10 @@ def _pace(allowance: Allowance, chain_count: int, tuning: AnnealingParameters, *
 
 
 def _run_epoch(
-    context: Context, threads: ThreadPoolExecutor, chains: list[Chain], schedule: Schedule, pace: _Pace, epoch: int
+    context: Context, threads: ThreadPoolExecutor, chains: list[Chain], cooling: Cooling, pace: _Pace, epoch: int
 ) -> None:
     jobs = [
-        threads.submit(_advance_each, context.network, chains[thread::THREADS], schedule, pace, epoch)
+        threads.submit(_advance_each, context.tables, chains[thread::THREADS], cooling, pace, epoch)
         for thread in range(THREADS)
     ]
     while wait(jobs, timeout=_PROGRESS_EVERY_S).not_done:
@@ -181,14 +181,14 @@ def _run_epoch(
         job.result()
 
 
-def _advance_each(network: Network, chains: Sequence[Chain], schedule: Schedule, pace: _Pace, epoch: int) -> None:
+def _advance_each(tables: LegTables, chains: Sequence[Chain], cooling: Cooling, pace: _Pace, epoch: int) -> None:
     """Take one thread's chains through the epoch, one after another."""
     for index, chain in enumerate(chains):
         rounds, done = 0, 0.0
         while done < 1 and not pace.cancelled.is_set():
             wanted = pace.rounds_per_epoch - rounds if pace.seconds is None else 1 + rounds // _BATCH_GROWTH
             batch = min(_ROUNDS_PER_CALL, wanted)
-            advance(network, chain, schedule, (epoch + done) / pace.epochs, batch)
+            advance(tables, chain, cooling, (epoch + done) / pace.epochs, batch)
             rounds += batch
             if pace.seconds is None:
                 done = rounds / pace.rounds_per_epoch
@@ -208,7 +208,7 @@ def _halves(context: Context, problem: Problem, whole: Chain, random: np.random.
     """A partial chain for each of two areas, under the whole plan's window and weights."""
     halves = [
         new_chain(problem, area, seed=_draw_seed(random), partial=True, penalties=context.parameters.penalties)
-        for area in two_areas(context.network, routes_of(whole, CURRENT), random)
+        for area in two_areas(context.tables, routes_of(whole, CURRENT), random)
         if area
     ]
     for half in halves:
@@ -221,7 +221,7 @@ def _informed_chain(context: Context, problem: Problem, routes: Sequence[Route],
     seed = _draw_seed(context.random)
     chain = new_chain(problem, routes, seed=seed, partial=partial, penalties=context.parameters.penalties)
     for route in sorted(context.reordered_routes):
-        record_best_order(context.network, chain, route, route_cost_s(context.network, route))
+        record_best_order(context.tables, chain, route, route_cost_s(context.tables, route))
     return chain
 
 
@@ -229,9 +229,9 @@ def _draw_seed(random: np.random.Generator) -> int:
     return int(random.integers(2**63))
 
 
-def _typical_leg_s(network: Network, routes: Sequence[Route]) -> float:
+def _typical_leg_s(tables: LegTables, routes: Sequence[Route]) -> float:
     """The mean of the part of a leg that a plan can change. It is the unit of the temperatures."""
-    legs_s = np.concatenate([network.leg_s[[0, *route], [*route, 0]] for route in routes])
-    fixed_s = np.concatenate([network.least_added_s[[*route, 0]] for route in routes])
+    legs_s = np.concatenate([tables.leg_s[[0, *route], [*route, 0]] for route in routes])
+    fixed_s = np.concatenate([tables.least_added_s[[*route, 0]] for route in routes])
     known = legs_s < NO_ROUTE_S
     return float(max((legs_s - fixed_s)[known].mean(), legs_s[known].mean() * _LEAST_LEG_FRACTION, _LEAST_LEG_S))

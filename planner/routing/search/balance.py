@@ -7,18 +7,18 @@ import numpy as np
 
 from .annealing import anneal, anneal_area
 from .areas import area_around
+from .candidates import Candidate, candidate_of, route_cost_s
 from .context import Context
 from .route_order import better_in_best_order, in_best_order
-from .solution import Solution, route_cost_s, solution_of
 
 
-def balance_days(context: Context, start: Solution) -> Solution:
+def balance_days(context: Context, start: Candidate) -> Candidate:
     """Balance the days and shorten them."""
     budget, tuning, outliers = context.budget, context.parameters.balance, context.parameters.outliers
 
-    def annealed(solution: Solution, of_rest: float, heat: float, strictness: float = 1.0) -> Solution:
+    def annealed(plan: Candidate, of_rest: float, heat: float, strictness: float = 1.0) -> Candidate:
         share = budget.left * of_rest
-        return anneal(context, context.problem, solution.routes, share, heat=heat, strictness=strictness)
+        return anneal(context, context.problem, plan.routes, share, heat=heat, strictness=strictness)
 
     probed = annealed(start, tuning.probe_of_rest, tuning.probe_heat)
     before_s = budget.elapsed_s
@@ -45,17 +45,17 @@ def balance_days(context: Context, start: Solution) -> Solution:
     return best
 
 
-def balance_price_s(context: Context, best: Solution) -> float:
+def balance_price_s(context: Context, best: Candidate) -> float:
     """What balance adds to the shortest plan seen with as many teams. The rest of the budget looks for that plan."""
     teams, tuning = best.rank.teams, context.parameters.balance
     if context.problem.balance_s is None or best.rank.overtime_s > 0 or teams == 1:
         return 0.0
     unbalanced = replace(context.problem, balance_s=None, teams=teams)
     anneal(context, unbalanced, best.routes, context.budget.left * tuning.price_of_rest, heat=tuning.price_heat)
-    return max(0.0, best.rank.total_s - context.least_total_s.get(teams, math.inf))
+    return max(0.0, best.rank.cost_s - context.least_total_s.get(teams, math.inf))
 
 
-def _fix_outliers(context: Context, best: Solution, *, reserved: float) -> Solution:
+def _fix_outliers(context: Context, best: Candidate, *, reserved: float) -> Candidate:
     """In a large plan that misses its balance, work on the days outside it one by one."""
     budget, tuning = context.budget, context.parameters.outliers
     if best.rank.teams < tuning.least_teams or best.rank.overtime_s > 0:
@@ -67,15 +67,15 @@ def _fix_outliers(context: Context, best: Solution, *, reserved: float) -> Solut
     return best
 
 
-def fix_worst_outlier(context: Context, solution: Solution, share: float) -> Solution:
+def fix_worst_outlier(context: Context, plan: Candidate, share: float) -> Candidate:
     """Find the window that holds the most days. Anneal the day farthest outside it, with the routes around it."""
-    network, tuning = context.network, context.parameters.outliers
-    days_s = np.array([route_cost_s(network, route) for route in solution.routes])
+    tables, tuning = context.tables, context.parameters.outliers
+    days_s = np.array([route_cost_s(tables, route) for route in plan.routes])
     width_s = context.problem.balance_s or 0.0
     inside = (days_s[:, None] >= days_s) & (days_s[:, None] - width_s <= days_s)
     cap_s = days_s[inside.sum(axis=1).argmax()]
     floor_s = cap_s - width_s
-    outlier = solution.routes[np.maximum(days_s - cap_s, floor_s - days_s).argmax()]
-    area = area_around(network, outlier, solution.routes, tuning.neighbours, context.random)
+    outlier = plan.routes[np.maximum(days_s - cap_s, floor_s - days_s).argmax()]
+    area = area_around(tables, outlier, plan.routes, tuning.neighbours, context.random)
     fixed = anneal_area(context, area, share, floor_s=floor_s, cap_s=cap_s, strictness=tuning.strictness)
-    return solution_of(context.problem, network, [*(route for route in solution.routes if route not in area), *fixed])
+    return candidate_of(context.problem, tables, [*(route for route in plan.routes if route not in area), *fixed])

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ...planning.ranking import Rank
 from ..ordering import PROVEN_STOPS
 from ..problem import Problem, Route
-from .kernels.state import CHAIN_STATE, CURRENT, NO_ROUTE_S, TRIAL, Chain, Network
+from .kernels.state import CHAIN_STATE, CURRENT, NO_ROUTE_S, TRIAL, Chain, LegTables
 from .kernels.steps import run_rounds
 from .parameters import DEFAULTS, PackingParameters, PenaltyParameters
-from .solution import Rank
 
 _WEIGHTS = ("overtime_weight", "cap_weight", "floor_weight")
 _WINDOW = ("cap_s", "floor_s")
@@ -20,7 +20,7 @@ _KNOWN_SLOTS = 2**14  # a power of two, because the kernels find a slot with a b
 
 
 @dataclass(frozen=True)
-class Schedule:
+class Cooling:
     """How one annealing runs."""
 
     hot_s: float
@@ -65,11 +65,11 @@ def new_chain(
     return chain
 
 
-def advance(network: Network, chain: Chain, schedule: Schedule, done: float, rounds: int) -> None:
-    """Run some rounds of steps. `done` is the position in the schedule, from 0 to 1."""
-    state, penalties = chain.state[0], schedule.penalties
-    state["temperature_s"] = _between(schedule.hot_s, schedule.cold_s, done)
-    if schedule.overloaded:
+def advance(tables: LegTables, chain: Chain, cooling: Cooling, done: float, rounds: int) -> None:
+    """Run some rounds of steps. `done` is the position in the cooling, from 0 to 1."""
+    state, penalties = chain.state[0], cooling.penalties
+    state["temperature_s"] = _between(cooling.hot_s, cooling.cold_s, done)
+    if cooling.overloaded:
         # Every added second is overtime too, and the temperature must allow for that.
         state["temperature_s"] *= 1 + penalties.overloaded_overtime_weight
         state["most_overtime_weight"] = penalties.overloaded_overtime_weight
@@ -77,13 +77,13 @@ def advance(network: Network, chain: Chain, schedule: Schedule, done: float, rou
         state["highest_cap_s"], state["steepening"] = NO_ROUTE_S, 0
     else:
         most_weight = _between(penalties.most_weight_hot, penalties.most_weight_cold, done)
-        state["most_cap_weight"] = most_weight * schedule.strictness
+        state["most_cap_weight"] = most_weight * cooling.strictness
         state["most_overtime_weight"] = penalties.overtime_factor * state["most_cap_weight"]
-    if done == 0 and schedule.strictness > 1:
+    if done == 0 and cooling.strictness > 1:
         state["overtime_weight"], state["cap_weight"] = state["most_overtime_weight"], state["most_cap_weight"]
-    if schedule.firm_workday:
+    if cooling.firm_workday:
         state["firm_workday"], state["overtime_weight"] = True, penalties.firm_overtime_weight
-    if packing := schedule.packing:
+    if packing := cooling.packing:
         state["waste_weight"] = _between(packing.first_waste_weight, packing.last_waste_weight, done)
         state["waste_scale_s"] = state["workday_s"] * _between(
             packing.first_waste_scale, packing.last_waste_scale, done
@@ -92,11 +92,11 @@ def advance(network: Network, chain: Chain, schedule: Schedule, done: float, rou
         best_range_s = state["balance_s"] + state["best_imbalance_s"]
         narrowed = penalties.window_of_best_range - penalties.early_narrowing * (1 - done) ** 2
         state["width_s"] = max(state["balance_s"], best_range_s * narrowed)
-    run_rounds(network, chain, rounds)
+    run_rounds(tables, chain, rounds)
 
 
 def _between(first: float, last: float, done: float) -> float:
-    """A value that changes by the same factor in each part of the schedule."""
+    """A value that changes by the same factor in each part of the cooling."""
     return float(first * (last / first) ** done)
 
 
@@ -107,7 +107,8 @@ def routes_of(chain: Chain, plan: int) -> list[Route]:
 
 
 def best_rank(chain: Chain) -> Rank:
-    return Rank._make(chain.state[0][f"best_{goal}"] for goal in Rank._fields)
+    state = chain.state[0]
+    return Rank(state["best_overtime_s"], 0, state["best_teams"], state["best_imbalance_s"], state["best_total_s"])
 
 
 def least_total_s(chain: Chain) -> float:
@@ -149,9 +150,9 @@ def join_parts(chain: Chain, parts: Sequence[Chain]) -> None:
     _copy_state(chain, max(parts, key=lambda part: sum(weights_of(part))), _WEIGHTS)
 
 
-def record_best_order(network: Network, chain: Chain, route: Route, day_s: float) -> None:
+def record_best_order(tables: LegTables, chain: Chain, route: Route, day_s: float) -> None:
     """Tell the chain a route's shortest day, so that it cannot reach balance by a worse order of the same pylons."""
-    key = np.bitwise_xor.reduce(network.key[list(route)])
+    key = np.bitwise_xor.reduce(tables.key[list(route)])
     slot = int(key) % _KNOWN_SLOTS
     chain.known_key[slot], chain.known_day_s[slot] = key, day_s
 

@@ -6,14 +6,14 @@ import numpy as np
 
 from ..problem import Problem, Route
 from .budget import Budget
-from .kernels.state import Network
+from .kernels.state import LegTables
 from .parameters import DEFAULTS, SearchParameters
 
 
 @dataclass
 class Context:
     problem: Problem
-    network: Network
+    tables: LegTables
     budget: Budget
     random: np.random.Generator
     parameters: SearchParameters = DEFAULTS

@@ -2,28 +2,28 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
-from ..problem import Problem, Route
+from ...planning.ranking import rank
+from ..problem import Plan, Problem, Route
 from .kernels.state import NO_ROUTE_S
-from .solution import Rank, rank_of
 
 MOST_PYLONS = 9  # 21,147 groupings
 
 
-def try_every_grouping(problem: Problem) -> tuple[tuple[Route, ...], float]:
-    """The best routes, and what balance adds to their total."""
+def try_every_grouping(problem: Problem) -> Plan:
     best_route = _best_routes(problem)
     day_s = {group: min(problem.day_of(route), NO_ROUTE_S) for group, route in best_route.items()}
     longest_s = problem.workday_s if problem.teams is None else math.inf
     usable = {group for group in day_s if day_s[group] <= longest_s or group.bit_count() == 1}
-    ranked: list[tuple[Rank, tuple[int, ...]]] = [
-        (rank_of(problem, [day_s[group] for group in groups]), groups)
+    ranked = [
+        (rank(problem, [day_s[group] for group in groups]), groups)
         for groups in _groupings(2**problem.pylon_count - 1, usable)
         if problem.teams in (None, len(groups))
     ]
     best, groups = min(ranked)
-    least_total_s = min(rank.total_s for rank, _ in ranked if rank[:2] == best[:2])
-    return tuple(best_route[group] for group in groups), best.total_s - least_total_s
+    least_total_s = min(each._replace(imbalance_s=0) for each, _ in ranked).cost_s
+    return replace(Plan.of(problem, map(best_route.__getitem__, groups)), balance_price_s=best.cost_s - least_total_s)
 
 
 def _best_routes(problem: Problem) -> dict[int, Route]:

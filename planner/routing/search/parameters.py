@@ -83,7 +83,7 @@ class AnnealingParameters(_Checked):
     rounds_per_split: int = _at_least(1, default=200)
     # The window of allowed days moves only on the whole plan, which gets a few rounds after each split.
     rounds_after_split: int = _at_least(1, default=3)
-    # The end of the schedule runs on whole plans, because only those can be ranked.
+    # The end of the cooling runs on whole plans, because only those can be ranked.
     splitting_ends_at: float = _fraction(0.85)
     # Under a firm workday, a plan is as loose as it is hot. Long legs must not raise the temperatures beyond these.
     firm_hot_workdays: float = _fraction(0.007)

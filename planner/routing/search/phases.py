@@ -1,36 +1,28 @@
 """The search from end to end: a first plan, then fewer teams, then balance and the least time.
 
-A phase is a function that takes the context and a solution, and returns a solution.
+A phase is a function that takes the context and a plan, and returns a plan.
 """
 
 import time
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
 from ...progress import Progress
 from ..bounds.floors import Counting, fewest_teams
-from ..problem import Problem, Route
+from ..problem import Plan, Problem, Route
 from .balance import balance_days, balance_price_s
 from .budget import budget_for
+from .candidates import Candidate, candidate_of
 from .context import Context
 from .exhaustive import MOST_PYLONS, try_every_grouping
-from .network import build_network
+from .leg_tables import build_leg_tables
 from .parameters import DEFAULTS, SearchParameters
 from .precompile import compile_search
 from .route_order import better_in_best_order, shorten_single_tour
-from .solution import Solution, solution_of
 from .team_count import first_plan, first_plan_with_teams, packed_plan, remove_teams
-
-
-@dataclass(frozen=True)
-class SearchResult:
-    routes: tuple[Route, ...]
-    balance_price_s: float
-    search_s: float
-    counting: Counting | None = None  # for the bounds, if the search made it
 
 
 def search(
@@ -42,27 +34,30 @@ def search(
     start: Sequence[Route],
     progress: Progress,
     parameters: SearchParameters = DEFAULTS,
-) -> SearchResult:
-    """Plan at least one pylon, each of which fits a day alone. `start` names no pylon twice and no empty route."""
+) -> tuple[Plan, Counting | None]:
+    """Plan at least one pylon, each of which fits a day alone. `start` names no pylon twice and no empty route.
+
+    The plan has no bounds yet. If the search counted any, they come with it, as they are slow to count again.
+    """
     if problem.pylon_count <= MOST_PYLONS:
         started = time.perf_counter()
-        return SearchResult(*try_every_grouping(problem), time.perf_counter() - started)
+        return replace(try_every_grouping(problem), search_s=time.perf_counter() - started), None
     compile_search(progress)
     started = time.perf_counter()
     with ThreadPoolExecutor(1) as thread:
-        network = thread.submit(build_network, problem)
+        tables = thread.submit(build_leg_tables, problem)
         counting = Counting(problem)
         teams_bound = fewest_teams(counting.floors(problem.workday_s), problem.workday_s)
     teams = problem.teams or teams_bound
     budget = budget_for(problem.pylon_count, teams, seconds, effort, parameters.work, progress, started)
-    context = Context(problem, network.result(), budget, np.random.default_rng(seed % 2**64), parameters)
+    context = Context(problem, tables.result(), budget, np.random.default_rng(seed % 2**64), parameters)
     best = _run_phases(context, start, teams_bound)
     price_s = balance_price_s(context, best)
     budget.close()
-    return SearchResult(best.routes, price_s, budget.elapsed_s, counting)
+    return replace(Plan.of(problem, best.routes), balance_price_s=price_s, search_s=budget.elapsed_s), counting
 
 
-def _run_phases(context: Context, start: Sequence[Route], teams_bound: int) -> Solution:
+def _run_phases(context: Context, start: Sequence[Route], teams_bound: int) -> Candidate:
     problem = context.problem
     is_large = teams_bound >= context.parameters.packing.least_teams
     if problem.teams is not None:
@@ -74,5 +69,5 @@ def _run_phases(context: Context, start: Sequence[Route], teams_bound: int) -> S
     best = shorten_single_tour(context, best) if best.rank.teams == 1 else balance_days(context, best)
     start_is_complete = sum(map(len, start)) == problem.pylon_count and problem.teams in (None, len(start))
     if start_is_complete:  # the answer must be no worse than it
-        best = better_in_best_order(context, best, solution_of(problem, context.network, start))
+        best = better_in_best_order(context, best, candidate_of(problem, context.tables, start))
     return best

@@ -6,9 +6,9 @@ from ...messages import Message
 from ...progress import Progress
 from ..compiled import needs_compiling
 from ..problem import Problem
-from .chain import Schedule, advance, new_chain
+from .chain import Cooling, advance, new_chain
 from .kernels.steps import run_rounds
-from .network import build_network
+from .leg_tables import build_leg_tables
 
 
 def search_needs_compiling() -> bool:
@@ -20,4 +20,4 @@ def compile_search(progress: Progress) -> None:
     if search_needs_compiling():
         progress.say(Message("routing.compiling_search"))
     tiny = Problem(np.ones((2, 2)), np.zeros(2), workday_s=2, balance_s=None)
-    advance(build_network(tiny), new_chain(tiny, [(1,)], seed=0), Schedule(1, 1), done=0, rounds=0)
+    advance(build_leg_tables(tiny), new_chain(tiny, [(1,)], seed=0), Cooling(1, 1), done=0, rounds=0)

@@ -6,32 +6,32 @@ from dataclasses import replace
 
 from ..problem import Route
 from .annealing import anneal
+from .candidates import Candidate, best_of, candidate_of, cut_to_fit, fewer_routes, first_routes, split_into
 from .context import Context
-from .solution import Solution, best_of, cut_to_fit, fewer_routes, first_routes, solution_of, split_into
 
 
-def first_plan(context: Context, start: Sequence[Route]) -> Solution:
+def first_plan(context: Context, start: Sequence[Route]) -> Candidate:
     """A plan without overtime, with as many teams as that takes."""
-    problem, network = replace(context.problem, balance_s=None, teams=None), context.network
+    problem, tables = replace(context.problem, balance_s=None, teams=None), context.tables
     tuning = context.parameters.first_plan
-    routes = start or first_routes(network, problem.workday_s)
+    routes = start or first_routes(tables, problem.workday_s)
     annealed = anneal(context, problem, routes, tuning.share, heat=tuning.start_heat if start else 1)
-    valid = solution_of(problem, network, cut_to_fit(network, annealed.routes, problem.workday_s))
+    valid = candidate_of(problem, tables, cut_to_fit(tables, annealed.routes, problem.workday_s))
     if start and valid.rank.teams > len(start):
         # A start with far too few teams, or with many legs that have no route, is worse than no start.
-        return best_of(valid, solution_of(problem, network, first_routes(network, problem.workday_s)))
+        return best_of(valid, candidate_of(problem, tables, first_routes(tables, problem.workday_s)))
     return valid
 
 
-def packed_plan(context: Context, start: Sequence[Route], enough_teams: int) -> Solution:
+def packed_plan(context: Context, start: Sequence[Route], enough_teams: int) -> Candidate:
     """For a large plan: one without overtime, from which a single annealing has freed as many teams as it could.
 
     With hundreds of teams, removing some and then annealing the overtime away fails. A far valley gives up a trip for
     a little overtime, and no step is large enough to bring that trip back. So here no plan ever has overtime.
     """
-    problem, network = replace(context.problem, balance_s=None, teams=None), context.network
+    problem, tables = replace(context.problem, balance_s=None, teams=None), context.tables
     tuning = context.parameters.packing
-    valid = solution_of(problem, network, start or first_routes(network, problem.workday_s))
+    valid = candidate_of(problem, tables, start or first_routes(tables, problem.workday_s))
     if valid.rank.overtime_s > 0 or sum(map(len, valid.routes)) < problem.pylon_count:
         valid = first_plan(context, start)
     context.firm_workday = valid.rank.overtime_s == 0
@@ -41,36 +41,36 @@ def packed_plan(context: Context, start: Sequence[Route], enough_teams: int) -> 
     return anneal(context, problem, valid.routes, context.budget.left * of_rest, until_teams=enough_teams)
 
 
-def first_plan_with_teams(context: Context, start: Sequence[Route], teams: int, teams_bound: int) -> Solution:
+def first_plan_with_teams(context: Context, start: Sequence[Route], teams: int, teams_bound: int) -> Candidate:
     """A plan with exactly so many teams, and without overtime if one is found."""
-    problem, network = replace(context.problem, balance_s=None), context.network
+    problem, tables = replace(context.problem, balance_s=None), context.tables
     tuning = context.parameters.first_plan
     if context.parameters.packing.least_teams <= teams_bound <= teams:
         start = packed_plan(context, start, teams).routes
-        packed = solution_of(problem, network, split_into(network, start, teams))
+        packed = candidate_of(problem, tables, split_into(tables, start, teams))
         context.firm_workday = packed.rank.teams == teams and packed.rank.overtime_s == 0
         if context.firm_workday:
             return packed
-    routes = start if sum(map(len, start)) >= teams else first_routes(network, problem.workday_s)
-    routes = fewer_routes(network, split_into(network, routes, teams), teams)
+    routes = start if sum(map(len, start)) >= teams else first_routes(tables, problem.workday_s)
+    routes = fewer_routes(tables, split_into(tables, routes, teams), teams)
     best = anneal(context, problem, routes, tuning.share, heat=tuning.start_heat if start else 1)
     if best.rank.overtime_s > 0:
         share = tuning.fitting_share if teams >= teams_bound else tuning.impossible_fitting_share
         best = best_of(best, _remove_overtime(context, best.routes, share))
-    context.overloaded = best.rank.total_s > teams * problem.workday_s
+    context.overloaded = best.rank.cost_s > teams * problem.workday_s
     return best
 
 
-def remove_teams(context: Context, valid: Solution, teams_bound: int) -> Solution:
+def remove_teams(context: Context, valid: Candidate, teams_bound: int) -> Candidate:
     """Remove teams for as long as the others can do the work without overtime. No plan has fewer than the bound."""
     problem, budget, tuning = context.problem, context.budget, context.parameters.fewer_teams
     reserved = tuning.reserved_share_without_balance if problem.balance_s is None else tuning.reserved_share
     share, most_removed, attempt = tuning.first_share, valid.rank.teams, valid
     while valid.rank.teams > max(1, teams_bound) and budget.left > reserved + tuning.least_spare_share:
-        spare = valid.rank.teams - max(teams_bound, valid.rank.total_s / problem.workday_s)
+        spare = valid.rank.teams - max(teams_bound, valid.rank.cost_s / problem.workday_s)
         removed = max(1, min(int(spare * tuning.removed_fraction), most_removed))
         teams = valid.rank.teams - removed
-        routes = attempt.routes if attempt.rank.teams == teams else fewer_routes(context.network, valid.routes, teams)
+        routes = attempt.routes if attempt.rank.teams == teams else fewer_routes(context.tables, valid.routes, teams)
         share = min(share, budget.left - reserved)
         attempt = _remove_overtime(context, routes, share)
         if attempt.rank.overtime_s == 0:
@@ -84,12 +84,12 @@ def remove_teams(context: Context, valid: Solution, teams_bound: int) -> Solutio
     return valid
 
 
-def _remove_overtime(context: Context, routes: Sequence[Route], share: float) -> Solution:
+def _remove_overtime(context: Context, routes: Sequence[Route], share: float) -> Candidate:
     """Try to fit these routes into the workday: first by saving travel and then, if the total fits, by packing."""
     problem, tuning = replace(context.problem, balance_s=None), context.parameters.fewer_teams
     heat = min(1, share * tuning.heat_per_share)
     shortened = anneal(context, problem, routes, share * tuning.saving_fraction, heat=heat, until_valid=True)
-    if shortened.rank.overtime_s == 0 or shortened.rank.total_s > shortened.rank.teams * problem.workday_s:
+    if shortened.rank.overtime_s == 0 or shortened.rank.cost_s > shortened.rank.teams * problem.workday_s:
         return shortened
     packed = anneal(
         context,
@@ -103,13 +103,13 @@ def _remove_overtime(context: Context, routes: Sequence[Route], share: float) ->
     return best_of(shortened, packed)
 
 
-def _is_near_miss(context: Context, attempt: Solution, share: float) -> bool:
+def _is_near_miss(context: Context, attempt: Candidate, share: float) -> bool:
     """Whether a longer attempt might save enough driving to fit the days."""
     workday_s, tuning = context.problem.workday_s, context.parameters.fewer_teams
     if share < tuning.conclusive_share:
         return True
-    missing_s = attempt.rank.total_s - attempt.rank.teams * workday_s
-    driving_s = attempt.rank.total_s - float(context.network.least_added_s.sum())
+    missing_s = attempt.rank.cost_s - attempt.rank.teams * workday_s
+    driving_s = attempt.rank.cost_s - float(context.tables.least_added_s.sum())
     scale = 1 / math.sqrt(share)
     return (
         missing_s < tuning.near_miss_driving * scale * driving_s

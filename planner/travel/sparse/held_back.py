@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ...errors import InputError
 from ...messages import Message, counted, joined, some_of
+from ...planning.ranking import rank
 from ...project.settings import Settings
 from ...routing.problem import Plan, Problem
 from ...routing.solve import solve
@@ -37,7 +38,7 @@ def at_best_guesses(matrix: Matrix, survey: Survey) -> Matrix:
 def could_be_better(problem: Problem, plan: Plan) -> bool:
     """In a goal that ranks above the total time."""
     spare_teams = problem.teams is None and len(plan.routes) > plan.bounds.teams
-    return bool(plan.routes) and (spare_teams or bool(plan.unplanned) or max(_excesses_s(problem, plan)) > 0)
+    return bool(plan.routes) and (spare_teams or bool(plan.unplanned) or not rank(problem, plan.days_s).keeps_limits)
 
 
 def better_with_guesses(
@@ -68,19 +69,13 @@ def held_back_warning(
     return joined([finding, by_run, Message("sparse.full_crawl_buys", n=len(lacking))])
 
 
-def _excesses_s(problem: Problem, plan: Plan) -> tuple[float, float]:
-    return problem.overtime_of(plan.days_s), problem.imbalance_of(plan.days_s)
-
-
 def _gain(problem: Problem, plan: Plan, better: Plan, settings: Settings) -> Message | None:
-    (overtime_s, imbalance_s), (less_overtime_s, less_imbalance_s) = (_excesses_s(problem, p) for p in (plan, better))
     if len(better.unplanned) < len(plan.unplanned):
         return Message("sparse.gain_pylons")
-    if overtime_s - less_overtime_s > WORTHWHILE_S or less_overtime_s == 0 < overtime_s:
-        return Message("sparse.gain_overtime")
-    if len(better.routes) < len(plan.routes):
-        fewer = counted(len(better.routes), "route" if settings.crews else "team")
-        return Message("sparse.gain_teams", fewer=fewer, n=len(plan.routes))
-    if imbalance_s - less_imbalance_s > WORTHWHILE_S or less_imbalance_s == 0 < imbalance_s:
-        return Message("sparse.gain_balance")
-    return None
+    fewer = counted(len(better.routes), "route" if settings.crews else "team")
+    gains = {
+        "overtime": Message("sparse.gain_overtime"),
+        "team": Message("sparse.gain_teams", fewer=fewer, n=len(plan.routes)),
+        "balance": Message("sparse.gain_balance"),
+    }
+    return gains.get(rank(problem, better.days_s).gain_over(rank(problem, plan.days_s), least_s=WORTHWHILE_S) or "")

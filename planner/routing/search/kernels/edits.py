@@ -1,7 +1,7 @@
 """Elementary changes to a chain's TRIAL plan, and keeping or undoing them."""
 
 from ...compiled import inner_kernel
-from .state import CURRENT, TRIAL, Chain, Network, unsigned_range
+from .state import CURRENT, TRIAL, Chain, LegTables, unsigned_range
 
 
 @inner_kernel
@@ -21,13 +21,13 @@ def touch(chain: Chain, team: int) -> None:
 
 
 @inner_kernel
-def measure(network: Network, chain: Chain, team: int) -> None:
+def measure(tables: LegTables, chain: Chain, team: int) -> None:
     """Recompute the route's legs, its day and `team_of` from its stops."""
     stops, legs_s = chain.stops[TRIAL, team], chain.leg_s[team]
     following = stops[1:]
     day_s = 0.0
     for place in unsigned_range(0, chain.size[TRIAL, team] + 1):
-        leg_s = network.leg_s[stops[place], following[place]]
+        leg_s = tables.leg_s[stops[place], following[place]]
         legs_s[place] = leg_s
         day_s += leg_s
         chain.team_of[stops[place]] = team
@@ -44,10 +44,10 @@ def place_of(chain: Chain, team: int, pylon: int) -> int:
 
 
 @inner_kernel
-def insert(network: Network, chain: Chain, pylon: int, team: int, after: int) -> None:
+def insert(tables: LegTables, chain: Chain, pylon: int, team: int, after: int) -> None:
     stops, legs_s = chain.stops[TRIAL, team], chain.leg_s[team]
     size = chain.size[TRIAL, team]
-    in_s, out_s = network.leg_into_s[pylon, stops[after]], network.leg_s[pylon, stops[after + 1]]
+    in_s, out_s = tables.leg_into_s[pylon, stops[after]], tables.leg_s[pylon, stops[after + 1]]
     chain.day_s[TRIAL, team] += in_s + out_s - legs_s[after]
     legs_s[after] = in_s
     carried, carried_s = pylon, out_s
@@ -61,11 +61,11 @@ def insert(network: Network, chain: Chain, pylon: int, team: int, after: int) ->
 
 
 @inner_kernel
-def remove(network: Network, chain: Chain, team: int, first: int, count: int) -> None:
+def remove(tables: LegTables, chain: Chain, team: int, first: int, count: int) -> None:
     """Take `count` stops out of a route, starting at place `first`."""
     state = chain.state[0]
     stops, legs_s = chain.stops[TRIAL, team], chain.leg_s[team]
-    bridge_s = network.leg_s[stops[first - 1], stops[first + count]]
+    bridge_s = tables.leg_s[stops[first - 1], stops[first + count]]
     change_s = bridge_s - legs_s[first - 1]
     legs_s[first - 1] = bridge_s
     for place in range(first, first + count):
@@ -91,14 +91,14 @@ def copy_route(chain: Chain, team: int, source: int, target: int) -> None:
 
 
 @inner_kernel
-def keep_or_undo(network: Network, chain: Chain, keep: bool) -> None:
+def keep_or_undo(tables: LegTables, chain: Chain, keep: bool) -> None:
     """Make TRIAL and CURRENT the same again, by keeping the changes or by undoing them."""
     state = chain.state[0]
     for index in range(state.touched_count):
         team = int(chain.teams[index])
         if not keep:
             copy_route(chain, team, CURRENT, TRIAL)
-        measure(network, chain, team)  # from the start, so that rounding errors do not add up
+        measure(tables, chain, team)  # from the start, so that rounding errors do not add up
         if keep:
             copy_route(chain, team, TRIAL, CURRENT)
             chain.changed[team] = True

@@ -9,7 +9,7 @@ from .state import (
     NO_ROUTE_S,
     TRIAL,
     Chain,
-    Network,
+    LegTables,
     day_cost,
     excess_cost,
     random_below,
@@ -23,14 +23,14 @@ DRAWS_FOR_ROOM = 3
 
 
 @inner_kernel
-def open_teams(network: Network, chain: Chain, seed: int) -> None:
+def open_teams(tables: LegTables, chain: Chain, seed: int) -> None:
     """Choose the teams that may take pylons: a fixed number, so that a step costs the same in any size of plan."""
     state = chain.state[0]
     state.open_count = len(chain.teams)
     if state.open_count <= NEAR_TEAMS + RANDOM_TEAMS:
         return
     count = state.touched_count
-    for pylon in network.near[seed]:
+    for pylon in tables.near[seed]:
         team = int(chain.team_of[pylon])
         if team >= 0 and chain.place_in_teams[team] >= count and count < NEAR_TEAMS:
             move_team_to(chain, team, count)
@@ -53,20 +53,20 @@ def _draw_team(chain: Chain, first: int) -> int:
 
 
 @inner_kernel
-def recreate(network: Network, chain: Chain, threshold: float) -> bool:
+def recreate(tables: LegTables, chain: Chain, threshold: float) -> bool:
     """Insert the removed pylons. Gives up once the plan looks sure to cost `threshold` more than CURRENT."""
     state = chain.state[0]
-    _sort_removed(network, chain)
+    _sort_removed(tables, chain)
     to_come_s = 0.0
     for index in range(state.removed_count):
-        to_come_s += network.least_added_s[chain.removed[index]]
+        to_come_s += tables.least_added_s[chain.removed[index]]
     for index in range(state.removed_count):
         if _least_cost_increase(chain) + to_come_s > threshold:
             return False
         pylon = int(chain.removed[index])
-        team, after = _cheapest_place(network, chain, pylon)
-        insert(network, chain, pylon, team, after)
-        to_come_s -= network.least_added_s[pylon]
+        team, after = _cheapest_place(tables, chain, pylon)
+        insert(tables, chain, pylon, team, after)
+        to_come_s -= tables.least_added_s[pylon]
     return True
 
 
@@ -83,7 +83,7 @@ def _least_cost_increase(chain: Chain) -> float:
 
 
 @inner_kernel
-def _sort_removed(network: Network, chain: Chain) -> None:
+def _sort_removed(tables: LegTables, chain: Chain) -> None:
     """Sort by one of the four rules of the SISR paper, chosen at random."""
     state = chain.state[0]
     rule = random_below(state, 11)  # 0-3: longest job; 4-5: farthest; 6: nearest; 7-10: at random
@@ -91,9 +91,9 @@ def _sort_removed(network: Network, chain: Chain) -> None:
         pylon = chain.removed[index]
         key = uniform(state)
         if rule < 4:
-            key -= network.least_added_s[pylon]
+            key -= tables.least_added_s[pylon]
         elif rule < 7:
-            key += network.remoteness_s[pylon] * (1 if rule == 6 else -1)
+            key += tables.remoteness_s[pylon] * (1 if rule == 6 else -1)
         place = index
         while place > 0 and chain.sort_key[place - 1] > key:
             chain.sort_key[place], chain.removed[place] = chain.sort_key[place - 1], chain.removed[place - 1]
@@ -102,10 +102,10 @@ def _sort_removed(network: Network, chain: Chain) -> None:
 
 
 @inner_kernel
-def _cheapest_place(network: Network, chain: Chain, pylon: int) -> tuple[int, int]:
+def _cheapest_place(tables: LegTables, chain: Chain, pylon: int) -> tuple[int, int]:
     """The team, and the place in its route, after which the pylon costs least."""
     state = chain.state[0]
-    least_s = network.least_added_s[pylon]
+    least_s = tables.least_added_s[pylon]
     best_cost, best_team, best_after = np.inf, 0, 0
     for index in range(state.open_count):
         team = int(chain.teams[index])
@@ -121,7 +121,7 @@ def _cheapest_place(network: Network, chain: Chain, pylon: int) -> tuple[int, in
         room_s = np.inf if has_missing_leg else best_cost + credit - excess_cost(state, day_s + least_s)
         if room_s <= least_s:
             continue  # most teams are full, and are skipped here without a look at their route
-        added_s, after = _cheapest_in_route(network, chain, pylon, team, room_s)
+        added_s, after = _cheapest_in_route(tables, chain, pylon, team, room_s)
         if after >= 0:
             cost = added_s + excess_cost(state, day_s + without_missing_legs(added_s)) - credit
             if cost < best_cost:
@@ -130,11 +130,11 @@ def _cheapest_place(network: Network, chain: Chain, pylon: int) -> tuple[int, in
 
 
 @inner_kernel
-def _cheapest_in_route(network: Network, chain: Chain, pylon: int, team: int, room_s: float) -> tuple[float, int]:
+def _cheapest_in_route(tables: LegTables, chain: Chain, pylon: int, team: int, room_s: float) -> tuple[float, int]:
     """The least that the pylon adds, and after which place; -1 if that is not below `room_s`."""
     state = chain.state[0]
     stops, legs_s = chain.stops[TRIAL, team], chain.leg_s[team]
-    into_s, out_of_s = network.leg_into_s[pylon], network.leg_s[pylon]
+    into_s, out_of_s = tables.leg_into_s[pylon], tables.leg_s[pylon]
     best_after = -1
     before = stops[0]
     for after in range(np.uint64(chain.size[TRIAL, team] + 1)):  # unsigned, or numba checks for negative indices

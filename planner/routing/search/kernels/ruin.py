@@ -4,7 +4,7 @@ import numpy as np
 
 from ...compiled import inner_kernel
 from .edits import measure, place_of, remove, touch
-from .state import TRIAL, Chain, Network, random_below, uniform
+from .state import TRIAL, Chain, LegTables, random_below, uniform
 
 MEAN_REMOVED = 10  # stops in one step
 LONGEST_STRING = 10
@@ -20,7 +20,7 @@ RECONNECT_NEIGHBOURS = 20  # a new leg to a farther pylon is seldom accepted
 
 
 @inner_kernel
-def pick_seed(network: Network, chain: Chain) -> int:
+def pick_seed(tables: LegTables, chain: Chain) -> int:
     """A pylon to ruin around; sometimes one of a team whose day is too long or too short."""
     state = chain.state[0]
     if not (state.within_workday and state.within_width) and uniform(state) < FAULTY_SEED_CHANCE:
@@ -29,8 +29,8 @@ def pick_seed(network: Network, chain: Chain) -> int:
             size = chain.size[TRIAL, team]
             if size > 0 and not state.floor_s <= chain.day_s[TRIAL, team] <= min(state.cap_s, state.workday_s):
                 return int(chain.stops[TRIAL, team, 1 + random_below(state, size)])
-    if len(network.near) > CACHED_NODES and uniform(state) < NEARBY_SEED_CHANCE:
-        pylon = int(network.near[state.last_seed, random_below(state, NEARBY_SEEDS)])
+    if len(tables.near) > CACHED_NODES and uniform(state) < NEARBY_SEED_CHANCE:
+        pylon = int(tables.near[state.last_seed, random_below(state, NEARBY_SEEDS)])
         if chain.team_of[pylon] >= 0:
             return pylon
     state.last_seed = _any_pylon(chain)
@@ -43,7 +43,7 @@ def _any_pylon(chain: Chain) -> int:
 
 
 @inner_kernel
-def ruin(network: Network, chain: Chain, seed: int) -> None:
+def ruin(tables: LegTables, chain: Chain, seed: int) -> None:
     """Remove a string of stops from each of a few routes near the seed."""
     state = chain.state[0]
     mean_size = len(chain.pylons) / len(chain.teams)
@@ -53,12 +53,12 @@ def ruin(network: Network, chain: Chain, seed: int) -> None:
     reconnected = state.touched_count
     state.touched_count = 0  # so that "touched" means "ruined" during this loop
     first_team, second_team = int(chain.teams[0]), int(chain.teams[reconnected // 2])
-    for index in range(network.near.shape[1] + 1):
+    for index in range(tables.near.shape[1] + 1):
         # If too few routes are near, one from anywhere may still pass by, or trade work through a third.
-        pylon = int(network.near[seed, index]) if index < network.near.shape[1] else _any_pylon(chain)
+        pylon = int(tables.near[seed, index]) if index < tables.near.shape[1] else _any_pylon(chain)
         team = int(chain.team_of[pylon])
         if team >= 0 and (chain.place_in_teams[team] >= state.touched_count or uniform(state) < again_chance):
-            _remove_string(network, chain, team, pylon, int(longest))
+            _remove_string(tables, chain, team, pylon, int(longest))
             strings -= 1
             if strings == 0:
                 break
@@ -68,7 +68,7 @@ def ruin(network: Network, chain: Chain, seed: int) -> None:
 
 
 @inner_kernel
-def _remove_string(network: Network, chain: Chain, team: int, pylon: int, longest: int) -> None:
+def _remove_string(tables: LegTables, chain: Chain, team: int, pylon: int, longest: int) -> None:
     """Remove a string that holds the pylon. A split string keeps some stops in its middle."""
     state = chain.state[0]
     size = chain.size[TRIAL, team]
@@ -81,41 +81,41 @@ def _remove_string(network: Network, chain: Chain, team: int, pylon: int, longes
     first = earliest + random_below(state, latest - earliest + 1)
     if kept:
         ahead = 1 + random_below(state, count - 1)
-        remove(network, chain, team, first + ahead + kept, count - ahead)
+        remove(tables, chain, team, first + ahead + kept, count - ahead)
         count = ahead
-    remove(network, chain, team, first, count)
+    remove(tables, chain, team, first, count)
 
 
 @inner_kernel
-def reconnect(network: Network, chain: Chain, seed: int) -> int:
+def reconnect(tables: LegTables, chain: Chain, seed: int) -> int:
     """Join the seed to a near pylon by moving whole segments, which strings are too short to do.
 
     Returns a pylon at the other new joint, where the repair should start.
     """
     state = chain.state[0]
-    other = int(network.near[seed, random_below(state, min(network.near.shape[1], RECONNECT_NEIGHBOURS))])
+    other = int(tables.near[seed, random_below(state, min(tables.near.shape[1], RECONNECT_NEIGHBOURS))])
     team, other_team = int(chain.team_of[seed]), int(chain.team_of[other])
     if other_team < 0:
         return seed
     place, other_place = place_of(chain, team, seed), place_of(chain, other_team, other)
     joint = int(chain.stops[TRIAL, team, place + 1])
     if team == other_team:
-        _rearrange(network, chain, team, place, other_place)
+        _rearrange(tables, chain, team, place, other_place)
     else:
         if uniform(state) < 0.5:
             size = chain.size[TRIAL, other_team]
             reverse(chain, other_team, 1, size)
             other_place = size + 1 - other_place
         _swap_tails(chain, team, place + 1, other_team, other_place)
-        measure(network, chain, other_team)
+        measure(tables, chain, other_team)
         touch(chain, other_team)
-    measure(network, chain, team)
+    measure(tables, chain, team)
     touch(chain, team)
     return joint if joint else seed
 
 
 @inner_kernel
-def _rearrange(network: Network, chain: Chain, team: int, place: int, other_place: int) -> None:
+def _rearrange(tables: LegTables, chain: Chain, team: int, place: int, other_place: int) -> None:
     """Make two stops of one route follow each other, by reversing what lies between or by moving it away."""
     state = chain.state[0]
     if uniform(state) < 0.5:
@@ -124,7 +124,7 @@ def _rearrange(network: Network, chain: Chain, team: int, place: int, other_plac
     if 0 <= other_place - place <= 1:
         return
     stops, legs_s = chain.stops[TRIAL, team], chain.leg_s[team]
-    into_first_s, from_last_s = network.leg_into_s[stops[place + 1]], network.leg_s[stops[other_place - 1]]
+    into_first_s, from_last_s = tables.leg_into_s[stops[place + 1]], tables.leg_s[stops[other_place - 1]]
     best_s, best_cut = np.inf, other_place
     cut = other_place
     while cut != place:

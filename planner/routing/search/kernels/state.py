@@ -1,4 +1,4 @@
-"""What the compiled search works on: the network, which all chains share, and one chain's routes and state."""
+"""What the compiled search works on: the tables, which all chains share, and one chain's routes and state."""
 
 from typing import Any, NamedTuple
 
@@ -59,7 +59,7 @@ CHAIN_STATE = np.dtype(
 )
 
 
-class Network(NamedTuple):
+class LegTables(NamedTuple):
     leg_s: NDArray[np.float64]  # [from, to]: the travel, plus the inspection of `to`
     leg_into_s: NDArray[np.float64]  # the transpose, so that the legs into one pylon lie together in memory
     near: NDArray[np.uint16]  # [pylon]: itself, then its nearest pylons

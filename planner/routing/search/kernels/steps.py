@@ -13,7 +13,7 @@ from .state import (
     NOISE_S,
     TRIAL,
     Chain,
-    Network,
+    LegTables,
     day_cost,
     steepened,
     uniform,
@@ -34,14 +34,14 @@ CHANGE, ADOPT, CONFIRM = range(3)
 
 
 @kernel
-def run_rounds(network: Network, chain: Chain, rounds: int) -> None:
+def run_rounds(tables: LegTables, chain: Chain, rounds: int) -> None:
     """Anneal for some rounds at the chain's temperature. Pylons that wait in `removed` are placed first."""
     state = chain.state[0]
     kind = np.int64(ADOPT)
     for _ in range(rounds):
         met_workday = met_width = False
         for _ in range(STEPS_PER_ROUND):
-            accepted = _step(network, chain, kind)
+            accepted = _step(tables, chain, kind)
             # A balanced plan counts as the best only once it is confirmed: it may owe its balance to a bad order.
             trusted = state.balance_s == np.inf or kind == CONFIRM
             promising = accepted and _update_best(chain, trusted)
@@ -58,37 +58,37 @@ def run_rounds(network: Network, chain: Chain, rounds: int) -> None:
 
 
 @inner_kernel
-def _step(network: Network, chain: Chain, kind: np.int64) -> bool:
+def _step(tables: LegTables, chain: Chain, kind: np.int64) -> bool:
     """Take one step, and say whether it led to a plan worth ranking."""
     state = chain.state[0]
     if kind == CHANGE:
-        seed = pick_seed(network, chain)
+        seed = pick_seed(tables, chain)
         if uniform(state) < RECONNECT_CHANCE:
-            seed = reconnect(network, chain, seed)
-        ruin(network, chain, seed)
-        open_teams(network, chain, seed)
+            seed = reconnect(tables, chain, seed)
+        ruin(tables, chain, seed)
+        open_teams(tables, chain, seed)
         threshold = -state.temperature_s * np.log(uniform(state))
     else:
         for team in range(len(chain.teams)):
             if chain.changed[team]:
-                measure(network, chain, team)
+                measure(tables, chain, team)
                 touch(chain, team)
         state.open_count = len(chain.teams)
         threshold = np.inf
-    accepted = recreate(network, chain, threshold + likely_waste_saving(chain))
-    accepted = accepted and _cost_increase(network, chain) <= threshold
+    accepted = recreate(tables, chain, threshold + likely_waste_saving(chain))
+    accepted = accepted and _cost_increase(tables, chain) <= threshold
     if accepted and state.balance_s < np.inf:
         for index in range(state.touched_count):
             team = int(chain.teams[index])
             if kind == CONFIRM or chain.day_s[TRIAL, team] < state.floor_s + NEAR_FLOOR_S:
-                accepted &= improve_order(network, chain, team)
-        accepted = accepted and _cost_increase(network, chain) <= threshold
-    keep_or_undo(network, chain, accepted or kind != CHANGE)
+                accepted &= improve_order(tables, chain, team)
+        accepted = accepted and _cost_increase(tables, chain) <= threshold
+    keep_or_undo(tables, chain, accepted or kind != CHANGE)
     return bool(accepted or kind == ADOPT)
 
 
 @inner_kernel
-def _cost_increase(network: Network, chain: Chain) -> float:
+def _cost_increase(tables: LegTables, chain: Chain) -> float:
     """How much more TRIAL costs than CURRENT."""
     state = chain.state[0]
     increase = 0.0
@@ -96,17 +96,17 @@ def _cost_increase(network: Network, chain: Chain) -> float:
         team = int(chain.teams[index])
         if state.keep_teams and chain.size[TRIAL, team] == 0:
             return np.inf
-        if state.firm_workday and _runs_overtime(network, chain, team):
+        if state.firm_workday and _runs_overtime(tables, chain, team):
             return np.inf
         increase += day_cost(state, chain.day_s[TRIAL, team]) - day_cost(state, chain.day_s[CURRENT, team])
-    return increase + waste_cost_increase(network, chain)
+    return increase + waste_cost_increase(tables, chain)
 
 
 @inner_kernel
-def _runs_overtime(network: Network, chain: Chain, team: int) -> bool:
+def _runs_overtime(tables: LegTables, chain: Chain, team: int) -> bool:
     workday_s = chain.state[0].workday_s
     if abs(chain.day_s[TRIAL, team] - workday_s) < ROUNDING_S:
-        measure(network, chain, team)
+        measure(tables, chain, team)
     return bool(chain.day_s[TRIAL, team] > workday_s)
 
 

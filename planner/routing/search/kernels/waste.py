@@ -6,11 +6,11 @@ a nearly perfect day passes its waste to a poor one. The poorest day ends up emp
 """
 
 from ...compiled import inner_kernel
-from .state import CURRENT, TRIAL, Chain, Network
+from .state import CURRENT, TRIAL, Chain, LegTables
 
 
 @inner_kernel
-def waste_cost_increase(network: Network, chain: Chain) -> float:
+def waste_cost_increase(tables: LegTables, chain: Chain) -> float:
     """How much more TRIAL's waste costs than CURRENT's."""
     state = chain.state[0]
     if state.waste_weight == 0:
@@ -18,7 +18,7 @@ def waste_cost_increase(network: Network, chain: Chain) -> float:
     increase = 0.0
     for index in range(state.touched_count):
         team = int(chain.teams[index])
-        increase += _waste_cost(network, chain, TRIAL, team) - _waste_cost(network, chain, CURRENT, team)
+        increase += _waste_cost(tables, chain, TRIAL, team) - _waste_cost(tables, chain, CURRENT, team)
     return float(state.waste_weight * increase)
 
 
@@ -30,9 +30,9 @@ def likely_waste_saving(chain: Chain) -> float:
 
 
 @inner_kernel
-def _waste_cost(network: Network, chain: Chain, plan: int, team: int) -> float:
+def _waste_cost(tables: LegTables, chain: Chain, plan: int, team: int) -> float:
     state = chain.state[0]
     waste_s = state.workday_s
     for place in range(1, chain.size[plan, team] + 1):
-        waste_s -= network.worth_s[chain.stops[plan, team, place]]
+        waste_s -= tables.worth_s[chain.stops[plan, team, place]]
     return float(waste_s * state.waste_scale_s / (max(waste_s, 0.0) + state.waste_scale_s))

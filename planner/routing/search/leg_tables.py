@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..problem import Problem
-from .kernels.state import NO_ROUTE_S, Network
+from .kernels.state import NO_ROUTE_S, LegTables
 
 NEIGHBOURS = 100
 _CLOSEST = 8  # neighbours between which a pylon's least detour is sought
@@ -13,7 +13,7 @@ _BLOCK_ROWS = 256  # work on this many rows at a time, to bound memory
 Seconds = NDArray[np.float64]
 
 
-def build_network(problem: Problem) -> Network:
+def build_leg_tables(problem: Problem) -> LegTables:
     leg_s = np.ascontiguousarray(problem.legs_with_inspection_s(), dtype=np.float64)
     np.minimum(leg_s, NO_ROUTE_S, out=leg_s)
     np.fill_diagonal(leg_s, NO_ROUTE_S)
@@ -26,7 +26,7 @@ def build_network(problem: Problem) -> Network:
     key = np.random.default_rng(0).integers(2**64, size=len(leg_s), dtype=np.uint64)
     remoteness_s = leg_s[0] + leg_s[:, 0] - least_added_s
     worth_s = _worth_s(least_added_s, remoteness_s, problem.workday_s)
-    return Network(leg_s, leg_into_s, near, arriving_s, least_added_s, remoteness_s, worth_s, key)
+    return LegTables(leg_s, leg_into_s, near, arriving_s, least_added_s, remoteness_s, worth_s, key)
 
 
 def _worth_s(work_s: Seconds, remoteness_s: Seconds, workday_s: float) -> Seconds:
