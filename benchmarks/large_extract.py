@@ -14,7 +14,7 @@ from pathlib import Path
 import osmium
 import pandas as pd
 
-from pylonplan.planner.files import cache_folder
+from pylonplan.planner.cache import cache_folder
 from tests.processes import call
 from tests.shared_data import SHARED
 

@@ -20,7 +20,7 @@ from pathlib import Path
 import pandas as pd
 import psutil
 
-from pylonplan.planner.files import cache_folder
+from pylonplan.planner.cache import cache_folder
 from tests.invented_roads import Map, on_earth, winding
 from tests.processes import call, pylonplan, running
 from tests.projects import judged, write_rows

@@ -26,10 +26,10 @@ from pylonplan.planner.access.foot.pace import Pace
 from pylonplan.planner.access.terrain import Terrain
 from pylonplan.planner.calibration.tracks.factor import fit_factor
 from pylonplan.planner.calibration.tracks.ground import Ground
-from pylonplan.planner.calibration.tracks.halts import LONGEST_GAP_S
 from pylonplan.planner.calibration.tracks.judging import crew_days, inspections_in
 from pylonplan.planner.calibration.tracks.motion import runs, timelines
 from pylonplan.planner.calibration.tracks.reading import STEP_S
+from pylonplan.planner.calibration.tracks.stopovers import LONGEST_GAP_S
 from pylonplan.planner.calibration.tracks.store import TrackStore
 from pylonplan.planner.calibration.tracks.walks import fit_pace, with_real_walks
 from pylonplan.planner.geo.points import Point

@@ -4,17 +4,14 @@ import errno
 import hashlib
 import json
 import os
-import shutil
 import sys
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-import platformdirs
-from filelock import FileLock
 from pydantic import BaseModel, ValidationError
 
 from .errors import InputError
@@ -127,30 +124,3 @@ def _remembered_digest(path: Path, *_: int) -> str:
 def value_digest(value: object) -> str:
     """A digest of anything that JSON can hold."""
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()
-
-
-def cache_folder() -> Path:
-    """Where road graphs and compiled code are kept: never inside the installed package."""
-    return Path(os.environ.get("PYLONPLAN_CACHE") or platformdirs.user_cache_dir("pylonplan")).absolute()
-
-
-def cached_folder(name: Path, build: Callable[[Path], None]) -> Path:
-    """A folder in the cache. If it is not there, one process fills it with `build`, whole or not at all."""
-    folder = cache_folder() / name
-    if folder.exists():
-        return folder
-    draft = folder.with_suffix(".draft")
-    try:
-        folder.parent.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(Message("providers.cache_unwritable", error=error)) from None
-    with FileLock(folder.with_suffix(".lock")):
-        if not folder.exists():
-            shutil.rmtree(draft, ignore_errors=True)
-            draft.mkdir()
-            try:
-                build(draft)
-                draft.rename(folder)
-            finally:
-                shutil.rmtree(draft, ignore_errors=True)
-    return folder

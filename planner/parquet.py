@@ -32,7 +32,6 @@ def write_parquet(
     with whole_file(path) as draft, pq.ParquetWriter(draft, described, **options) as writer:
         for table in tables:
             writer.write_table(table)
-    pa.default_memory_pool().release_unused()  # or Arrow keeps hundreds of megabytes after a large matrix
 
 
 @contextmanager
@@ -48,4 +47,3 @@ def open_parquet(
             yield file, header
         except (pa.ArrowException, OSError) as error:
             raise InputError(Message("files.not_parquet", path=path, remedy=remedy)) from error
-    pa.default_memory_pool().release_unused()

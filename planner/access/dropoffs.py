@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from itertools import islice
 
-from ..code_version import source_digest
+from .. import cache
 from ..geo.distance import distances_m
 from ..geo.points import Point
 from ..geo.way import Way
@@ -25,7 +25,7 @@ DRIVE_WEIGHT = 0.5
 class DropOffChooser:
     def __init__(self, engine: Engine, office: Point, network: FootNetwork, *, limit_m: float) -> None:
         self._engine, self._office, self._network, self._limit_m = engine, office, network, limit_m
-        self._terms = [engine.options("drive"), source_digest("travel/providers"), office, limit_m]
+        self._terms = cache.key(__file__, engine.options("drive"), office, limit_m)
 
     def choose(self, pylon: Point) -> tuple[Point | None, Way | None]:
         """The best stop and the way up from it. Where no stop has a way, the nearest; None where none is near."""
@@ -34,7 +34,7 @@ class DropOffChooser:
             stop, way = self._choose(pylon)
             return [stop, way and way.stored()]
 
-        stop, way = self._network.memory.answer(["drop-off", self._terms, pylon], choice)
+        stop, way = self._network.stored.answer(["drop-off", self._terms, pylon], choice)
         return stop and Point(*stop), way and Way.restored(way)
 
     def _choose(self, pylon: Point) -> tuple[Point | None, Way | None]:

@@ -13,7 +13,7 @@ from .foot.pace import Pace
 from .terrain import Terrain
 
 
-class Walk(NamedTuple):
+class WalkTime(NamedTuple):
     seconds: float
     on_paths: bool
 
@@ -27,13 +27,13 @@ class Pedestrian:
     def from_settings(cls, settings: Settings) -> "Pedestrian":
         return cls(Terrain(settings.dem), Pace.from_settings(settings))
 
-    def walk(self, start: Point, end: Point, leg: Leg | None = None) -> Walk:
+    def walk(self, start: Point, end: Point, leg: Leg | None = None) -> WalkTime:
         """`leg` is the provider's walking answer for the two points, where it has one."""
         off_trail_s = self._off_trail_s(start, end)
         if leg is None or math.isinf(leg.seconds) or is_at_car_speed(leg):
-            return Walk(off_trail_s, on_paths=False)
+            return WalkTime(off_trail_s, on_paths=False)
         by_path_s = self._by_path_s(start, end, leg)
-        return Walk(min(by_path_s, off_trail_s), on_paths=by_path_s <= off_trail_s)
+        return WalkTime(min(by_path_s, off_trail_s), on_paths=by_path_s <= off_trail_s)
 
     def _off_trail_s(self, start: Point, end: Point) -> float:
         rises_m, step_m = self.terrain.rises_m(start, end)

@@ -19,15 +19,14 @@ import pyarrow.parquet as pq
 import shapely
 from numpy.typing import NDArray
 
+from .. import cache
 from ..errors import InputError
-from ..files import cached_folder, content_digest
 from ..messages import Message
 from .points import Point
 
 type Boxes = NDArray[np.float64]  # rows of west, south, east and north, in degrees
 type Ids = NDArray[np.int64]
 
-INDEX_FORMAT = 1  # part of the folder's name
 SMALL_EXTRACT_BYTES = 1_000_000  # read whole, which is quicker than indexing it
 MOST_SHARE = 0.6  # a larger part of an extract is not worth cutting out
 METRES_PER_DEGREE = 111_000
@@ -79,8 +78,8 @@ class ExtractIndex:
     """An extract's tagged nodes, its ways and its multipolygons and turn restrictions, each in a file of that kind."""
 
     def __init__(self, extract: Path) -> None:
-        name = f"{content_digest(extract)[:20]}-{INDEX_FORMAT}"
-        self.folder = cached_folder(Path("extracts") / name, lambda draft: _build_index(extract, draft))
+        entry = cache.entry("extracts", __file__, extract)
+        self.folder = cache.built(entry / "index", lambda draft: _build_index(extract, draft))
 
     def batches(self, kind: str) -> Iterator[pa.RecordBatch]:
         with pq.ParquetFile(self.folder / f"{kind}.parquet") as file:

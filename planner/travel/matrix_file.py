@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from ..errors import InputError
+from ..memory import return_free_memory
 from ..messages import Message
 from ..parquet import open_parquet, write_parquet
 from .matrix import ESTIMATED, SOURCES, Matrix
@@ -75,6 +76,7 @@ def read_matrix(path: Path) -> Matrix:
             down_s[origin[destination == 0]] = rows["down_s"].to_numpy()[destination == 0]
             for span in rows.filter(rows["span_walk_s"].is_valid()).to_pylist():
                 span_walk_s[span["origin"], span["destination"]] = float(span["span_walk_s"])
+    return_free_memory()
     return Matrix(drive_s, up_s, down_s, source, span_walk_s)
 
 

@@ -1,5 +1,6 @@
 """The store of crawled times: append-only Parquet blocks, keyed by provider, options, mode and coordinates."""
 
+import inspect
 import time
 import uuid
 from collections.abc import Callable, Iterator, Sequence
@@ -12,7 +13,7 @@ import pyarrow as pa
 from filelock import FileLock, Timeout
 from numpy.typing import NDArray
 
-from ..code_version import source_digest
+from .. import cache
 from ..files import value_digest
 from ..geo.points import Point
 from ..messages import Message
@@ -72,10 +73,13 @@ class TimeStore:
     def __init__(self, root: Path, provider: Provider, mode: Mode) -> None:
         options = provider.options(mode)
         if not provider.remote:  # what is computed here costs nothing, so a fix to its code gives fresh times
-            options = options | {"code": source_digest("travel/providers") + source_digest("geo")}
+            options = options | {"code": cache.key(inspect.getfile(type(provider)))}
         self._header = {"format": STORE_FORMAT, "provider": provider.name, "mode": mode, "options": options}
         self._zero_is_ambiguous = provider.zero_is_ambiguous
         self.folder = root / f"{provider.name}-{mode}-{value_digest(options)[:12]}"
+        self._prunable = None if provider.remote else f"{provider.name}-{mode}-*"  # never what a service was asked for
+        if self._prunable and self.folder.exists():
+            cache.use(self.folder, self._prunable)
 
     def add(self, request: Request, answer: Answer) -> None:
         """Write an answer to disk, so that it survives a crash."""
@@ -96,6 +100,8 @@ class TimeStore:
             spread(answer.destinations_used, origins=False),
             pa.array(np.full(request.size, int(time.time() * 1000)), SCHEMA.field("fetched_at").type),
         ]
+        if self._prunable:
+            cache.use(self.folder, self._prunable)
         self._write(pa.table(columns, schema=SCHEMA))
 
     def legs(self, pairs: Sequence[Pair]) -> dict[Pair, Leg]:

@@ -223,7 +223,7 @@ def test_a_crew_walks_to_a_near_pylon_of_another_line(tmp_path):
 
 
 def test_an_edit_repeats_only_the_searches_that_it_touches(tmp_path, monkeypatch):
-    monkeypatch.setattr(network, "cache_folder", lambda: tmp_path / "cache")
+    monkeypatch.setenv("PYLONPLAN_CACHE", str(tmp_path / "cache"))
     rows = [pylon(str(n), 300 * n, 150) for n in range(5)]
     folder = Folder(tmp_path, rows, osm=write_osm(tmp_path / "map.osm", [ROAD]))
     folder.crawl()

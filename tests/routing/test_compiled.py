@@ -6,7 +6,7 @@ import pytest
 
 CALLER = """
 from pylonplan.planner.routing.compiled import kernel, needs_compiling
-from callee import amount
+from .callee import amount
 
 @kernel
 def answer():
@@ -32,9 +32,10 @@ def sources(tmp_path):
     return folder
 
 
-def run(sources, cache):
+def run(sources, cache, first=""):
     environment = {**os.environ, "PYLONPLAN_CACHE": str(cache)}
-    return subprocess.check_output([sys.executable, "-B", sources / "caller.py"], env=environment, text=True).strip()
+    command = [sys.executable, "-B", "-c", f"{first}\nimport sources.caller"]
+    return subprocess.check_output(command, cwd=sources.parent, env=environment, text=True).strip()
 
 
 def test_code_is_kept_outside_the_package_until_a_callee_changes(sources, tmp_path):
@@ -49,6 +50,13 @@ def test_a_cache_that_cannot_be_written_is_done_without(sources, tmp_path):
     (tmp_path / "a-file").touch()
     assert run(sources, tmp_path / "a-file") == "True 1"
     assert sorted(path.name for path in sources.iterdir()) == ["callee.py", "caller.py"]
+
+
+def test_a_numba_without_its_private_parts_compiles_plainly(sources, tmp_path):
+    changed = "from numba.core import caching, cpu\n"
+    changed += "del caching.Cache._load_overload, cpu.CPUTargetOptions"
+    assert run(sources, tmp_path / "cache", changed) == "True 1"
+    assert not list((tmp_path / "cache").rglob("*.nb?"))
 
 
 def test_a_damaged_cache_is_compiled_again(sources, tmp_path):

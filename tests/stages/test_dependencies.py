@@ -4,10 +4,11 @@ import datetime as dt
 import importlib.metadata
 import json
 import shutil
+from pathlib import Path
 
 import pytest
 
-from pylonplan.planner import code_version
+from pylonplan.planner import cache, code_version
 from pylonplan.planner.errors import InputError
 from pylonplan.planner.project.settings import Settings
 from pylonplan.planner.stages import plan as plan_stage
@@ -20,22 +21,22 @@ from tests.stand_ins import BaiduStandIn
 
 
 @pytest.fixture
-def upgrade(monkeypatch, tmp_path_factory):
+def upgrade(monkeypatch):
     """Changes a package's version, or else a file of the planner without raising any version."""
 
     def forget():
         code_version.code_digest.cache_clear()
-        code_version.source_digest.cache_clear()
+        code_version.imported_digest.cache_clear()
+        code_version._version.cache_clear()
 
     def upgraded(package=None, file="routing/solve.py"):
         if package:
             real = importlib.metadata.version
             monkeypatch.setattr(importlib.metadata, "version", lambda name: "99" if name == package else real(name))
         else:
-            copy = shutil.copytree(code_version.PLANNER, tmp_path_factory.mktemp("code") / "planner")
-            with (copy / file).open("a") as source:
-                source.write("# fixed\n")
-            monkeypatch.setattr(code_version, "PLANNER", copy)
+            read, fixed = Path.read_bytes, code_version.PLANNER / file
+            assert fixed.is_file()
+            monkeypatch.setattr(Path, "read_bytes", lambda path: read(path) + b"# fixed" * (path == fixed))
         forget()
 
     yield upgraded
@@ -68,6 +69,36 @@ def test_an_upgrade_of_prefect_redoes_nothing(folder, upgrade):
 def test_a_fix_to_a_free_provider_gives_fresh_times(folder, upgrade):
     upgrade(file="travel/providers/estimate.py")
     assert folder.crawl().fetched == 4 * 5
+
+
+@pytest.mark.parametrize(
+    ("source", "dependency", "package"),
+    [
+        ("access/foot/network.py", "geo/way.py", "shapely"),
+        ("access/foot/network.py", "access/foot/kernels/search.py", "numba"),
+        ("access/dropoffs.py", "travel/providers/needed_roads.py", "osrm-bindings"),
+        ("calibration/tracks/reading.py", "tables/formats/markup.py", "numpy"),
+        ("calibration/tracks/store.py", "geo/datums.py", "shapely"),
+        ("travel/providers/graphs.py", "geo/extracts.py", "osmium"),
+        ("routing/search/kernels/steps.py", "routing/search/kernels/edits.py", "numba"),
+    ],
+)
+def test_a_key_follows_the_imports_but_not_the_messages(upgrade, source, dependency, package):
+    keys = [cache.key(str(code_version.PLANNER / source))]
+    for change in ({"file": "messages/message.py"}, {"file": "reports/gpx.py"}, {"file": dependency}):
+        upgrade(**change)
+        keys.append(cache.key(str(code_version.PLANNER / source)))
+    upgrade(package)
+    assert keys[0] == keys[1] == keys[2] != keys[3] != cache.key(str(code_version.PLANNER / source))
+
+
+def test_a_fix_to_a_dependency_reaches_the_walks_and_the_graph(tmp_path, upgrade, monkeypatch):
+    monkeypatch.setenv("PYLONPLAN_CACHE", str(tmp_path / "cache"))
+    folder = Folder(tmp_path, valley_rows("South", 2), osm=VALLEY)
+    for file, entries in (("messages/message.py", 1), ("errors.py", 1), ("geo/distance.py", 2)):
+        upgrade(file=file)
+        folder.crawl()
+        assert [len(list(tmp_path.glob(f"cache/{kind}/*"))) for kind in ("walks", "graphs")] == [entries] * 2
 
 
 @pytest.mark.parametrize(("crawl", "count"), [("full", 4), ("sparse", 24)])

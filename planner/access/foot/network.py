@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...files import cache_folder, content_digest, value_digest
+from ... import cache
 from ...geo.distance import distances_m
 from ...geo.points import Point
 from ...geo.way import Way
@@ -18,8 +18,8 @@ from ..elevation_files import tile_files
 from ..terrain import Terrain
 from .features import FeatureIndex
 from .grid import Grid
-from .memory import Memory
 from .pace import Pace
+from .stored_answers import StoredAnswers
 
 if TYPE_CHECKING:
     from .reach import Reach
@@ -56,10 +56,9 @@ class FootNetwork:
         self._steepest_degrees = steepest_degrees
         self._of_thread = threading.local()  # a search changes its window for a while
         self._building = threading.Lock()
-        code = [content_digest(file) for file in sorted(Path(__file__).parents[1].rglob("*.py"))]
-        tiles = [(file.name, content_digest(file)) for file in tile_files(dem)]
-        key = value_digest([code, content_digest(extract), tiles, astuple(pace), steepest_degrees, private])
-        self.memory = Memory(cache_folder() / "walks" / f"{key[:20]}.sqlite")
+        tiles = tile_files(dem)
+        terms = [file.name for file in tiles], astuple(pace), steepest_degrees, private
+        self.stored = StoredAnswers(cache.entry("walks", __file__, extract, *tiles, terms) / "answers.sqlite")
 
     @classmethod
     def from_settings(
@@ -107,7 +106,7 @@ class FootNetwork:
             firsts = np.sort(np.unique(squares[:, 0] + 1j * squares[:, 1], return_index=True)[1])
             return list(points[firsts[:most]].round(6).tolist())
 
-        return [Point(*point) for point in self.memory.answer(["roads", start, limit_s, within_m, most], search)]
+        return [Point(*point) for point in self.stored.answer(["roads", start, limit_s, within_m, most], search)]
 
     def _found(
         self, start: Point, ends: Sequence[Point], limit_s: float, handicaps_s: Sequence[float] | None
@@ -115,7 +114,7 @@ class FootNetwork:
         def search() -> list[object]:
             return [(end, way.stored()) for end, way in self._reach(start, ends, limit_s, handicaps_s).ways.items()]
 
-        found = self.memory.answer(["ways", start, ends, limit_s, handicaps_s], search) if ends else []
+        found = self.stored.answer(["ways", start, ends, limit_s, handicaps_s], search) if ends else []
         return {end: Way.restored(way) for end, way in found}
 
     def _reach(

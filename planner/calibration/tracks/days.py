@@ -10,10 +10,10 @@ from ...geo.datums import in_china
 from ...geo.points import Datum
 from ...messages import Message
 from .ground import Ground, middle
-from .halts import BREAK_S, OFFICE_M, Halt
 from .model import Day, Drive, TrackFile
 from .motion import Timeline, runs, timelines
 from .reading import STEP_S, Recording
+from .stopovers import BREAK_S, OFFICE_M, Stopover
 
 LONGEST_DRIVE_GAP_S = 120
 FITS_PYLON_M = 30
@@ -55,24 +55,24 @@ def _better_datum(recording: Recording, lines: Sequence[Timeline], ground: Groun
 def _days(line: Timeline, ground: Ground, ahead_s: float) -> list[Day]:
     """One day, or none if the phone came near no pylon."""
     edges = [0, *(edge for drive in line.drives for edge in (drive.start, drive.stop)), len(line)]
-    # A recording that begins or ends on the move has a halt of one step there.
+    # A recording that begins or ends on the move has a stopover of one step there.
     spans = (
         range(min(first, len(line) - 1), max(last, 1)) for first, last in zip(edges[::2], edges[1::2], strict=True)
     )
-    halts = [Halt(line, steps, ground) for steps in spans]
-    duty = _without_commute(_on_duty(halts))
-    working = [halt for halt in duty if not halt.is_at_office and not halt.is_beside_rest]
+    stopovers = [Stopover(line, steps, ground) for steps in spans]
+    duty = _without_commute(_on_duty(stopovers))
+    working = [each for each in duty if not each.is_at_office and not each.is_beside_rest]
     # A walk from home to a pylon is nobody's business. One from the office, or from a vehicle, may have been work.
-    outings = [halt for halt in halts if halt in working or halt.is_at_office or halt.parking is not None]
-    stays = [halt.stay(near, on_duty=halt in working) for halt in outings for near in halt.nearnesses]
+    outings = [each for each in stopovers if each in working or each.is_at_office or each.parking is not None]
+    stays = [each.stay(dwell, on_duty=each in working) for each in outings for dwell in each.dwells]
     stays = [stay for stay in stays if stay.on_duty or stay.on_foot]
-    waits = [wait for halt in working for wait in halt.waits()]
-    hidden = [pylon for halt in working for pylon in halt.hidden_pylons()]
+    waits = [wait for each in working for wait in each.waits()]
+    hidden = [pylon for each in working for pylon in each.hidden_pylons()]
     if not (stays or waits or hidden):
         return []
     first = duty[0].steps.start if duty[0] in working else duty[0].steps.stop
     last = duty[-1].steps.stop if duty[-1] in working else duty[-1].steps.start
-    walk_s, break_s = _walking_and_breaks_s(line, [halt for halt in duty if halt.steps.start in range(first, last)])
+    walk_s, break_s = _walking_and_breaks_s(line, [each for each in duty if each.steps.start in range(first, last)])
     start_s = line.start_s + (first if working else len(line) / 2) * STEP_S + ahead_s
     day = Day(
         date=dt.datetime.fromtimestamp(start_s, dt.UTC).date(),
@@ -82,7 +82,7 @@ def _days(line: Timeline, ground: Ground, ahead_s: float) -> list[Day]:
         walk_s=walk_s,
         break_s=break_s,
         stays=stays,
-        walks=[walk for halt in working for walk in halt.walks()],
+        walks=[walk for each in working for walk in each.walks()],
         drives=[drive for before, after in pairwise(duty) if (drive := _drive(line, before, after, ground))],
         waits=waits,
         hidden=hidden,
@@ -90,41 +90,42 @@ def _days(line: Timeline, ground: Ground, ahead_s: float) -> list[Day]:
     return [day]
 
 
-def _on_duty(halts: Sequence[Halt]) -> Sequence[Halt]:
+def _on_duty(stopovers: Sequence[Stopover]) -> Sequence[Stopover]:
     """From the office to the office. Where no pylon lies between, the side of the office that has the most."""
-    offices = [place for place, halt in enumerate(halts) if halt.is_at_office]
+    offices = [place for place, each in enumerate(stopovers) if each.is_at_office]
     if not offices:
-        return halts
-    between, before, after = halts[offices[0] : offices[-1] + 1], halts[: offices[0] + 1], halts[offices[-1] :]
+        return stopovers
+    between = stopovers[offices[0] : offices[-1] + 1]
+    before, after = stopovers[: offices[0] + 1], stopovers[offices[-1] :]
 
-    def stays(part: Sequence[Halt]) -> int:
-        return sum(len(halt.nearnesses) for halt in part if not halt.is_at_office and not halt.is_beside_rest)
+    def stays(part: Sequence[Stopover]) -> int:
+        return sum(len(each.dwells) for each in part if not each.is_at_office and not each.is_beside_rest)
 
     if stays(between) or (len(offices) > 1 and not stays(before) + stays(after)):
         return between
     return max(after, before, key=lambda part: (stays(part), len(part)))
 
 
-def _without_commute(halts: Sequence[Halt]) -> Sequence[Halt]:
+def _without_commute(stopovers: Sequence[Stopover]) -> Sequence[Stopover]:
     """A recording that does not begin at the office may begin at somebody's home, and end there."""
 
-    def is_private(halt: Halt) -> bool:
-        is_work = bool(halt.nearnesses) or halt.waited_at is None
-        return not halt.is_at_office and (halt.is_beside_rest or not is_work)
+    def is_private(end: Stopover) -> bool:
+        is_work = bool(end.dwells) or end.waited_at is None
+        return not end.is_at_office and (end.is_beside_rest or not is_work)
 
-    first = int(not halts[0].after_drive and is_private(halts[0]))
-    last = len(halts) - (not halts[-1].before_drive and is_private(halts[-1]))
-    return halts[first:last] or halts[:1]
+    first = int(not stopovers[0].after_drive and is_private(stopovers[0]))
+    last = len(stopovers) - (not stopovers[-1].before_drive and is_private(stopovers[-1]))
+    return stopovers[first:last] or stopovers[:1]
 
 
-def _walking_and_breaks_s(line: Timeline, halts: Sequence[Halt]) -> tuple[int, int]:
-    on_foot = [halt for halt in halts if halt.waited_at is None and not halt.is_at_office]
-    walking = sum(int((~line.is_paused[halt.steps] & halt.is_free).sum()) for halt in on_foot)
-    pauses_s = (len(pause) * STEP_S for halt in halts for pause in halt.pauses)
+def _walking_and_breaks_s(line: Timeline, stopovers: Sequence[Stopover]) -> tuple[int, int]:
+    on_foot = [each for each in stopovers if each.waited_at is None and not each.is_at_office]
+    walking = sum(int((~line.is_paused[each.steps] & each.is_free).sum()) for each in on_foot)
+    pauses_s = (len(pause) * STEP_S for each in stopovers for pause in each.pauses)
     return walking * STEP_S, sum(seconds for seconds in pauses_s if seconds >= BREAK_S)
 
 
-def _drive(line: Timeline, before: Halt, after: Halt, ground: Ground) -> Drive | None:
+def _drive(line: Timeline, before: Stopover, after: Stopover, ground: Ground) -> Drive | None:
     """None unless both of its ends were seen: the rest of a gap does not change its time."""
     first, last, edge = before.steps.stop, after.steps.start, LONGEST_DRIVE_GAP_S // STEP_S
     if min(len(before.steps), len(after.steps)) < 2 or last <= first:

@@ -11,8 +11,8 @@ from ...travel.matrix import CRAWLED, ESTIMATED, Matrix
 from ...travel.survey import Survey
 from ..fit import PLAUSIBLE_FACTORS
 from ..model import Observation
-from .halts import SAME_PARKING_M
 from .judging import CrewDay
+from .stopovers import SAME_PARKING_M
 
 SHORTEST_S = 60  # the ends of a drive are only known to some ten seconds
 LATEST_DRIVES = 1000  # enough for two numbers, and each one is drawn in the report

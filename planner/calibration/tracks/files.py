@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from ...files import cache_folder, file_digest, value_digest, write_text
+from ... import cache
+from ...files import file_digest, value_digest, write_text
 
 # Phones put these beside their tracks. Any other file is tried, so that one in a wrong format is not lost silently.
 _NO_TRACKS = (".md", ".txt", ".jpg", ".jpeg", ".png", ".heic", ".mp4", ".db", ".ini")
@@ -18,7 +19,7 @@ def track_digests(paths: Sequence[Path]) -> dict[Path, str]:
 
 
 def _digests_at(path: Path) -> dict[Path, str]:
-    index = cache_folder() / "track-digests" / f"{value_digest(str(path.absolute()))[:20]}.json"
+    index = cache.entry("track-digests", __file__, str(path.absolute())) / "digests.json"
     known: dict[str, str] = {}
     with suppress(OSError, ValueError, TypeError):
         known = dict(json.loads(index.read_text(encoding="utf-8")))

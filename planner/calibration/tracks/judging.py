@@ -14,9 +14,9 @@ from ...project.settings import Settings
 from ...sites.inspections import Inspection
 from ...sites.model import Pylon
 from ..model import Doubt
-from .halts import SAME_PARKING_M
+from .dwells import AT_PYLON_M
 from .model import Day, Stay, Wait
-from .nearness import AT_PYLON_M
+from .stopovers import SAME_PARKING_M
 
 # Limits to a stay: so many seconds, or this share of the pylon's inspection time if that is longer.
 SHORTEST_AT_GOAL, SHORTEST_ON_THE_WAY, LONGEST_ON_THE_WAY = (120, 0.25), (240, 0.6), (900, 1.8)
@@ -106,7 +106,7 @@ def _at_roadside(day: Day, phones: Sequence[Day], usual_s: Sequence[float]) -> l
     """Beside a road, no phone shows whether anybody got out, and one stop there may have been for anything.
 
     They were inspections if they make up most of the day's stays, each at the very foot of a pylon and about as long
-    as the others, and if the crew made hardly any other halt.
+    as the others, and if the crew made hardly any other stopover.
     """
     stays = [
         stay

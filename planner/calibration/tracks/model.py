@@ -25,7 +25,7 @@ class Stay(BaseModel):
     parking: Point | None  # where the vehicle stood meanwhile
 
 
-class Walk(BaseModel):
+class RecordedWalk(BaseModel):
     """Between the vehicle and a pylon, or between two pylons. Its time is without pauses."""
 
     origin: int | None  # None for the vehicle
@@ -62,7 +62,7 @@ class Day(BaseModel):
     walk_s: int
     break_s: int
     stays: list[Stay]
-    walks: list[Walk]
+    walks: list[RecordedWalk]
     drives: list[Drive]
     waits: list[Wait]
     hidden: list[int]  # the pylons at which a gap in the track may hide a stay

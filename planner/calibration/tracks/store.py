@@ -12,8 +12,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ...code_version import source_digest
-from ...files import cache_folder, file_digest, value_digest, whole_file, write_text
+from ...cache import KEY_LENGTH, cache_folder, key, use
+from ...files import value_digest, whole_file, write_text
 from ...geo.points import Datum, Point
 from ...messages import Message, message_of
 from ...progress import Progress
@@ -31,8 +31,9 @@ _NOT_ITS_CONTENT = ("formats.cannot_open", "formats.no_file")  # such a fault ma
 class TrackStore:
     def __init__(self, project: Path, office_name: str | None) -> None:
         """The offices of one project share the points, and each has its own findings."""
-        self._points = cache_folder() / "tracks" / value_digest(str(project))[:20]
-        self._findings = self._points / value_digest(office_name)[:20]
+        # Named by the project alone, so that new code finds and deletes the copies that older code made.
+        self._points = cache_folder() / "tracks" / value_digest(str(project))[:KEY_LENGTH]
+        self._findings = self._points / value_digest(office_name)[:KEY_LENGTH]
 
     def days(
         self, paths: Sequence[Path], office: Point, pylons: Sequence[Point], datum: Datum, progress: Progress
@@ -40,10 +41,10 @@ class TrackStore:
         """Every recorded day, and a warning for each file that is skipped. A file that is given twice counts once."""
         if not paths and not self._points.exists():
             return [], []
+        use(self._points)
         files = {digest[:32]: file for file, digest in reversed(track_digests(paths).items())}
         ground = cache(partial(Ground, office, pylons))
-        places = value_digest([office, pylons, datum, source_digest("calibration/tracks")])[:12]
-        reader = file_digest(Path(reading.__file__))[:12]
+        places, reader = key(__file__, office, pylons, datum), key(reading.__file__)
         kept = {
             digest: (self._points / f"{digest}-{reader}.npz", self._findings / f"{digest}-{places}.json")
             for digest in sorted(files)

@@ -8,8 +8,8 @@ from ...project.settings import Settings
 from ...sites.model import Pylon
 from ..model import DayTimes, DoubtfulVisit, Factor, RecordedDay, TrackFindings
 from .factor import FEWEST_DAYS, fit_factor
-from .halts import BREAK_S
 from .judging import CrewDay
+from .stopovers import BREAK_S
 
 
 def recorded_day(day: CrewDay, pylons: Sequence[Pylon]) -> RecordedDay:

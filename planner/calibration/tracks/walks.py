@@ -16,9 +16,9 @@ from ...geo.way import Way
 from ...travel.survey import SurveyedPylon
 from ..model import Factor
 from .factor import fit_factor
-from .halts import SAME_PARKING_M
 from .judging import CrewDay
-from .model import Walk
+from .model import RecordedWalk
+from .stopovers import SAME_PARKING_M
 
 LATEST_WALKS = 5  # paths grow over and are cleared, so older walks no longer count
 SHORTEST_FOR_PACE_M = 80  # the ends of a shorter walk are too uncertain
@@ -33,8 +33,8 @@ class Climb(NamedTuple):
     pylon: int
     date: dt.date
     parking: Point
-    up: Walk | None
-    down: Walk | None
+    up: RecordedWalk | None
+    down: RecordedWalk | None
 
     def without_detour(self) -> "Climb":
         """A crew that lost its way, or went to lunch, shows the next crew only its other direction."""
@@ -146,7 +146,7 @@ def _corrected(site: SurveyedPylon, climbs: Sequence[Climb], factor: float, terr
     return replace(site, up_s=round(up_s), down_s=round(down_s), way=way, walk_source=source)
 
 
-def _way(walk: Walk, site: SurveyedPylon, up_s: float, down_s: float, terrain: Terrain) -> Way:
+def _way(walk: RecordedWalk, site: SurveyedPylon, up_s: float, down_s: float, terrain: Terrain) -> Way:
     """A phone's heights are too noisy to add up, so the climb comes from the elevation files."""
     inner = map(Point, walk.way[2:-2:2], walk.way[3:-2:2])
     points = (site.drop, *inner, rounded(site.pylon.position))

@@ -19,8 +19,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 import shapely
 
+from ... import cache
 from ...errors import InputError
-from ...files import cache_folder, cached_folder, content_digest, value_digest, whole_file
+from ...files import whole_file
 from ...geo.extracts import MOST_SHARE, Boxes, ExtractIndex, Ids, boxes_around, is_small
 from ...geo.points import Point
 from ...messages import Message
@@ -57,8 +58,7 @@ def osrm_folder() -> Path:
 def graph_key(extract: Path, vehicle: Vehicle) -> str:
     """Changes with whatever changes the times. Any part of the extract gives the same ones."""
     osrm_folder()
-    version = importlib.metadata.version("osrm-bindings")
-    return value_digest([content_digest(extract), content_digest(PROFILE), vehicle, version])[:20]
+    return cache.key(__file__, extract, PROFILE, vehicle, importlib.metadata.version("osrm-bindings"))
 
 
 def graph(
@@ -71,7 +71,7 @@ def graph(
     progress: Progress = SILENT,
 ) -> Path:
     """The path of a graph for drives within `reach_m` of `places`, the office first; without any, for all drives."""
-    family = cache_folder() / "graphs" / f"{graph_key(extract, vehicle)}-{algorithm}"
+    family = cache.entry("graphs", __file__, graph_key(extract, vehicle), algorithm)
     recipe = _Recipe(extract, vehicle, algorithm, progress)
     if places and not is_small(extract) and not (family / WHOLE).exists():
         part = _part_serving(family, boxes_around(places, reach_m)) or _new_part(
@@ -79,7 +79,7 @@ def graph(
         )
         if part:
             return part / GRAPH_FILE
-    whole = cached_folder(family / WHOLE, lambda draft: _build(extract, recipe, draft))
+    whole = cache.built(family / WHOLE, lambda draft: _build(extract, recipe, draft))
     return whole / GRAPH_FILE
 
 
@@ -112,7 +112,7 @@ def _new_part(family: Path, recipe: _Recipe, areas: Boxes) -> Path | None:
         np.save(draft / WAYS_FILE, ways)
 
     enough = (part for part in _parts(family) if np.isin(ways, np.load(part / WAYS_FILE)).all())
-    part = next(enough, None) or cached_folder(family / _name(ways), build)
+    part = next(enough, None) or cache.built(family / _name(ways), build)
     with whole_file(part / f"serves-{_name(areas)}.npy") as draft, draft.open("wb") as file:
         np.save(file, areas)
     recipe.step(3)

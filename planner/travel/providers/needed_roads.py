@@ -46,7 +46,7 @@ _NO_OBSTACLE = "barrier=(toll_booth|border_control|cattle_grid|entrance|no)"
 
 
 @dataclass(frozen=True)
-class Network:
+class RoadNetwork:
     """The extract's roads, and the stretches between their junctions, once for each direction that is open."""
 
     ids: Ids
@@ -89,7 +89,7 @@ def needed_roads(index: ExtractIndex, areas: Boxes, vehicle: Vehicle) -> tuple[I
     return network.ids[near], len(network.ids)
 
 
-def _nearest(network: Network, areas: Boxes) -> Mask:
+def _nearest(network: RoadNetwork, areas: Boxes) -> Mask:
     from scipy.spatial import KDTree
 
     def centres(boxes: Boxes) -> NDArray[np.float64]:
@@ -141,7 +141,7 @@ def _has(lines: Any, tags: str) -> Mask:
     return np.asarray(found.to_numpy(zero_copy_only=False))
 
 
-def _read_network(index: ExtractIndex, vehicle: Vehicle) -> Network:
+def _read_network(index: ExtractIndex, vehicle: Vehicle) -> RoadNetwork:
     gates, obstacles = _barriers(index)
     roads, corners, count = [], [], 0
     for batch in index.batches("ways"):
@@ -151,7 +151,7 @@ def _read_network(index: ExtractIndex, vehicle: Vehicle) -> Network:
         count += len(batch)
     if not count:
         nothing = np.zeros(0, dtype=np.int64)
-        return Network(nothing, np.zeros((0, 4)), nothing, nothing, nothing, nothing, np.zeros(0))
+        return RoadNetwork(nothing, np.zeros((0, 4)), nothing, nothing, nothing, nothing, np.zeros(0))
     table = pa.concat_tables(roads)
     way, node, along_m = (np.concatenate(column) for column in zip(*corners, strict=True))
     doubt = table["doubt"].to_numpy().copy()
@@ -162,7 +162,7 @@ def _read_network(index: ExtractIndex, vehicle: Vehicle) -> Network:
     ahead, back = (table[name].to_numpy()[way] for name in ("ahead", "back"))
     both_ways = [(way, way), (start, end), (end, start), (seconds, seconds)]
     stretches: list[Any] = [np.append(first[ahead], second[back]) for first, second in both_ways]
-    return Network(table["id"].to_numpy(), boxes_of(table), doubt, *stretches)
+    return RoadNetwork(table["id"].to_numpy(), boxes_of(table), doubt, *stretches)
 
 
 def _barriers(index: ExtractIndex) -> tuple[Ids, Ids]:

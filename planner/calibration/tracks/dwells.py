@@ -22,7 +22,7 @@ APART_M, APART_SPREADS, SHORTEST_PART_S = 20, 3, 120  # what tells two places fr
 
 
 @dataclass(frozen=True)
-class Nearness:
+class Dwell:
     """The steps that a phone spent at one pylon."""
 
     pylon: int
@@ -32,19 +32,19 @@ class Nearness:
     unsure_s: int  # so much of it may still have been the walk
 
 
-def nearnesses_in(line: Timeline, steps: range, ground: Ground) -> list[Nearness]:
+def dwells_in(line: Timeline, steps: range, ground: Ground) -> list[Dwell]:
     """In the order of time."""
     pylons = ground.pylons_near(line.smooth[steps][::3], NEAR_M[1])
     nearest_m = ground.gaps_m(line.smooth[steps]) if pylons else np.empty(0)
-    found = (near for pylon in pylons for near in _near(line, steps, ground, pylon, nearest_m))
-    return sorted(found, key=lambda near: near.steps.start)
+    found = (dwell for pylon in pylons for dwell in _dwells_at(line, steps, ground, pylon, nearest_m))
+    return sorted(found, key=lambda dwell: dwell.steps.start)
 
 
-def _near(
-    line: Timeline, halt: range, ground: Ground, pylon: int, nearest_m: NDArray[np.float64]
-) -> Iterator[Nearness]:
+def _dwells_at(
+    line: Timeline, stopover: range, ground: Ground, pylon: int, nearest_m: NDArray[np.float64]
+) -> Iterator[Dwell]:
     radius_m = float(np.clip(ground.spacing_m[pylon] / 2, *NEAR_M))
-    places, gaps_m = line.places[halt], abs(line.smooth[halt] - ground.pylons[pylon])
+    places, gaps_m = line.places[stopover], abs(line.smooth[stopover] - ground.pylons[pylon])
     # Drift carries a phone out of the circle and back. Judged alone, the minutes inside would look nearer than it was.
     for visit in runs((gaps_m < 2 * radius_m) & (gaps_m < nearest_m + RIVAL_M), bridged_s=180):
         if not len(inside := visit.start + np.flatnonzero(gaps_m[visit] < radius_m)):
@@ -55,7 +55,7 @@ def _near(
             continue
         own = _without_rests_nearby(places, rough, ground.pylons[pylon])
         # Once the place and the noise are known, a smaller circle leaves less of the walk to be estimated.
-        off_m: NDArray[np.float64] = np.abs(line.smooth[halt] - middle(places[own]))
+        off_m: NDArray[np.float64] = np.abs(line.smooth[stopover] - middle(places[own]))
         circle_m = float(np.clip(CIRCLE_SPREADS * _spread_m(places[own]), SMALLEST_CIRCLE_M, radius_m))
         if not len(inside := first + np.flatnonzero(off_m[first : last + 1] < circle_m)):
             continue
@@ -67,7 +67,7 @@ def _near(
         if len(stay) * STEP_S >= SHORTEST_STAY_S:
             spread_m, crossing_s = _spread_m(places[stay]), (last + 1 - first - len(fine)) * STEP_S
             unsure_s = round(CROSSING_ERROR * crossing_s + UNSURE_S_PER_M * spread_m)
-            yield Nearness(pylon, halt[stay.start : stay.stop], middle(places[stay]), spread_m, unsure_s)
+            yield Dwell(pylon, stopover[stay.start : stay.stop], middle(places[stay]), spread_m, unsure_s)
 
 
 def _without_crossing(gaps_m: NDArray[np.float64], first: int, last: int, circle_m: float, radius_m: float) -> range:

@@ -12,14 +12,13 @@ from typing import Any
 from ...files import value_digest
 
 
-class Memory:
+class StoredAnswers:
     """A cache of JSON values. A file that is damaged, busy or cannot be written only costs the time to search again."""
 
     def __init__(self, path: Path) -> None:
         self._database: sqlite3.Connection | None = None
         self._using = threading.Lock()
         with suppress(OSError, sqlite3.Error):
-            path.parent.mkdir(parents=True, exist_ok=True)
             database = sqlite3.connect(path, timeout=1, autocommit=True, check_same_thread=False)
             weakref.finalize(self, database.close)
             database.execute("PRAGMA journal_mode = WAL")

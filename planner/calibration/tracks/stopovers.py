@@ -7,10 +7,10 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
+from .dwells import FASTEST_MPS, RIVAL_M, SHORTEST_STAY_S, USUAL_MPS, Dwell, dwells_in
 from .ground import Ground, Places, middle
-from .model import Stay, Wait, Walk
+from .model import RecordedWalk, Stay, Wait
 from .motion import Mask, Timeline, runs
-from .nearness import FASTEST_MPS, RIVAL_M, SHORTEST_STAY_S, USUAL_MPS, Nearness, nearnesses_in
 from .reading import STEP_S
 
 FROM_VEHICLE_M, FROM_VEHICLE_SPREADS = (15, 50), 2.5  # to have left the vehicle: the more noise, the further
@@ -24,8 +24,8 @@ LONGEST_GAP_S = 300  # a longer gap in a walk could hide a rest
 WAY_TOLERANCE_M = 8
 
 
-class Halt:
-    """A crew with a driver may be picked up elsewhere, so a halt has a place for each of its ends."""
+class Stopover:
+    """A crew with a driver may be picked up elsewhere, so a stopover has a place for each of its ends."""
 
     def __init__(self, line: Timeline, steps: range, ground: Ground) -> None:
         self.steps, self._line, self._ground = steps, line, ground
@@ -58,15 +58,15 @@ class Halt:
         return centre if np.percentile(abs(places - centre), 90) < SAME_PARKING_M else None
 
     @cached_property
-    def nearnesses(self) -> list[Nearness]:
-        return nearnesses_in(self._line, self.steps, self._ground)
+    def dwells(self) -> list[Dwell]:
+        return dwells_in(self._line, self.steps, self._ground)
 
     @cached_property
     def is_free(self) -> Mask:
         """For each of its steps, whether the phone was at no pylon."""
         is_free = np.ones(len(self._line), bool)
-        for near in self.nearnesses:
-            is_free[near.steps] = False
+        for dwell in self.dwells:
+            is_free[dwell.steps] = False
         return is_free[self.steps]
 
     @cached_property
@@ -100,28 +100,28 @@ class Halt:
             if ways_m and ways_m[pylon := min(ways_m, key=ways_m.__getitem__)] < spare_m:
                 yield pylon
 
-    def stay(self, near: Nearness, *, on_duty: bool) -> Stay:
-        line, pylon = self._line, self._ground.pylons[near.pylon]
-        gap_m = abs(near.middle - pylon)
-        turns_round = self._turns_round(near)
+    def stay(self, dwell: Dwell, *, on_duty: bool) -> Stay:
+        line, pylon = self._line, self._ground.pylons[dwell.pylon]
+        gap_m = abs(dwell.middle - pylon)
+        turns_round = self._turns_round(dwell)
         return Stay(
-            pylon=near.pylon,
-            seconds=len(near.steps) * STEP_S,
-            unsure_s=near.unsure_s,
-            unseen_s=int((~line.is_known[near.steps]).sum()) * STEP_S,
-            place=self._ground.point(near.middle),
+            pylon=dwell.pylon,
+            seconds=len(dwell.steps) * STEP_S,
+            unsure_s=dwell.unsure_s,
+            unseen_s=int((~line.is_known[dwell.steps]).sum()) * STEP_S,
+            place=self._ground.point(dwell.middle),
             gap_m=round(gap_m),
-            spread_m=round(near.spread_m),
-            has_rival=len(self._ground.pylons_near(near.middle, gap_m + RIVAL_M)) > 1,
-            on_foot=self._left_vehicle(near) and (turns_round or self._is_no_queue(near)),
-            is_goal=turns_round and self._is_alone(near),
+            spread_m=round(dwell.spread_m),
+            has_rival=len(self._ground.pylons_near(dwell.middle, gap_m + RIVAL_M)) > 1,
+            on_foot=self._left_vehicle(dwell) and (turns_round or self._is_no_queue(dwell)),
+            is_goal=turns_round and self._is_alone(dwell),
             on_duty=on_duty,
             parking=None if self.parking is None else self._ground.point(self.parking),
         )
 
-    def walks(self) -> Iterator[Walk]:
+    def walks(self) -> Iterator[RecordedWalk]:
         """From the vehicle to the first stay, from each stay to the next, and back. It may be by way of the vehicle."""
-        for before, after in pairwise([None, *self.nearnesses, None] if self.nearnesses else []):
+        for before, after in pairwise([None, *self.dwells, None] if self.dwells else []):
             first = before.steps.stop if before else self.steps.start
             last = after.steps.start if after else self.steps.stop
             parking = self.start if after else self.end
@@ -133,17 +133,17 @@ class Halt:
             if after and len(back):
                 yield from self._walk(None, after, range(back[-1] + 1, last), parking)
 
-    def _left_vehicle(self, near: Nearness) -> bool:
+    def _left_vehicle(self, dwell: Dwell) -> bool:
         vehicle = np.array([self.start, self.end] if self.parking is None else [self.parking])
-        moved_m = min(abs(near.middle - vehicle).min(), abs(self._ground.pylons[near.pylon] - vehicle).min())
-        return bool(moved_m >= np.clip(FROM_VEHICLE_SPREADS * near.spread_m, *FROM_VEHICLE_M))
+        moved_m = min(abs(dwell.middle - vehicle).min(), abs(self._ground.pylons[dwell.pylon] - vehicle).min())
+        return bool(moved_m >= np.clip(FROM_VEHICLE_SPREADS * dwell.spread_m, *FROM_VEHICLE_M))
 
-    def _turns_round(self, near: Nearness) -> bool:
+    def _turns_round(self, dwell: Dwell) -> bool:
         """Whether the crew left by the way it came, with the vehicle or another stay not simply further on."""
         smooth = self._line.smooth
-        come = smooth[self.steps.start : near.steps.start][::-1] - near.middle
-        go = smooth[near.steps.stop : self.steps.stop] - near.middle
-        way_in, way_out = _first_far(come, self.start - near.middle), _first_far(go, self.end - near.middle)
+        come = smooth[self.steps.start : dwell.steps.start][::-1] - dwell.middle
+        go = smooth[dwell.steps.stop : self.steps.stop] - dwell.middle
+        way_in, way_out = _first_far(come, self.start - dwell.middle), _first_far(go, self.end - dwell.middle)
         if abs(np.angle(way_in * way_out.conjugate())) > np.pi / 3:
             return False
         # A path may have a hairpin bend at a pylon. At a goal the crew also keeps retracing its steps.
@@ -151,38 +151,38 @@ class Halt:
         come, go = sorted((come, go), key=lambda places: float(abs(places).max(initial=0)))
         return not len(come) or bool(np.median(abs(come[:, None] - go).min(axis=1)) < AT_VEHICLE_M)
 
-    def _others(self, near: Nearness) -> list[Nearness]:
+    def _others(self, dwell: Dwell) -> list[Dwell]:
         """The stays at other pylons that are long enough to be why the crew came."""
-        long_enough = (each for each in self.nearnesses if len(each.steps) * STEP_S >= 2 * SHORTEST_STAY_S)
-        return [each for each in long_enough if each.pylon != near.pylon]
+        long_enough = (each for each in self.dwells if len(each.steps) * STEP_S >= 2 * SHORTEST_STAY_S)
+        return [each for each in long_enough if each.pylon != dwell.pylon]
 
-    def _shares_walk(self, near: Nearness, other: Nearness) -> bool:
+    def _shares_walk(self, dwell: Dwell, other: Dwell) -> bool:
         """Whether the crew went from one to the other without going back to the vehicle."""
-        between = self._line.smooth[min(near.steps.stop, other.steps.stop) : max(near.steps.start, other.steps.start)]
+        between = self._line.smooth[min(dwell.steps.stop, other.steps.stop) : max(dwell.steps.start, other.steps.start)]
         return not (abs(between[:, None] - [self.start, self.end]) < AT_VEHICLE_M).any()
 
-    def _is_alone(self, near: Nearness) -> bool:
+    def _is_alone(self, dwell: Dwell) -> bool:
         """The way to a pylon that stands by the vehicle cannot be told from going back to the vehicle."""
         return not any(
-            self._shares_walk(near, other) or abs(other.middle - self.start) < SAME_PARKING_M + AT_VEHICLE_M
-            for other in self._others(near)
+            self._shares_walk(dwell, other) or abs(other.middle - self.start) < SAME_PARKING_M + AT_VEHICLE_M
+            for other in self._others(dwell)
         )
 
-    def _is_no_queue(self, near: Nearness) -> bool:
+    def _is_no_queue(self, dwell: Dwell) -> bool:
         """Unlike traffic that creeps past a pylon, a walk comes back, leaves the straight way or has more stays."""
-        detour_m = abs(near.middle - self.start) + abs(near.middle - self.end) - abs(self.start - self.end)
+        detour_m = abs(dwell.middle - self.start) + abs(dwell.middle - self.end) - abs(self.start - self.end)
         is_detour = detour_m > min(2 * SAME_PARKING_M, 3 * abs(self.start - self.end))
-        return is_detour or any(self._shares_walk(near, other) for other in self._others(near))
+        return is_detour or any(self._shares_walk(dwell, other) for other in self._others(dwell))
 
     def _walk(
-        self, before: Nearness | None, after: Nearness | None, steps: range, parking: complex | None
-    ) -> Iterator[Walk]:
+        self, before: Dwell | None, after: Dwell | None, steps: range, parking: complex | None
+    ) -> Iterator[RecordedWalk]:
         """Nothing where a gap or its speed makes the time unsafe. `steps` end at `AT_VEHICLE_M` from `parking`."""
         line = self._line
         if any(len(gap) * STEP_S > LONGEST_GAP_S for gap in runs(~line.is_known[steps])):
             return
         moving = ~line.is_paused[steps] | _beside_stays(line.is_paused[steps], bool(before), bool(after))
-        start, end = (self._ground.pylons[near.pylon] if near else parking for near in (before, after))
+        start, end = (self._ground.pylons[dwell.pylon] if dwell else parking for dwell in (before, after))
         way = _simplified(np.array([start, *line.smooth[steps][moving], end]))
         length_m, seconds = abs(np.diff(way)).sum(), float(moving.sum() * STEP_S)
         if parking is not None:  # the metres beside the vehicle cannot be told from packing the gear
@@ -191,7 +191,7 @@ class Halt:
         if length_m > FASTEST_MPS * seconds:
             return
         upwards = way[:0] if parking is None else way if after else way[::-1]
-        yield Walk(
+        yield RecordedWalk(
             origin=before.pylon if before else None,
             destination=after.pylon if after else None,
             seconds=round(seconds),
