@@ -53,17 +53,19 @@ class CalibrateStage(Stage):
         return (*JUDGING_SETTINGS, "dem") if self.settings.tracks else ()
 
     def calibrate(self) -> None:
-        survey, raw = read_survey(self.out / SITES_FILE), read_matrix(self.out / MATRIX_FILE)
+        survey, tracks = read_survey(self.out / SITES_FILE), self.settings.tracks
+        raw = read_matrix(self.out / MATRIX_FILE, office_only=not tracks)  # all other observed drives start there
         days, warnings = recorded_days(self, survey.office.position, survey.pylons)
         self.warn_of_all(warnings)
         calibration = fitted_calibration(self, survey, raw, recorded_drives(days, survey, raw) if days else ())
         matrix, from_tracks = raw, [self.out / CALIBRATED_SITES_FILE, self.out / INSPECTIONS_FILE]
-        if self.settings.tracks:
+        if tracks:
             matrix = self._learn_from(days, survey, raw, calibration)
         else:
             while from_tracks:
                 from_tracks.pop().unlink(missing_ok=True)
         if calibration.correction != "none":
+            matrix = matrix if tracks else read_matrix(self.out / MATRIX_FILE)
             matrix = replace(matrix, drive_s=calibrated_drive(matrix.drive_s, matrix.source == GIVEN, calibration))
         if matrix is raw:
             with whole_file(self.out / CALIBRATED_FILE) as draft:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -61,14 +62,17 @@ def _whole(values: NDArray[Any]) -> pa.Array:
     return pa.array(np.where(absent, 0, values.ravel()).astype(np.int32), mask=absent)
 
 
-def read_matrix(path: Path) -> Matrix:
-    """A matrix that pylonplan wrote, with its parts."""
+def read_matrix(path: Path, *, office_only: bool = False) -> Matrix:
+    """A matrix that pylonplan wrote, with its parts. `office_only` reads one row: the legs that leave the office."""
     with open_parquet(path, supported=MATRIX_FORMAT, remedy=_REMEDY) as (file, header):
         count = header["nodes"]
-        drive_s, source = np.empty((count, count), np.float32), np.empty((count, count), np.uint8)
+        shape = (1 if office_only else count, count)
+        drive_s, source = np.empty(shape, np.float32), np.empty(shape, np.uint8)
         up_s, down_s = np.zeros(count, np.float32), np.zeros(count, np.float32)
         span_walk_s = {}
-        for rows in file.iter_batches(ROWS_AT_ONCE, columns=[name for name in SCHEMA.names if name != "by"]):
+        columns = [name for name in SCHEMA.names if name != "by"]
+        batches = file.iter_batches(count if office_only else ROWS_AT_ONCE, columns=columns)
+        for rows in islice(batches, 1 if office_only else None):
             origin, destination = rows["origin"].to_numpy(), rows["destination"].to_numpy()
             drive_s[origin, destination] = _seconds(rows["drive_s"])
             source[origin, destination] = pc.index_in(rows["source"], pa.array(SOURCES)).to_numpy()

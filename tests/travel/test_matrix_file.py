@@ -33,6 +33,12 @@ def test_a_matrix_comes_back_whole(tmp_path, monkeypatch):
     )
 
 
+def test_the_offices_row_can_be_read_alone(tmp_path):
+    write_matrix(path := tmp_path / "matrix.parquet", MATRIX)
+    row = read_matrix(path, office_only=True)
+    assert (row.drive_s.tolist(), row.source.tolist()) == ([[0, 100, 200]], [[0, 0, 1]])
+
+
 def foreign(tmp_path, legs):
     pd.DataFrame(legs, columns=["origin", "destination", "seconds"]).to_parquet(tmp_path / "other.parquet")
     return tmp_path / "other.parquet"
