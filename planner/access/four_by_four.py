@@ -8,6 +8,7 @@ import numpy as np
 from ..geo.distance import distances_m
 from ..geo.points import Point, rounded
 from ..messages import Message, counted, some_of
+from ..progress import SILENT
 from ..travel.providers.base import RefusedError, Request
 from ..travel.providers.engine import Engine
 from ..travel.survey import SurveyedPylon
@@ -32,7 +33,7 @@ def four_by_four_advice(
     chooser = DropOffChooser(rugged, office, network, limit_m=limit_m)
     reached = _near_a_road(no_road, office, rugged, limit_m)
     places = {at: rounded(site.pylon.position) for at, site in enumerate(no_way)}
-    ways = dict(for_each_place(places, lambda at: chooser.choose(places[at])[1]))
+    ways = for_each_place(places, lambda at: chooser.choose(places[at])[1], SILENT, Message("access.choosing"))
     reached += [site for at, site in enumerate(no_way) if ways[at]]
     if not reached:
         return None

@@ -56,10 +56,8 @@ def find_drop_offs(
         return site if site.fault or road is None else replace(site, asked=road)
 
     lacking = {index: site.asked for index, site in enumerate(sites) if site.pylon.drop is None}
-    for done, (index, site) in enumerate(for_each_place(lacking, lambda index: with_drop_off(sites[index])), 1):
-        sites[index] = site
-        progress.step(Message("access.choosing"), done, len(lacking))
-    return sites
+    found = for_each_place(lacking, lambda index: with_drop_off(sites[index]), progress, Message("access.choosing"))
+    return [found.get(index, site) for index, site in enumerate(sites)]
 
 
 def check_office_on_map(office: Office, pylons: Sequence[Pylon], engine: Engine, *, limit_m: float) -> None:

@@ -22,7 +22,8 @@ from ..sites.order import line_orders
 from ..sites.span_rules import SpanRule
 from ..travel.providers.base import Pair
 from ..travel.store import Leg
-from .foot.network import FootNetwork, nearby_first
+from .foot.network import FootNetwork
+from .foot.threads import for_each_place
 from .pedestrian import Pedestrian
 from .terrain import Terrain
 
@@ -88,14 +89,14 @@ def span_ways(
     others: dict[int, list[int]] = {}
     for i, j in sorted(near | allowed):
         others.setdefault(i, []).append(j)
-    ways: dict[Span, Way] = {}
-    for done, i in enumerate((i for i in nearby_first(points) if i in others), 1):
+
+    def search(i: int) -> list[Way | None]:
         ends = [points[j] for j in others[i]]
         longest_m = max(limit_m, *(distances_m(*points[i], *end) for end in ends))
-        found = network.ways(points[i], ends, limit_s=DETOUR * longest_m / network.pace.off_trail_mps)
-        ways |= {(i, j): way for j, way in zip(others[i], found, strict=True) if way}
-        progress.step(Message("crawl_stage.span_walks"), done, len(others))
-    return ways
+        return network.ways(points[i], ends, limit_s=DETOUR * longest_m / network.pace.off_trail_mps)
+
+    found = for_each_place({i: points[i] for i in others}, search, progress, Message("crawl_stage.span_walks"))
+    return {(i, j): way for i, ways in found.items() for j, way in zip(others[i], ways, strict=True) if way}
 
 
 def _nearest(points: Sequence[Point]) -> set[Span]:

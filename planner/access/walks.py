@@ -25,11 +25,9 @@ DETOUR_FACTOR, DETOUR_M = 3, 1000  # a way this much longer than the straight li
 
 def find_walks(sites: Sequence[SurveyedPylon], network: FootNetwork, progress: Progress) -> list[SurveyedPylon]:
     """The sites with their ways on the foot network. A site with no way and no given time is left out."""
-    walked = list(sites)
     wanted = {index: site.pylon.position for index, site in enumerate(sites) if not site.fault}
-    for done, (index, way) in enumerate(for_each_place(wanted, lambda index: _way_up(sites[index], network)), 1):
-        walked[index] = _with_way(sites[index], way)
-        progress.step(Message("access.walking_times"), done, len(wanted))
+    ways = for_each_place(wanted, lambda at: _way_up(sites[at], network), progress, Message("access.walking_times"))
+    walked = [_with_way(site, ways[at]) if at in ways else site for at, site in enumerate(sites)]
     if detours := [site for site in walked if site.walk_source != "given" and site.way and _is_detour(site.way)]:
         names = [
             Message("access.pylon_at", pylon=site.pylon.id, metres=round(site.way.length_m))

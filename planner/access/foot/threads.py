@@ -1,20 +1,24 @@
 """Many searches on the foot network at once. Each is independent, so the answers do not depend on the threads."""
 
 import os
-from collections.abc import Callable, Generator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 from itertools import batched
 
 from ...geo.points import Point
+from ...messages import Message
+from ...progress import Progress
 from .network import nearby_first
 
 MOST_THREADS = 2  # only the search itself runs outside Python's lock, and each thread has windows of its own
 PLACES_AT_ONCE = 16  # neighbours, which share their windows
 
 
-def for_each_place[Answer](places: Mapping[int, Point], work: Callable[[int], Answer]) -> Generator[tuple[int, Answer]]:
-    """Yields each place's number with what `work` makes of that number, neighbours together."""
+def for_each_place[Answer](
+    places: Mapping[int, Point], work: Callable[[int], Answer], progress: Progress, label: Message
+) -> dict[int, Answer]:
+    """What `work` makes of each place's number, neighbours together."""
     numbers, context = list(places), copy_context()
 
     def answers_for(some: Sequence[int]) -> list[tuple[int, Answer]]:
@@ -23,8 +27,11 @@ def for_each_place[Answer](places: Mapping[int, Point], work: Callable[[int], An
 
     batches = batched((numbers[at] for at in nearby_first(list(places.values()))), PLACES_AT_ONCE)
     threads = ThreadPoolExecutor(min(MOST_THREADS, os.cpu_count() or 1))
+    found: dict[int, Answer] = {}
     try:
         for answers in threads.map(answers_for, batches):
-            yield from answers
+            found.update(answers)
+            progress.step(label, len(found), len(places))
     finally:
         threads.shutdown(cancel_futures=True)
+    return found
