@@ -19,17 +19,19 @@ import pandas as pd
 
 from benchmarks.instances import SHARED, region
 from pylonplan.planner.geo.points import Point
-from pylonplan.planner.plans.assemble import plan_document
-from pylonplan.planner.plans.baseline import Baseline, planning_settings
-from pylonplan.planner.plans.document import PlanDocument, Site
-from pylonplan.planner.plans.horizon import ComingDays
-from pylonplan.planner.plans.nodes import Nodes
+from pylonplan.planner.planning.baseline import Baseline
+from pylonplan.planner.planning.horizon import ComingDays
+from pylonplan.planner.planning.problem import Ground
+from pylonplan.planner.planning.workload import Workload
+from pylonplan.planner.plans.document import PlanDocument
 from pylonplan.planner.project.settings import Settings
-from pylonplan.planner.routing.horizon.demand import DAYS_IN_HAND
+from pylonplan.planner.routing.horizon.demand import SPARE_DAYS
 from pylonplan.planner.routing.problem import Problem, Route
 from pylonplan.planner.routing.solve import solve
 from pylonplan.planner.sites.inspections import Inspection
-from pylonplan.planner.sites.model import ListedDates, Pylon, PylonId
+from pylonplan.planner.sites.model import ListedDates, Office, Pylon, PylonId
+from pylonplan.planner.travel.matrix import Matrix
+from pylonplan.planner.travel.survey import Survey, SurveyedPylon
 
 YEAR = [dt.date(2027, 1, 4) + dt.timedelta(days) for days in range(365)]
 CYCLES_DAYS = (30, 60, 90)
@@ -101,19 +103,12 @@ def nightly_plan(
     case: Scenario, records: set[Inspection], last: PlanDocument | None, settings: Settings
 ) -> PlanDocument:
     """As the plan stage makes it, with a bare matrix in place of the crawl's files."""
-
-    def assemble(plan, not_due):
-        document = plan_document(case.problem, plan, settings)
-        document.not_due = [Site(index=index, line="", pylon="") for index in not_due]
-        document.planned_with = planning_settings(settings)
-        for site in document.sites():
-            pylon = case.pylons[site.index - 1]
-            (site.line, site.pylon), (site.lon, site.lat) = pylon.id, pylon.position
-        return document
-
+    sites = tuple(SurveyedPylon(pylon, pylon.position, pylon.position, "pylon") for pylon in case.pylons)
+    travel_s, no_walk = case.problem.travel_s.astype(np.float32), np.zeros(len(sites) + 1, np.float32)
+    matrix = Matrix(travel_s, no_walk, no_walk, np.zeros(travel_s.shape, np.uint8))
+    work = Workload(settings, Ground(Survey(Office("office", sites[0].drop), sites, "engine"), matrix))
     listed = {case.pylons[node - 1].id: ListedDates(cycle) for node, cycle in case.cycles.items()}
-    days = ComingDays(case.pylons, listed, records, last and Baseline(last, case.pylons), settings, settings.today)
-    return days.plan(case.problem, Nodes(range(len(case.pylons) + 1)), assemble)
+    return ComingDays(work, listed, records, last and Baseline(last, case.pylons), settings.today).plan()
 
 
 def handed_out(plan: PlanDocument, first: dt.date, last: dt.date) -> set[tuple]:
@@ -166,7 +161,7 @@ def year_of_wholes(case: Scenario, wholes: list[Route], crews: int) -> Year:
             waiting = sorted(wholes, key=due.get)
             routes = np.cumsum([len(begun[whole][0] if whole in begun else campaign(whole)) for whole in waiting])
             days_left = np.busday_count(today, [due[whole] for whole in waiting]) + 1
-            if not begun and all(np.ceil(routes / crews) < days_left - DAYS_IN_HAND):
+            if not begun and all(np.ceil(routes / crews) < days_left - SPARE_DAYS):
                 break
             left, first_day = begun.setdefault(waiting[0], (list(campaign(waiting[0])), today))
             year.work(today, left.pop())

@@ -21,11 +21,13 @@ ROOMS = {
     "travel": "geo tables sites project routing",
     "access": "geo tables sites project routing travel",
     "calibration": "geo tables sites project travel access",
-    "plans": "geo sites project routing travel access calibration",
+    "plans": "geo sites project calibration",
+    "planning": "geo sites project routing travel access calibration plans",
     "reports": "geo sites project access calibration plans",
-    "stages": "geo tables sites project routing travel access calibration plans reports",
-    "commands": "geo tables sites project routing travel access calibration plans reports stages",
+    "stages": "geo tables sites project routing travel access calibration plans planning reports",
+    "commands": "geo tables sites project routing travel access calibration plans planning reports stages",
 }
+RANKING = "pylonplan.planner.planning.ranking."  # the searches below planning/ rank plans too
 
 
 def imports_under(folder):
@@ -49,7 +51,13 @@ def test_a_room_imports_only_the_rooms_below_it(room):
     barred = tuple(f"pylonplan.planner.{other}." for other in set(ROOMS) - {room, "messages", *ROOMS[room].split()})
     found = list(imports_under(f"planner/{room}"))
     assert found
-    assert [each for each in found if each[1].startswith(barred)] == []
+    assert [each for each in found if each[1].startswith(barred) and not each[1].startswith(RANKING)] == []
+
+
+def test_the_ranking_imports_nothing_of_ours():
+    assert [
+        name for file, name in imports_under("planner/planning") if file == "ranking.py" and "pylonplan" in name
+    ] == []
 
 
 @pytest.mark.parametrize(

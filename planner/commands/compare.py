@@ -1,6 +1,5 @@
 """`pylonplan compare`: the whole list planned in each way of working, in a temporary folder. It buys nothing."""
 
-import datetime as dt
 import shutil
 import tempfile
 from collections.abc import Iterator
@@ -29,7 +28,7 @@ from ..stages.inputs.crawled_times import crawled_store
 from ..stages.matrix import MatrixStage
 from ..stages.plan import PlanStage
 from ..stages.stage import Stage
-from ..travel.survey import Survey, read_survey
+from ..travel.survey import read_survey
 
 _PLAIN: dict[str, Any] = {"walk_spans": False, "walk_loops": False, "drone": False}
 WAYS = {
@@ -87,13 +86,6 @@ class _StepsOnly(Progress):
         self._progress.step(label, done, total)
 
 
-class _WholeListStage(PlanStage):
-    """Tracks still set the times, but the pylons that they visit stay in the plan."""
-
-    def inspected(self, survey: Survey) -> dict[int, dt.date]:
-        return {}
-
-
 def compare(project: Project, progress: Progress) -> Comparison:
     """With the flags of the last published run. A map service's times must be stored already."""
     flags = with_published_flags(project, progress)
@@ -139,7 +131,7 @@ def _figures(project: Project, found: Comparison, progress: Progress, *, crawls:
             _crawl(CrawlStage(office, progress))
         MatrixStage(office, progress).assemble()
         CalibrateStage(office, progress).calibrate()
-        (stage := _WholeListStage(office, progress)).plan()
+        (stage := PlanStage(office, progress)).plan(every_pylon=True)  # tracks still set the times
         document = read_verified(office.out)
         figures.teams += len(document.teams)
         figures.seconds += document.total_seconds

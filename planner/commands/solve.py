@@ -1,5 +1,6 @@
 """Planning from a matrix alone, outside any project."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,15 +9,16 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..messages import Message
-from ..plans.assemble import plan_document
-from ..plans.calendar import with_calendar
-from ..plans.document import PlanDocument
-from ..plans.lunch import with_lunch
-from ..plans.workday import problem_for, unit_warnings
+from ..planning.jobs import Jobs
+from ..planning.problem import PlanningProblem, routing_problem, unit_warnings
+from ..planning.score import score
+from ..planning.shifts import campaign_shifts, check_calendar, numbered
+from ..plans.document import PlanDocument, Site
 from ..progress import SILENT, Progress
 from ..project.settings import Settings
 from ..routing.bounds.prove import with_bounds_over
 from ..routing.solve import solve
+from ..sites.model import PylonId
 from ..travel.matrix_table import read_matrix_table
 
 
@@ -26,10 +28,8 @@ def solve_file(path: Path, settings: Settings, progress: Progress = SILENT) -> P
     if path.suffix.lower() == ".parquet":
         return _solve_parquet(path, settings, progress)
     matrix = read_matrix_table(path)
-    document = solve_matrix(matrix.seconds, settings, progress)
+    document = solve_matrix(matrix.seconds, settings, progress, names=[PylonId("", each) for each in matrix.labels[1:]])
     document.warnings[:0] = matrix.warnings
-    for site in document.sites() if matrix.labels else ():
-        site.pylon = matrix.labels[site.index]
     return document
 
 
@@ -39,17 +39,24 @@ def solve_matrix(
     progress: Progress = SILENT,
     *,
     floors_s: NDArray[np.float64] | None = None,
+    names: Sequence[PylonId] = (),
 ) -> PlanDocument:
     """`travel_s` is a square of whole seconds, with the office first. `floors_s` is the least that each can be."""
     if settings.halt_time:  # a bare matrix does not show which pylons share a halt
         halts_s = np.where(np.eye(len(travel_s)), 0, [0, *[round(settings.halt_time)] * (len(travel_s) - 1)])
         travel_s, floors_s = travel_s + halts_s, None if floors_s is None else floors_s + halts_s
-    problem = problem_for(travel_s, [None] * (len(travel_s) - 1), settings)
+    check_calendar(settings)
+    jobs = Jobs.of_pylons([None] * (len(travel_s) - 1), settings.inspect)
+    problem = routing_problem(travel_s, jobs, settings)
     seconds, exact = settings.seconds, floors_s is None
     plan = solve(problem, method=settings.method, seconds=seconds, seed=settings.seed, prove=exact, progress=progress)
     if floors_s is not None:
         plan = with_bounds_over(replace(problem, travel_s=floors_s), plan, seconds=seconds, progress=progress)
-    document = with_lunch(with_calendar(plan_document(problem, plan, settings), problem, plan, settings), settings)
+    names = names or [PylonId("", str(node)) for node in jobs.nodes]
+    sites = [Site(index=index, line=line, pylon=name) for index, (line, name) in enumerate(names, 1)]
+    routes = numbered(plan.routes, campaign_shifts(problem, plan.routes, settings))
+    whole = PlanningProblem(settings, {site.index: site for site in sites}, jobs, problem)
+    document = score(whole, routes, plan).verified()
     document.warnings += unit_warnings(settings)
     return document
 

@@ -1,20 +1,17 @@
-"""What differs between two plans. Pylons are matched by line and name, since indices shift with the list."""
+"""What differs between two plans."""
 
 import datetime as dt
-from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 
 from pydantic import BaseModel
 
 from ..geo.distance import distances_m
-from ..sites.model import PylonId
-from .document import Done, OfficeSite, PlanDocument, Reason
-from .frames import sites_frame, stops_frame
+from ..sites.identity import recognised
+from ..sites.model import PylonId, PylonIndex
+from .document import Done, OfficeSite, PlanDocument, Reason, Site, Stop, Unplanned
+from .timetable import identities_in, position
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-_NAME = ["line", "pylon"]
 _MOVED_FROM_M = 1.0
 _CANCELLED_FOR = dt.timedelta(days=30)
 
@@ -37,6 +34,7 @@ class Changes(BaseModel):
     added: list[PylonId]
     removed: list[PylonId]
     moved: list[PylonId]
+    renamed: list[tuple[PylonId, PylonId]] = []  # as it was called, and as it is
     now_done: list[PylonId]
     now_unplanned: list[PylonId]
     now_planned: list[PylonId]
@@ -48,42 +46,63 @@ class Changes(BaseModel):
 
 
 def compare(before: PlanDocument, after: PlanDocument, cancelled_before: Iterable[Cancelled] = ()) -> Changes:
-    old, new = _pylons(before), _pylons(after)
-    both = new.join(old.add_suffix("_before"))  # the new plan's pylons, with what the old plan said of them
-    status, status_before = both["status"], both["status_before"]
-    moved_m = distances_m(both["lon_before"], both["lat_before"], both["lon"], both["lat"])
-    is_inspected = status_before.notna() & (both["last"] > both["last_before"].fillna(""))
+    today = recognised(identities_in(before), identities_in(after))
+    old = {today[site.index]: site for site in before.sites() if site.index in today}  # by today's index, as all below
+    new = {site.index: site for site in after.sites()}
+    old_routes = [tuple(today.get(stop.index, 0) for stop in team.stops) for team in before.teams]
+    new_routes = [tuple(stop.index for stop in team.stops) for team in after.teams]
+    inspected = {index for index, site in old.items() if (new[index].last or dt.date.min) > (site.last or dt.date.min)}
+
+    def having(is_so: Callable[[Site, Site | None], object]) -> list[PylonId]:
+        return [site.id for index, site in new.items() if is_so(site, old.get(index))]
+
+    def became(kind: type[Site], site: Site, was: Site | None) -> bool:
+        return isinstance(site, kind) and not isinstance(was, kind)
+
     return Changes(
         teams_before=len(before.teams),
         total_seconds_before=before.total_seconds,
         range_seconds_before=before.range_seconds,
         workday_seconds_before=before.workday_seconds,
-        added=_names(both[status_before.isna()]),
-        removed=_names(old[~old.index.isin(new.index)]),
-        moved=_names(both[moved_m > _MOVED_FROM_M]),
-        now_done=_names(both[((status == "done") & (status_before != "done")) | is_inspected]),
-        now_unplanned=_names(both[(status == "unplanned") & (status_before != "unplanned")]),
-        now_planned=_names(both[(status == "planned") & status_before.isin(["done", "unplanned"])]),
-        regrouped=_names(_regrouped(both[~is_inspected])),
-        same_routes=len(_routes(before) & _routes(after)),
+        added=having(lambda _, was: was is None),
+        removed=[site.id for site in before.sites() if site.index not in today],
+        moved=having(lambda site, was: was and _has_moved(was, site)),
+        renamed=[(old[index].id, site.id) for index, site in new.items() if old.get(index, site).id != site.id],
+        now_done=having(lambda site, was: became(Done, site, was) or site.index in inspected),
+        now_unplanned=having(lambda site, was: became(Unplanned, site, was)),
+        now_planned=having(lambda site, was: isinstance(site, Stop) and isinstance(was, Done | Unplanned)),
+        regrouped=[new[index].id for index in _regrouped(old_routes, new_routes, inspected)],
+        same_routes=len(set(old_routes) & set(new_routes)),
         redated=_redated(before, after),
         reasons=after.regrouped_for,
-        cancelled=_cancelled(before, after, cancelled_before),
+        cancelled=_cancelled(before, after, cancelled_before, {was: new[index] for was, index in today.items()}),
     )
 
 
-def _pylons(document: PlanDocument) -> "pd.DataFrame":
-    """Every pylon by its line and name, in the list's order."""
-    import pandas as pd  # late, so that an unchanged project answers quickly
+def _has_moved(before: Site, after: Site) -> bool:
+    was, now = position(before), position(after)
+    return bool(was and now and was != now and distances_m(*was, *now) > _MOVED_FROM_M)
 
-    parts = [
-        stops_frame(document).assign(status="planned"),
-        sites_frame(document.unplanned).assign(status="unplanned"),
-        sites_frame(document.done).assign(status="done"),
-        sites_frame(document.waiting()).assign(status="waiting"),
-    ]
-    table = pd.concat(parts).sort_values("index").set_index(_NAME)[["status", "team", "stop", "lon", "lat"]]
-    return table.assign(last=pd.array([str(site.last or "") for site in document.sites()], dtype="str"))
+
+def _regrouped(
+    old: Sequence[Sequence[int]], new: Sequence[Sequence[PylonIndex]], inspected: Collection[int]
+) -> list[PylonIndex]:
+    """Pylons that left their group. Routes are paired by their overlap, so new team numbers alone change nothing."""
+    stayed = set().union(*old).difference(inspected)
+    new = [[index for index in route if index in stayed] for route in new]
+    pairs = zip(new, successors(old, new), strict=True)
+    return [index for route, place in pairs for index in route if place is None or index not in old[place]]
+
+
+def successors(earlier: Sequence[Sequence[int]], routes: Sequence[Sequence[int]]) -> list[int | None]:
+    """For each route, the place of the earlier one that it continues. The largest overlaps are paired first."""
+    home = {stop: place for place, route in enumerate(earlier) for stop in route}
+    overlaps = Counter((home[stop], new) for new, route in enumerate(routes) for stop in route if stop in home)
+    pairs: dict[int, int] = {}
+    for old, new in sorted(overlaps, key=lambda pair: (-overlaps[pair], pair)):
+        if new not in pairs and old not in pairs.values():
+            pairs[new] = old
+    return [pairs.get(new) for new in range(len(routes))]
 
 
 def _redated(before: PlanDocument, after: PlanDocument) -> list[int]:
@@ -94,12 +113,15 @@ def _redated(before: PlanDocument, after: PlanDocument) -> list[int]:
     return [number for number, shift in now.items() if shifts.get(number, shift) != shift]
 
 
-def _cancelled(before: PlanDocument, after: PlanDocument, earlier: Iterable[Cancelled]) -> list[Cancelled]:
-    visits = {(site.line, site.pylon, site.date if isinstance(site, Done) else site.last) for site in after.sites()}
+def _cancelled(
+    before: PlanDocument, after: PlanDocument, earlier: Iterable[Cancelled], now: Mapping[PylonIndex, Site]
+) -> list[Cancelled]:
+    """`now` is by the earlier plan's indices."""
+    visits = {(index, site.date if isinstance(site, Done) else site.last) for index, site in now.items()}
     dropped = [
         Cancelled(crew=team.crew, date=team.date, office=before.office)
         for team in before.teams
-        if team.crew and team.date and not any((stop.line, stop.pylon, team.date) in visits for stop in team.stops)
+        if team.crew and team.date and not any((stop.index, team.date) in visits for stop in team.stops)
     ]
     planned = [
         Cancelled(crew=team.crew, date=team.date, office=after.office)
@@ -108,22 +130,3 @@ def _cancelled(before: PlanDocument, after: PlanDocument, earlier: Iterable[Canc
     ]
     oldest = after.horizon.today - _CANCELLED_FOR if after.horizon else dt.date.min
     return [each for each in (*earlier, *dropped) if each not in planned and each.date >= oldest]
-
-
-def _names(pylons: "pd.DataFrame") -> list[PylonId]:
-    return [PylonId(*name) for name in pylons.index]
-
-
-def _routes(document: PlanDocument) -> set[tuple[PylonId, ...]]:
-    return {tuple(PylonId(stop.line, stop.pylon) for stop in team.stops) for team in document.teams}
-
-
-def _regrouped(both: "pd.DataFrame") -> "pd.DataFrame":
-    """Pylons that left their group. Teams are paired by their overlap, so new team numbers alone change nothing."""
-    planned = both.dropna(subset=["team_before", "team"]).sort_values(["team", "stop"])
-    overlaps = planned.groupby(["team_before", "team"], sort=False).size()
-    successor: dict[float, float] = {}
-    for old, new in overlaps.sort_values(ascending=False, kind="stable").index:
-        if old not in successor and new not in successor.values():
-            successor[old] = new
-    return planned[planned["team_before"].map(successor) != planned["team"]]

@@ -7,6 +7,7 @@ from pydantic import BaseModel, PlainSerializer, SerializationInfo, WrapValidato
 
 from ..calibration.model import Calibration
 from ..messages import Language, Message, translated, verbatim
+from ..sites.model import PylonId, PylonIndex
 from .proof import Condition
 
 PLAN_FORMAT = 2  # a plan that release 0.1.0 can read is still written as format 1
@@ -33,7 +34,7 @@ Text = Annotated[
 class Site(BaseModel):
     """A pylon. A plan solved from a bare matrix has no positions."""
 
-    index: int
+    index: PylonIndex
     line: str
     pylon: str
     also: list[str] = []  # the same tower as other circuits name it
@@ -42,6 +43,10 @@ class Site(BaseModel):
     cycle_days: int | None = None  # these three with --horizon
     last: dt.date | None = None  # inspected
     due: dt.date | None = None
+
+    @property
+    def id(self) -> PylonId:
+        return PylonId(self.line, self.pylon)
 
 
 class Walk(BaseModel):
@@ -158,14 +163,14 @@ class Missed(BaseModel):
     team: int
     crew: int
     date: dt.date
-    indices: list[int]
+    indices: list[PylonIndex]
     is_whole: bool  # none of its pylons has a record
 
 
-class Clock(BaseModel):
+class DueState(BaseModel):
     """What the next plan needs to know of a pylon, beyond the user's files."""
 
-    index: int
+    index: PylonIndex
     first_due: dt.date | None = None  # without a record: its date within the first cycle
     cycle_days: int | None = None  # that `first_due` was chosen for
     listed_due: dt.date | None = None
@@ -180,7 +185,7 @@ class Horizon(BaseModel):
     crews_needed: int | None = None  # with late pylons: how many crews would keep up, if any number would
     missed: list[Missed] = []
     last_number: int = 0  # the highest that a route has had
-    clocks: list[Clock] = []
+    clocks: list[DueState] = []
 
 
 class OfficeSite(BaseModel):
@@ -191,7 +196,7 @@ class OfficeSite(BaseModel):
 
 class Line(BaseModel):
     name: str
-    indices: list[int]  # its pylons in their order along the line
+    indices: list[PylonIndex]  # its pylons in their order along the line
 
 
 class Times(BaseModel):

@@ -3,6 +3,7 @@
 import datetime as dt
 from typing import Literal, get_args
 
+from ..sites.model import PylonIndex
 from .document import Horizon, PlanDocument, Site, Team
 
 Status = Literal["overdue", "this_week", "in_horizon", "later", "never"]
@@ -35,5 +36,5 @@ def overdue_and_due(document: PlanDocument, horizon: Horizon) -> tuple[list[Site
     return groups["overdue"], [*groups["this_week"], *groups["in_horizon"]]
 
 
-def teams_by_pylon(document: PlanDocument) -> dict[int, Team]:
+def teams_by_pylon(document: PlanDocument) -> dict[PylonIndex, Team]:
     return {stop.index: team for team in document.teams for stop in team.stops}

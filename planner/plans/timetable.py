@@ -8,7 +8,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..geo.points import Point
-from .document import Lunch, Site, Stop, Team
+from ..sites.identity import Identity
+from ..sites.model import PylonIndex
+from .document import Lunch, PlanDocument, Site, Stop, Team
 
 _DAY_MINUTES = 24 * 60
 
@@ -217,7 +219,7 @@ def _minute(start: dt.time, seconds: int) -> int:
 
 
 def label(site: Site) -> str:
-    return f"{site.line} {site.pylon}".strip()
+    return str(site.id)
 
 
 def line_names(team: Team) -> list[str]:
@@ -226,6 +228,10 @@ def line_names(team: Team) -> list[str]:
 
 def position(site: Site) -> Point | None:
     return None if site.lon is None or site.lat is None else Point(site.lon, site.lat)
+
+
+def identities_in(document: PlanDocument) -> dict[PylonIndex, Identity]:
+    return {site.index: Identity(site.id, position(site)) for site in document.sites()}
 
 
 def drop_off(stop: Stop) -> Point | None:

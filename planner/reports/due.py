@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from ..plans.document import Horizon, Missed, PlanDocument, Site, Team
 from ..plans.due_status import overdue_and_due, teams_by_pylon
+from ..sites.model import PylonIndex
 from .name_ranges import as_ranges
 
 
@@ -59,7 +60,7 @@ def names_by_line(sites: Sequence[Site]) -> dict[str, str]:
     return {line: as_ranges(own) for line, own in names.items()}
 
 
-def _rows(sites: Iterable[Site], teams: dict[int, Team]) -> list[DueRow]:
+def _rows(sites: Iterable[Site], teams: dict[PylonIndex, Team]) -> list[DueRow]:
     rows: dict[tuple[dt.date, dt.date, int], DueRow] = {}
     for site in sites:
         due, team = site.due or dt.date.max, teams.get(site.index)

@@ -9,12 +9,13 @@ from ..geo.points import Point
 from ..messages import Message, counted
 from ..plans.document import PlanDocument, Stop, Team
 from ..plans.timetable import Visit, clock_time, drop_off, launch_point, outings, position
+from ..sites.model import PylonIndex
 from .publication import Publication
 
 _COMPASS = ("n", "ne", "e", "se", "s", "sw", "w", "nw")
 
 
-def halt_headings(publication: Publication, team: Team, day: Sequence[Visit]) -> dict[int, str]:
+def halt_headings(publication: Publication, team: Team, day: Sequence[Visit]) -> dict[PylonIndex, str]:
     """For the first stop of each loop or set of flights, by its pylon's index.
 
     The other stops of such a day get headings too, or they would seem to belong to the loop above them.

@@ -79,21 +79,6 @@ def patch(problem: Problem, earlier: Sequence[Route]) -> list[Route]:
     return [best_order(problem.travel_s, route, tolerance_s=PADDING_S) for route in routes]
 
 
-def successors(earlier: Sequence[Route], routes: Sequence[Route]) -> list[int | None]:
-    """For each route, the place of the earlier one that it continues. The largest overlaps are paired first."""
-    home = {pylon: place for place, route in enumerate(earlier) for pylon in route}
-    overlaps = [
-        (-len(set(route) & set(earlier[old])), old, new)
-        for new, route in enumerate(routes)
-        for old in {home[pylon] for pylon in route if pylon in home}
-    ]
-    pairs: dict[int, int] = {}
-    for _, old, new in sorted(overlaps):
-        if new not in pairs and old not in pairs.values():
-            pairs[new] = old
-    return [pairs.get(new) for new in range(len(routes))]
-
-
 def _takes(problem: Problem, route: Route, day_s: float) -> bool:
     return abs(problem.day_of(route) - day_s) < 1
 

@@ -22,7 +22,7 @@ MOST_STEPS = 300_000
 MOST_WORK = 12_000_000  # a step's work grows with the crews and the days
 
 
-class Shift(NamedTuple):
+class RosterDay(NamedTuple):
     """Who works a route, and on which working day. Both are counted from 1."""
 
     crew: int
@@ -37,12 +37,12 @@ class _Objective(NamedTuple):
     gap_weight: float = 0.0  # of a second of gap, against a second of unevenness
 
 
-def assign_crews(problem: Problem, routes: Sequence[Route], crews: int) -> tuple[Shift, ...]:
+def assign_crews(problem: Problem, routes: Sequence[Route], crews: int) -> tuple[RosterDay, ...]:
     """A shift for each route. Every crew works its days in a row from day 1; the same input gives the same roster."""
     if crews < 1:
         raise InputError(Message("routing.no_crews", crews=crews))
     if len(routes) <= crews:
-        return tuple(Shift(crew, 1) for crew in range(1, len(routes) + 1))
+        return tuple(RosterDay(crew, 1) for crew in range(1, len(routes) + 1))
     random = np.random.default_rng(0)
     objective = _Objective(np.array([problem.day_of(route) for route in routes]), area_gaps(problem, routes))
     table = _longest_first_table(objective.days_s, crews)
@@ -58,7 +58,9 @@ def assign_crews(problem: Problem, routes: Sequence[Route], crews: int) -> tuple
     return _shifts(table)
 
 
-def extend_roster(kept: Sequence[Shift | None], published: Sequence[Shift], crews: int) -> tuple[Shift, ...]:
+def extend_roster(
+    kept: Sequence[RosterDay | None], published: Sequence[RosterDay], crews: int
+) -> tuple[RosterDay, ...]:
     """The kept shifts, and for each None the earliest day after a crew's last. No day before the first one is used."""
     first_day = min(
         (shift.day for shift in filter(None, kept)), default=max((each.day for each in published), default=0) + 1
@@ -67,10 +69,10 @@ def extend_roster(kept: Sequence[Shift | None], published: Sequence[Shift], crew
     for crew, day in published:
         free_from[crew] = max(free_from[crew], day + 1)
 
-    def next_shift() -> Shift:
+    def next_shift() -> RosterDay:
         crew = min(free_from, key=free_from.__getitem__)
         free_from[crew] += 1
-        return Shift(crew, free_from[crew] - 1)
+        return RosterDay(crew, free_from[crew] - 1)
 
     return tuple(shift or next_shift() for shift in kept)
 
@@ -102,11 +104,11 @@ def _longest_first_table(days_s: Floats, crews: int) -> Integers:
     return table
 
 
-def _shifts(table: Integers) -> tuple[Shift, ...]:
+def _shifts(table: Integers) -> tuple[RosterDay, ...]:
     """Crews are numbered by their lowest route, and start at the lower end of their row."""
     rows = [row for row in (row[row != FREE].tolist() for row in table) if row]
     shifts = {
-        route: Shift(crew, day)
+        route: RosterDay(crew, day)
         for crew, row in enumerate(sorted(rows, key=min), 1)
         for day, route in enumerate(min(row, row[::-1]), 1)
     }

@@ -2,8 +2,9 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from itertools import pairwise
+from typing import Self
 
 from ..errors import PylonplanError
 from ..messages import Message
@@ -17,18 +18,34 @@ _STATED_WITHIN_S = 0.5  # a stated time may be rounded to whole seconds
 class InvalidPlanError(PylonplanError):
     """A plan breaks a rule. That is a bug in pylonplan, unless the plan file was edited."""
 
+    @classmethod
+    def of(cls, faults: Iterable[Message]) -> Self:
+        return cls(Message("routing.failed_check", faults=[Message("routing.fault", fault=each) for each in faults]))
+
 
 def verify(problem: Problem, plan: Plan) -> None:
-    """Raise an InvalidPlanError that lists every fault. A missed balance is not a fault: the plan reports it."""
-    faults = list(_unknown_pylons(problem, plan)) or [
-        *_coverage_faults(problem, plan),
+    if faults := violations(problem, plan):
+        raise InvalidPlanError.of(faults)
+
+
+def violations(
+    problem: Problem,
+    plan: Plan,
+    *,
+    numbers: Sequence[int] = (),
+    name: Callable[[int], object] = int,
+    waiting: Collection[int] = (),
+) -> list[Message]:
+    """Each calls the routes by their `numbers` and a node by its `name`. The `waiting` nodes need no route.
+
+    A missed balance is none: the plan reports it.
+    """
+    return list(_unknown_pylons(problem, plan)) or [
+        *_coverage_faults(problem, plan, name, waiting),
         *_unplanned_faults(problem, plan),
-        *_team_faults(problem, plan),
+        *_team_faults(problem, plan, numbers or range(1, len(plan.routes) + 1)),
         *_bound_faults(problem, plan),
     ]
-    if faults:
-        lines = [Message("routing.fault", fault=fault) for fault in faults]
-        raise InvalidPlanError(Message("routing.failed_check", faults=lines))
 
 
 def _day_s(problem: Problem, route: Route) -> float:
@@ -51,13 +68,15 @@ def _unknown_pylons(problem: Problem, plan: Plan) -> Iterator[Message]:
     )
 
 
-def _coverage_faults(problem: Problem, plan: Plan) -> Iterator[Message]:
+def _coverage_faults(
+    problem: Problem, plan: Plan, name: Callable[[int], object], waiting: Collection[int]
+) -> Iterator[Message]:
     mentions = _mentions(plan)
     for pylon in range(1, problem.pylon_count + 1):
-        if mentions[pylon] == 0:
-            yield Message("routing.missing_pylon", pylon=pylon)
+        if mentions[pylon] == 0 and pylon not in waiting:
+            yield Message("routing.missing_pylon", pylon=name(pylon))
         elif mentions[pylon] > 1:
-            yield Message("routing.repeated_pylon", pylon=pylon, n=mentions[pylon])
+            yield Message("routing.repeated_pylon", pylon=name(pylon), n=mentions[pylon])
 
 
 def _unplanned_faults(problem: Problem, plan: Plan) -> Iterator[Message]:
@@ -69,12 +88,12 @@ def _unplanned_faults(problem: Problem, plan: Plan) -> Iterator[Message]:
             yield Message("routing.wrong_reason", pylon=pylon, reason=reason)
 
 
-def _team_faults(problem: Problem, plan: Plan) -> Iterator[Message]:
+def _team_faults(problem: Problem, plan: Plan, numbers: Sequence[int]) -> Iterator[Message]:
     if problem.teams is not None and len(plan.routes) != problem.teams:
         yield Message("routing.wrong_team_count", found=len(plan.routes), teams=problem.teams)
     if len(plan.days_s) != len(plan.routes):
         yield Message("routing.wrong_day_count", days=len(plan.days_s), teams=len(plan.routes))
-    for team, (route, stated_s) in enumerate(zip(plan.routes, plan.days_s, strict=False), 1):
+    for team, route, stated_s in zip(numbers, plan.routes, plan.days_s, strict=False):
         yield from _route_faults(problem, team, route, stated_s)
 
 

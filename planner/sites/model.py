@@ -3,12 +3,14 @@
 import datetime as dt
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, NewType
 
 from ..geo.points import Point
 from ..messages import Message
 
 INVENTED_NAME_PREFIX = "auto-"  # begins the name of a pylon that its list leaves unnamed
+# A pylon's row in today's list, from 1. It is `index` in plan.json, and the row of its drop-off in the matrix.
+PylonIndex = NewType("PylonIndex", int)
 
 
 class PylonId(NamedTuple):

@@ -1,7 +1,8 @@
 """The checks that need no server, so that a mistyped name is reported in a second and not after Prefect's start."""
 
 from ..access.terrain import Terrain
-from ..plans.calendar import check_calendar
+from ..planning.halt_choice import check_ways_of_working
+from ..planning.shifts import check_calendar
 from ..project.districts import has_several_offices
 from ..project.folder import Project
 from ..project.records import STAGES
@@ -9,7 +10,6 @@ from ..sites.offices import read_offices
 from ..travel.providers.choice import open_provider
 from .calibrate import CalibrateStage
 from .fingerprint import fingerprint
-from .halts import check_ways_of_working
 from .inputs.listing import office_and_pylons, whole_list
 from .matrix import MatrixStage
 from .plan import PlanStage

@@ -1,6 +1,6 @@
 """The travel-time matrix: T[i, j] = down[i] + drive[drop(i), drop(j)] + up[j], or the walk along a span."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -11,7 +11,7 @@ from .survey import Source, Survey
 
 SOURCES: tuple[Source, ...] = ("crawled", "given", "estimated")
 CRAWLED, GIVEN, ESTIMATED = range(3)
-Nodes = tuple[int, int]
+NodePair = tuple[int, int]
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Matrix:
     up_s: NDArray[np.float32]
     down_s: NDArray[np.float32]
     source: NDArray[np.uint8]  # of each drive, as a position in SOURCES
-    span_walk_s: Mapping[Nodes, float] = field(default_factory=dict)  # the spans that may be walked
+    span_walk_s: Mapping[NodePair, float] = field(default_factory=dict)  # the spans that may be walked
     halt_s: float = 0.0  # parking and gear; no file holds it
     stops: NDArray[np.int64] | None = None  # with `halt_s`: a number for each node's drop-off
 
@@ -41,14 +41,32 @@ class Matrix:
         moves = self.stops is not None and destination and self.stops[origin] != self.stops[destination]
         return self.halt_s if moves else 0.0
 
-    def walked_spans(self) -> dict[Nodes, float]:
+    def walked_spans(self) -> dict[NodePair, float]:
         """The legs that are quicker along the span. The crew cannot arrive before its vehicle has."""
         legs = {nodes: max(walk_s, float(self.drive_s[nodes])) for nodes, walk_s in self.span_walk_s.items()}
         return {(i, j): leg_s for (i, j), leg_s in legs.items() if leg_s < self.by_road_s(i, j)}
 
     def by_road_s(self, origin: int, destination: int) -> float:
-        travel_s = float(self.down_s[origin] + self.drive_s[origin, destination] + self.up_s[destination])
-        return travel_s + self.halt_time_s(origin, destination)
+        return float(self.drive_s[origin, destination]) + self.beside_drive_s(origin, destination)
+
+    def beside_drive_s(self, origin: int, destination: int) -> float:
+        """The rest of a leg by road: the walk down, the halt and the walk up."""
+        return float(self.down_s[origin] + self.up_s[destination]) + self.halt_time_s(origin, destination)
+
+    def without_walks(self) -> "Matrix":
+        """Between the drop-offs themselves."""
+        return replace(self, up_s=np.zeros_like(self.up_s), down_s=np.zeros_like(self.down_s), span_walk_s={})
+
+    def among(self, rows: Sequence[int]) -> "Matrix":
+        """The matrix of these rows alone, with new numbers."""
+        if (rows := list(rows)) == list(range(len(self))):
+            return self
+        cells, new = np.ix_(rows, rows), {row: number for number, row in enumerate(rows)}
+        spans = {(new[i], new[j]): walk_s for (i, j), walk_s in self.span_walk_s.items() if i in new and j in new}
+        stops = None if self.stops is None else self.stops[rows]
+        return Matrix(
+            self.drive_s[cells], self.up_s[rows], self.down_s[rows], self.source[cells], spans, self.halt_s, stops
+        )
 
     def travel_s(self) -> NDArray[np.float64]:
         travel_s = self.drive_s.astype(np.float64)
@@ -68,7 +86,7 @@ def assemble_matrix(
     estimated: NDArray[np.bool_],
     *,
     given: Iterable[GivenLeg] = (),
-    span_walk_s: Mapping[Nodes, float] | None = None,
+    span_walk_s: Mapping[NodePair, float] | None = None,
 ) -> Matrix:
     """From the drives among the survey's points, of which some are `estimated`, to the matrix among its nodes."""
     numbers = np.array(survey.point_numbers())

@@ -13,12 +13,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from pylonplan.planner.errors import InputError
 from pylonplan.planner.messages import Message, translated
-from pylonplan.planner.plans.document import PlanDocument
 from pylonplan.planner.plans.frames import sites_frame, stops_frame, teams_frame
 from pylonplan.planner.plans.shortfall import shortfall
 from pylonplan.planner.project.settings import Settings
 from pylonplan.planner.sites import pylons
-from pylonplan.planner.sites.model import ListedDates, Pylon
+from pylonplan.planner.sites.model import ListedDates, Pylon, PylonId
 
 type PathName = str | os.PathLike[str]
 _PYLON_TYPES = {
@@ -84,9 +83,7 @@ def solve(matrix: ArrayLike | pd.DataFrame, settings: Settings | None = None) ->
     labels: list[object] = []
     if isinstance(matrix, pd.DataFrame):
         matrix, labels = _aligned(matrix)
-    document = solve_matrix(_whole_seconds(matrix), settings)
-    if labels:
-        _name_sites(document, labels)
+    document = solve_matrix(_whole_seconds(matrix), settings, names=list(map(_pylon_id, labels[1:])))
     missing = _issued(filter(None, [shortfall(document)]), settings)
     reasons = [str(translated(site.reason, settings.lang)) for site in document.unplanned]
     return Solution(
@@ -150,8 +147,6 @@ def _whole_seconds(matrix: ArrayLike | pd.DataFrame) -> NDArray[np.float64]:
     return np.ascontiguousarray(np.round(seconds))
 
 
-def _name_sites(document: PlanDocument, labels: Sequence[object]) -> None:
-    for site in document.sites():
-        label = labels[site.index]
-        line, name = label if isinstance(label, tuple) and len(label) == 2 else ("", label)
-        site.line, site.pylon = str(line), str(name)
+def _pylon_id(label: object) -> PylonId:
+    line, name = label if isinstance(label, tuple) and len(label) == 2 else ("", label)
+    return PylonId(str(line), str(name))

@@ -10,10 +10,9 @@ import pytest
 from pylonplan.planner.access.halts.no_fly import NoFly
 from pylonplan.planner.errors import InputError
 from pylonplan.planner.geo.points import Point
-from pylonplan.planner.plans.halt_checks import verify_halts
+from pylonplan.planner.planning.halt_checks import halt_violations
 from pylonplan.planner.project.settings import Settings
 from pylonplan.planner.reports.summary import sentences
-from pylonplan.planner.routing.verify import InvalidPlanError
 from pylonplan.planner.travel.survey import read_survey
 from tests.halts.ground import METRE, ROAD, box, codes, estimated, line, publish, stops
 from tests.maps import write_osm
@@ -162,12 +161,10 @@ def never_return(plan, _):
 )
 def test_verification_finds_each_kind_of_fault(change, words, checked):
     plan, pylons, path = checked
-    days_s = [team.seconds for team in plan.teams]
-    verify_halts(plan, days_s, pylons, Settings(drone=True))
+    assert halt_violations(plan, pylons, Settings(drone=True)) == []
     plan = plan.model_copy(deep=True)
     settings = Settings(drone=True, **change(plan, path) or {})
-    with pytest.raises(InvalidPlanError, match=words):
-        verify_halts(plan, days_s, pylons, settings)
+    assert any(words in fault for fault in halt_violations(plan, pylons, settings))
 
 
 def kml(shape):

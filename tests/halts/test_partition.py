@@ -4,12 +4,12 @@ from functools import cache
 import pytest
 
 from pylonplan.planner.access.halts import partition
-from pylonplan.planner.access.halts.model import Candidate, Outline, Station
+from pylonplan.planner.access.halts.model import Candidate, Itinerary, Station
 from pylonplan.planner.geo.points import Point
 
 
 def candidate(pylons, cost_s):
-    return Candidate(Outline(1, (Station(Point(0, 0), flown=tuple(pylons)),)), cost_s)
+    return Candidate(Itinerary(1, (Station(Point(0, 0), flown=tuple(pylons)),)), cost_s)
 
 
 def instance(seed, count):
@@ -26,8 +26,8 @@ def test_the_partition_is_the_cheapest(seed):
 
     @cache
     def least_s(left):
-        fitting = (each for each in singles + others if left >= set(each.outline.pylons) >= {min(left)})
-        return min(each.cost_s + least_s(left - set(each.outline.pylons)) for each in fitting) if left else 0
+        fitting = (each for each in singles + others if left >= set(each.itinerary.pylons) >= {min(left)})
+        return min(each.cost_s + least_s(left - set(each.itinerary.pylons)) for each in fitting) if left else 0
 
     chosen = partition.cheapest_partition(singles, others, positions)
     assert sum(each.cost_s for each in chosen) == least_s(frozenset(range(9)))
@@ -37,5 +37,5 @@ def test_a_large_group_is_cut_and_still_served_once(monkeypatch):
     monkeypatch.setattr(partition, "MOST_PYLONS", 10)
     singles, _, positions = instance(0, 40)
     chosen = partition.cheapest_partition(singles, [candidate([n, n + 1], 150) for n in range(39)], positions)
-    assert sorted(pylon for each in chosen for pylon in each.outline.pylons) == list(range(40))
+    assert sorted(pylon for each in chosen for pylon in each.itinerary.pylons) == list(range(40))
     assert len(chosen) == 20

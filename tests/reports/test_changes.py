@@ -22,8 +22,9 @@ def test_added_removed_moved_and_regrouped_pylons():
     assert compare(before, after).same_routes == 0
 
 
-def test_the_same_number_on_another_line_is_another_pylon():
-    assert differences(make_plan([["1"]]), make_plan([["1"]], line="West")) == {"added": ["1"], "removed": ["1"]}
+def test_the_same_number_on_another_line_elsewhere_is_another_pylon():
+    west = make_plan([["1"]], line="West", at=(119.0, 29.0))
+    assert differences(make_plan([["1"]]), west) == {"added": ["1"], "removed": ["1"]}
 
 
 def test_done_and_left_out_pylons_are_not_removed():

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from pylonplan.planner.errors import InputError
-from pylonplan.planner.routing.roster import EQUAL_WITHIN_S, Shift, area_gaps, assign_crews
+from pylonplan.planner.routing.roster import EQUAL_WITHIN_S, RosterDay, area_gaps, assign_crews
 from tests.routing.exact import make_problem, plane_problem
 
 
@@ -84,12 +84,12 @@ def test_one_crew_works_along_the_line():
 def test_areas_without_a_road_between_them_are_as_far_apart_as_through_the_office():
     problem = make_problem([[0, 100, 200, 230], [100, 0, np.inf, np.inf], [200, np.inf, 0, 30], [230, np.inf, 30, 0]])
     assert area_gaps(problem, [(1,), (2, 3)])[0, 1] == (300 + (300 + 330) / 2) / 2
-    assert assign_crews(problem, [(1,), (2, 3)], 1) == (Shift(1, 1), Shift(1, 2))
+    assert assign_crews(problem, [(1,), (2, 3)], 1) == (RosterDay(1, 1), RosterDay(1, 2))
 
 
 def test_more_crews_than_routes_and_no_routes():
     problem = plane_problem([[1, 0], [2, 0]])
-    assert assign_crews(problem, [(1,), (2,)], 5) == (Shift(1, 1), Shift(2, 1))
+    assert assign_crews(problem, [(1,), (2,)], 5) == (RosterDay(1, 1), RosterDay(2, 1))
     assert assign_crews(problem, [], 5) == ()
 
 

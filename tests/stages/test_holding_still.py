@@ -6,8 +6,8 @@ import shutil
 import pandas as pd
 import pytest
 
+from pylonplan.planner.planning import route_finder
 from pylonplan.planner.reports.manifest import read_manifest, read_plan
-from pylonplan.planner.stages import routes
 from pylonplan.planner.stages.publish import PublishStage
 from tests.projects import Folder, pylon_rows
 from tests.shared_data import ROOT
@@ -112,7 +112,7 @@ def test_an_upgrade_keeps_the_plan_without_a_search(folder, monkeypatch):
         stored = json.loads((folder.out / name).read_text())
         older = {"key": "older"} if "key" in stored else {"problem": stored["problem"].partition("/")[0]}
         (folder.out / name).write_text(json.dumps(stored | older))
-    monkeypatch.setattr(routes, "solve", None)
+    monkeypatch.setattr(route_finder, "solve", None)
     assert run(folder).teams == read_plan(folder.out / "plan").teams
     assert len(list((folder.out / "history").iterdir())) == 1
 

@@ -7,7 +7,7 @@ import shutil
 import pytest
 
 from pylonplan.planner.errors import InputError
-from pylonplan.planner.stages import routes
+from pylonplan.planner.planning import route_finder
 from pylonplan.planner.stages.matrix import MatrixStage
 from pylonplan.planner.stages.plan import PlanStage
 from pylonplan.planner.stages.publish import PublishStage
@@ -46,7 +46,7 @@ def test_a_planning_setting_redoes_the_plan_alone(folder):
 
 def test_renaming_and_reordering_pylons_solves_nothing_again(folder, monkeypatch):
     before = folder.replan()
-    monkeypatch.setattr(routes, "solve", None)
+    monkeypatch.setattr(route_finder, "solve", None)
     folder.write([row | {"pylon": f"T{row['pylon']}"} for row in pylon_rows(6)[::-1]])
     assert [f"T{stop.pylon}" for stop in before.teams[0].stops] == [stop.pylon for stop in folder.plan().teams[0].stops]
 

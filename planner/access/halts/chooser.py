@@ -14,7 +14,7 @@ from .drone import Drone, inspection_s
 from .flights import FlightCandidates
 from .joining import with_flight_to, with_walk_to
 from .loops import LoopCandidates
-from .model import Call, Candidate, Halt, Outline, Station, Stretch
+from .model import Candidate, Halt, HaltStep, Itinerary, Station, Stretch
 from .nearness import nearest
 from .on_foot import OnFoot
 from .parking import Parking
@@ -39,7 +39,7 @@ class HaltChooser:
         self.drone = Drone(pylons, settings) if settings.drone else None
         self._flights = self.drone and FlightCandidates(parking, self._on_foot, self.drone, self._inspect_s)
 
-    def choose(self, pylons: Collection[int], kept: Sequence[Outline] = (), apart: Apart | None = None) -> list[Halt]:
+    def choose(self, pylons: Collection[int], kept: Sequence[Itinerary] = (), apart: Apart | None = None) -> list[Halt]:
         """Each pylon is in one halt, also one that no crew can reach.
 
         The `kept` halts stay as far as they can. Other pylons join them where that saves time, unless there is
@@ -47,25 +47,25 @@ class HaltChooser:
         """
         halts, new = list[Halt](), list[Halt]()
         by_road = self._flights.served_by_road(pylons) if self._flights and kept else set()
-        for outline in (kept[at] for at in nearby_first([each.stations[0].point for each in kept])):
-            staying = set(outline.pylons) - self._unfit(outline, by_road)
-            halt = self.part_of(outline, staying) if staying else None
+        for itinerary in (kept[at] for at in nearby_first([each.stations[0].point for each in kept])):
+            staying = set(itinerary.pylons) - self._unfit(itinerary, by_road)
+            halt = self.part_of(itinerary, staying) if staying else None
             halts += [halt] if halt else []
-            new += self._anew(set(outline.pylons) - staying if halt else outline.pylons)
-        for halt in self._anew(set(pylons).difference(*(outline.pylons for outline in kept))):
+            new += self._anew(set(itinerary.pylons) - staying if halt else itinerary.pylons)
+        for halt in self._anew(set(pylons).difference(*(itinerary.pylons for itinerary in kept))):
             groups = apart(halt.pylons) if apart else []
             new += [each for group in groups for each in self._anew(group)] if len(groups) > 1 else [halt]
         if halts and not apart:
             halts, new = self._taken_in(halts, new)
         return sorted([*halts, *new], key=lambda halt: min(halt.pylons))
 
-    def part_of(self, outline: Outline, pylons: Collection[int]) -> Halt | None:
+    def part_of(self, itinerary: Itinerary, pylons: Collection[int]) -> Halt | None:
         """The halt for these of its pylons only. None if there is none that a day can hold."""
-        part = outline.only(pylons)
+        part = itinerary.only(pylons)
         places = [part.place]
         if len(part.pylons) == 1 and part.stations[0].walked:
             places = [*part.pylons, part.place]
-        elif part != outline:  # the vehicle may do better beside what is left
+        elif part != itinerary:  # the vehicle may do better beside what is left
             places += [pylon for end in (0, -1) for pylon in part.stations[end].walked]
         halts = filter(None, (self._timed(part._replace(place=place)) for place in dict.fromkeys(places)))
         return min(filter(self.fits, halts), key=self._cost_s, default=None)
@@ -73,7 +73,7 @@ class HaltChooser:
     def halves(self, halt: Halt) -> list[Halt]:
         """Two halts in its place, or none if it cannot be split."""
         middle = len(halt.pylons) // 2
-        parts = [self.part_of(halt.outline, each) for each in (halt.pylons[:middle], halt.pylons[middle:]) if middle]
+        parts = [self.part_of(halt.itinerary, each) for each in (halt.pylons[:middle], halt.pylons[middle:]) if middle]
         return list(filter(None, parts)) if all(parts) else []
 
     def _anew(self, pylons: Collection[int]) -> list[Halt]:
@@ -104,21 +104,21 @@ class HaltChooser:
         """Each with what it adds, the host's key, and the host with the pylon."""
         top, settings = self._positions[pylon], self._settings
         walks = settings.walk_loops and not (self._flights and self._flights.served_by_road([pylon]))
-        stations = [(key, each.point) for key, host in hosts.items() for each in host.outline.stations]
+        stations = [(key, each.point) for key, host in hosts.items() for each in host.itinerary.stations]
         reach_m = max(settings.span_limit, settings.drone_range)
         near = nearest([point for _, point in stations], [top], NEAR_STATIONS, reach_m)[0]
         for key in dict.fromkeys(stations[at][0] for at in near):
             host = hosts[key]
-            outlines = list(with_flight_to(host.outline, pylon, self.drone)) if self.drone else []
-            if walks and not self._is_by_road(host.outline):
-                outlines += with_walk_to(host.outline, pylon, top, settings.span_limit)
-            for halt in filter(self.fits, filter(None, map(self._timed, outlines))):
+            itineraries = list(with_flight_to(host.itinerary, pylon, self.drone)) if self.drone else []
+            if walks and not self._is_by_road(host.itinerary):
+                itineraries += with_walk_to(host.itinerary, pylon, top, settings.span_limit)
+            for halt in filter(self.fits, filter(None, map(self._timed, itineraries))):
                 yield self._cost_s(halt) - self._cost_s(host), key, halt
 
-    def _unfit(self, outline: Outline, by_road: Collection[int]) -> set[int]:
+    def _unfit(self, itinerary: Itinerary, by_road: Collection[int]) -> set[int]:
         """Those of a kept halt's pylons that can no longer be flown to, or need no longer be walked to."""
-        unfit = {pylon for station in outline.stations for pylon in station.walked if pylon in by_road}
-        for point, _, flown in outline.stations:
+        unfit = {pylon for station in itinerary.stations for pylon in station.walked if pylon in by_road}
+        for point, _, flown in itinerary.stations:
             unfit |= {pylon for pylon in flown if not self.drone or self.drone.alone_s(point, pylon) is None}
         return unfit
 
@@ -126,84 +126,85 @@ class HaltChooser:
         """A pylon that can be flown to from the roadside is never walked to."""
         assert self._flights
         flown = list(self._flights.roadside(pylons))
-        alone = {each.outline.pylons[0]: each for each in flown if len(each.outline.pylons) == 1}
+        alone = {each.itinerary.pylons[0]: each for each in flown if len(each.itinerary.pylons) == 1}
         far = [pylon for pylon in pylons if pylon not in alone]
         flown += self._flights.walked_to(far, pylons, self._progress)
         simple = [*alone.values(), *(self._candidate(self._walked(pylon)) for pylon in far)]
         halts = []
-        for outline, _ in cheapest_partition(simple, flown, self._positions):
-            halt = self._timed(outline)
+        for itinerary, _ in cheapest_partition(simple, flown, self._positions):
+            halt = self._timed(itinerary)
             # The walk to a launch point is searched once more, and may come out a little longer.
             if halt is None or not self.fits(halt):
-                halts += [self._alone(pylon, alone.get(pylon)) for pylon in outline.pylons]
+                halts += [self._alone(pylon, alone.get(pylon)) for pylon in itinerary.pylons]
             else:
                 halts.append(halt)
         return halts
 
     def _in_loops(self, halts: Sequence[Halt]) -> list[Halt]:
-        walked = [halt for halt in halts if not self._is_by_road(halt.outline)]
+        walked = [halt for halt in halts if not self._is_by_road(halt.itinerary)]
         if len(walked) < 2:
             return list(halts)
         settings, loops = self._settings, LoopCandidates(walked, self.parking)
         limit_m = settings.span_limit + (2 * settings.drone_range if self.drone else 0)
         limit_s = DETOUR * settings.span_limit / settings.off_trail_speed
         loops.find_walks(self._on_foot, limit_m=limit_m, limit_s=limit_s, progress=self._progress)
-        halt_of = {halt.outline.stations[0]: halt for halt in walked}
+        halt_of = {halt.itinerary.stations[0]: halt for halt in walked}
         alone_s = {station: self._cost_s(halt) for station, halt in halt_of.items()}
 
-        def pays(outline: Outline, cost_s: float) -> bool:
-            return cost_s <= sum(alone_s[station] for station in outline.stations) - LEAST_SAVING_S
+        def pays(itinerary: Itinerary, cost_s: float) -> bool:
+            return cost_s <= sum(alone_s[station] for station in itinerary.stations) - LEAST_SAVING_S
 
         simple, worthwhile = list(map(self._candidate, walked)), (each for each in loops if pays(*each))
-        chosen = [each.outline for each in cheapest_partition(simple, worthwhile, self._positions)]
-        found = [halt for halt in halts if self._is_by_road(halt.outline)]
-        for done, at in enumerate(nearby_first([outline.stations[0].point for outline in chosen]), 1):
+        chosen = [each.itinerary for each in cheapest_partition(simple, worthwhile, self._positions)]
+        found = [halt for halt in halts if self._is_by_road(halt.itinerary)]
+        for done, at in enumerate(nearby_first([itinerary.stations[0].point for itinerary in chosen]), 1):
             loop = self._timed(chosen[at]) if len(chosen[at].stations) > 1 else None
-            is_good = loop and self.fits(loop) and pays(loop.outline, self._cost_s(loop))
+            is_good = loop and self.fits(loop) and pays(loop.itinerary, self._cost_s(loop))
             found += [loop] if loop and is_good else [halt_of[station] for station in chosen[at].stations]
             self._progress.step(Message("halts.ways_back"), done, len(chosen))
         return found
 
-    def _is_by_road(self, outline: Outline) -> bool:
-        vehicle = self.parking.point(outline.place)
-        stays = not any(station.walked or station.point != vehicle for station in outline.stations)
-        return stays and self.parking.is_located(outline.place)
+    def _is_by_road(self, itinerary: Itinerary) -> bool:
+        vehicle = self.parking.point(itinerary.place)
+        stays = not any(station.walked or station.point != vehicle for station in itinerary.stations)
+        return stays and self.parking.is_located(itinerary.place)
 
     def _alone(self, pylon: int, flown: Candidate | None) -> Halt:
-        return (flown and self._timed(flown.outline)) or self._walked(pylon)
+        return (flown and self._timed(flown.itinerary)) or self._walked(pylon)
 
     def _walked(self, pylon: int) -> Halt:
         """Up from the pylon's own drop-off, and down again."""
-        outline, walk = Outline(pylon, (Station(self._positions[pylon], (pylon,)),)), self._on_foot.own(pylon)
-        return Halt(outline, (Call(pylon, walk, None, self._inspect_s[pylon]),), walk.reversed())
+        itinerary, walk = Itinerary(pylon, (Station(self._positions[pylon], (pylon,)),)), self._on_foot.own(pylon)
+        return Halt(itinerary, (HaltStep(pylon, walk, None, self._inspect_s[pylon]),), walk.reversed())
 
-    def _timed(self, outline: Outline) -> Halt | None:
+    def _timed(self, itinerary: Itinerary) -> Halt | None:
         """None if a walk or a flight is impossible."""
-        vehicle, stations = self.parking.point(outline.place), outline.stations
+        vehicle, stations = self.parking.point(itinerary.place), itinerary.stations
         # Legs entered by hand belong to a pylon, so a halt at its drop-off takes its node.
-        own = (each for each in sorted(outline.pylons) if self.parking.point(each) == vehicle)
-        outline = outline._replace(
-            place=next((each for each in own if not self.parking.site(each).fault), outline.place)
+        own = (each for each in sorted(itinerary.pylons) if self.parking.point(each) == vehicle)
+        itinerary = itinerary._replace(
+            place=next((each for each in own if not self.parking.site(each).fault), itinerary.place)
         )
-        if stations == self._walked(outline.pylons[0]).outline.stations and outline.pylons == [outline.place]:
-            return self._walked(outline.place)
+        if stations == self._walked(itinerary.pylons[0]).itinerary.stations and itinerary.pylons == [itinerary.place]:
+            return self._walked(itinerary.place)
         back = self._on_foot.from_vehicle(vehicle, stations[-1].point)
         walks = [self._on_foot.from_vehicle(vehicle, stations[0].point)]
         walks += [self._on_foot.across(before.point, after.point) for before, after in pairwise(stations)]
-        if self._is_by_road(outline):
+        if self._is_by_road(itinerary):
             walks, back = [Stretch()] * len(stations), Stretch()
-        calls = [self._calls(station, walk) if walk else [] for station, walk in zip(stations, walks, strict=True)]
-        if back is None or not all(calls):
+        steps = [self._steps(station, walk) if walk else [] for station, walk in zip(stations, walks, strict=True)]
+        if back is None or not all(steps):
             return None
-        return Halt(outline, tuple(call for each in calls for call in each), back.reversed())
+        return Halt(itinerary, tuple(step for each in steps for step in each), back.reversed())
 
-    def _calls(self, station: Station, walk: Stretch) -> list[Call]:
-        hops = self.drone.hops(station.point, station.flown) if self.drone else []
-        if hops is None:
+    def _steps(self, station: Station, walk: Stretch) -> list[HaltStep]:
+        flight_legs = self.drone.flight_legs(station.point, station.flown) if self.drone else []
+        if flight_legs is None:
             return []
-        turns = [*((pylon, None) for pylon in station.walked), *((hop.pylon, hop) for hop in hops)]
+        turns = [*((pylon, None) for pylon in station.walked), *((flight.pylon, flight) for flight in flight_legs)]
         return [
-            Call(pylon, Stretch() if at else walk, hop, self._inspect_s[pylon]) for at, (pylon, hop) in enumerate(turns)
+            HaltStep(pylon, Stretch() if at else walk, flight, self._inspect_s[pylon])
+            for at, (pylon, flight) in enumerate(turns)
         ]
 
     def fits(self, halt: Halt) -> bool:
@@ -214,4 +215,4 @@ class HaltChooser:
         return LEFT_OUT_WORKDAYS * self.parking.workday_s if cost_s is None else cost_s
 
     def _candidate(self, halt: Halt) -> Candidate:
-        return Candidate(halt.outline, self._cost_s(halt))
+        return Candidate(halt.itinerary, self._cost_s(halt))

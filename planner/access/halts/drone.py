@@ -15,7 +15,7 @@ from ...geo.points import Point, rounded
 from ...project.settings import Settings
 from ...sites.model import Pylon
 from ..terrain import Terrain
-from .model import Hop
+from .model import FlightLeg
 from .nearness import nearest
 from .no_fly import NoFly
 
@@ -76,16 +76,16 @@ class Drone:
         seconds = line.there_s + self._inspect_s[pylon] + line.back_s
         return seconds if seconds <= self._usable_s else None
 
-    def hops(self, launch: Point, pylons: Sequence[int]) -> list[Hop] | None:
+    def flight_legs(self, launch: Point, pylons: Sequence[int]) -> list[FlightLeg] | None:
         """The flights to these pylons in this order. None if one of them cannot be served."""
         if any(self.alone_s(launch, pylon) is None for pylon in pylons):
             return None
-        legs, hops = list(self._legs(launch, pylons)), []
+        legs, flight_legs = list(self._legs(launch, pylons)), []
         for at, (pylon, (ready_s, out, direct)) in enumerate(zip(pylons, legs, strict=True), 1):
             lands = at == len(legs) or legs[at][0] > 0
             metres = round(out.metres + lands * direct.metres)
-            hops.append(Hop(pylon, launch, ready_s, out.there_s, direct.back_s if lands else None, metres))
-        return hops
+            flight_legs.append(FlightLeg(pylon, launch, ready_s, out.there_s, direct.back_s if lands else None, metres))
+        return flight_legs
 
     def running_times_s(self, launch: Point, pylons: Sequence[int]) -> Iterator[int]:
         """After each of these served pylons: the time so far, with the inspections, if the drone then lands."""

@@ -7,7 +7,7 @@ from ...messages import Message
 from ...progress import Progress
 from ..foot.network import nearby_first
 from .drone import Drone
-from .model import Candidate, Outline, Station, Stretch
+from .model import Candidate, Itinerary, Station, Stretch
 from .nearness import lengthwise
 from .on_foot import OnFoot
 from .parking import Parking
@@ -21,7 +21,7 @@ class FlightCandidates:
         self._parking, self._on_foot, self._drone, self._inspect_s = parking, on_foot, drone, inspect_s
 
     def served_by_road(self, pylons: Collection[int]) -> set[int]:
-        return {each.outline.pylons[0] for each in self.roadside(pylons, most=1)}
+        return {each.itinerary.pylons[0] for each in self.roadside(pylons, most=1)}
 
     def roadside(self, pylons: Collection[int], *, most: int = MOST_PYLONS) -> Iterator[Candidate]:
         parking = self._parking
@@ -56,7 +56,7 @@ class FlightCandidates:
                 cost_s = self._parking.cost_s(place, fixed_s + flying_s)
                 if cost_s is None or (count > 1 and fixed_s + flying_s > longest_s):
                     break
-                yield Candidate(Outline(place, (Station(station.point, station.walked, flown),)), cost_s)
+                yield Candidate(Itinerary(place, (Station(station.point, station.walked, flown),)), cost_s)
 
     def _ever_more(self, launch: Point, pylons: Sequence[int], row: list[int]) -> Iterator[tuple[tuple[int, ...], int]]:
         """The first pylon, the first two and so on, each in the order of `row` and with the time that they take."""

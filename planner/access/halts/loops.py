@@ -10,7 +10,7 @@ from ...messages import Message
 from ...progress import Progress
 from ..foot.network import nearby_first
 from ..spans import NEAR_PYLONS
-from .model import Candidate, Halt, Outline
+from .model import Candidate, Halt, Itinerary
 from .nearness import nearest
 from .on_foot import OnFoot
 from .parking import Parking
@@ -26,8 +26,8 @@ class LoopCandidates:
 
     def __init__(self, halts: Sequence[Halt], parking: Parking) -> None:
         self._halts, self._parking = halts, parking
-        self._points = [halt.outline.stations[0].point for halt in halts]
-        self._work_s = [halt.stay_s - halt.calls[0].walk.seconds - halt.walk_back.seconds for halt in halts]
+        self._points = [halt.itinerary.stations[0].point for halt in halts]
+        self._work_s = [halt.stay_s - halt.steps[0].walk.seconds - halt.walk_back.seconds for halt in halts]
         self._places = [parking.places.get(parking.point(halt.place)) for halt in halts]
         self._steps_s: list[dict[int, float]] = [{} for _ in halts]  # to the halts that may follow
         self._walks_s: dict[Point, dict[Point, float]] = {}  # among all stations and places
@@ -53,8 +53,8 @@ class LoopCandidates:
         orders += (order for row in self._rows() for first in range(len(row)) for order in self._runs(row[first:]))
         for order in dict.fromkeys(min(order, order[::-1]) for order in orders):
             if best := self._best_place(order):
-                stations = tuple(self._halts[at].outline.stations[0] for at in order)
-                yield Candidate(Outline(best[1], stations), best[0])
+                stations = tuple(self._halts[at].itinerary.stations[0] for at in order)
+                yield Candidate(Itinerary(best[1], stations), best[0])
 
     def _neighbours(self, on_foot: OnFoot, limit_m: float) -> list[list[int]]:
         """The nearest of any line, the next on the line, and those that a rule names."""

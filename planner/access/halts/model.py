@@ -17,7 +17,7 @@ class Station(NamedTuple):
     flown: tuple[int, ...] = ()
 
 
-class Outline(NamedTuple):
+class Itinerary(NamedTuple):
     """A halt without its times. The crew walks from `place` to each station in turn, and back."""
 
     place: int
@@ -27,12 +27,12 @@ class Outline(NamedTuple):
     def pylons(self) -> list[int]:
         return [pylon for station in self.stations for pylon in (*station.walked, *station.flown)]
 
-    def only(self, pylons: Collection[int]) -> "Outline":
+    def only(self, pylons: Collection[int]) -> "Itinerary":
         stations = (
             Station(point, tuple(each for each in walked if each in pylons), tuple(e for e in flown if e in pylons))
             for point, walked, flown in self.stations
         )
-        return Outline(self.place, tuple(station for station in stations if station.walked or station.flown))
+        return Itinerary(self.place, tuple(station for station in stations if station.walked or station.flown))
 
 
 class Stretch(NamedTuple):
@@ -46,7 +46,7 @@ class Stretch(NamedTuple):
         return Stretch(self.back_seconds, self.seconds, self.way and self.way.reversed())
 
 
-class Hop(NamedTuple):
+class FlightLeg(NamedTuple):
     """The part of a flight that belongs to one pylon."""
 
     pylon: int
@@ -61,36 +61,38 @@ class Hop(NamedTuple):
         return self.ready_s + self.out_s + (self.back_s or 0)
 
 
-class Call(NamedTuple):
+class HaltStep(NamedTuple):
     """A pylon's turn: the crew walks, then the drone flies, then the pylon is inspected."""
 
     pylon: int
     walk: Stretch
-    hop: Hop | None
+    flight: FlightLeg | None
     inspect_s: int
 
 
 @dataclass(frozen=True)
 class Halt:
-    outline: Outline
-    calls: tuple[Call, ...]
+    itinerary: Itinerary
+    steps: tuple[HaltStep, ...]
     walk_back: Stretch
 
     @property
     def place(self) -> int:
-        return self.outline.place
+        return self.itinerary.place
 
     @cached_property
     def pylons(self) -> list[int]:
-        return [call.pylon for call in self.calls]
+        return [step.pylon for step in self.steps]
 
     @cached_property
     def stay_s(self) -> int:
         """From leaving the vehicle to being back at it."""
-        calls_s = sum(call.walk.seconds + (call.hop.seconds if call.hop else 0) + call.inspect_s for call in self.calls)
-        return calls_s + self.walk_back.seconds
+        steps_s = sum(
+            step.walk.seconds + (step.flight.seconds if step.flight else 0) + step.inspect_s for step in self.steps
+        )
+        return steps_s + self.walk_back.seconds
 
 
 class Candidate(NamedTuple):
-    outline: Outline
+    itinerary: Itinerary
     cost_s: float

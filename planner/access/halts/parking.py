@@ -69,19 +69,7 @@ class Parking:
             return None
         return (stay_s + self._halt_s) * self.workday_s / (self.workday_s - self._trips_s[place])
 
-    def as_nodes(self, halts: Sequence[Halt]) -> tuple[Survey, Matrix]:
-        """What the router sees: each halt as a pylon by the road, whose inspection takes the whole stay."""
-        sites = tuple(
-            replace(
-                self.site(halt.place),
-                pylon=replace(self.site(min(halt.pylons)).pylon, inspect_s=halt.stay_s),
-                up_s=0,
-                down_s=0,
-                way=None,
-            )
-            for halt in halts
-        )
-        places = [0, *(halt.place for halt in halts)]
-        cells, no_walk = np.ix_(places, places), np.zeros(len(places), np.float32)
-        matrix = Matrix(self.matrix.drive_s[cells], no_walk, no_walk, self.matrix.source[cells])
-        return replace(self.survey, sites=sites, launch_places=None), matrix
+    def survey_of(self, halts: Sequence[Halt]) -> Survey:
+        """The places of these halts alone, between which the vehicle drives and nobody walks."""
+        sites = tuple(replace(self.site(halt.place), up_s=0, down_s=0, way=None) for halt in halts)
+        return replace(self.survey, sites=sites, launch_places=None)

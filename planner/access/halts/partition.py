@@ -20,10 +20,10 @@ def cheapest_partition(
     simple: Sequence[Candidate], others: Iterable[Candidate], positions: Mapping[int, Point]
 ) -> list[Candidate]:
     """`simple` is a partition already. Every other candidate is made of whole parts of it."""
-    part_of = {pylon: part for part, each in enumerate(simple) for pylon in each.outline.pylons}
+    part_of = {pylon: part for part, each in enumerate(simple) for pylon in each.itinerary.pylons}
     best: dict[frozenset[int], Candidate] = {}
     for each in (*simple, *others):
-        parts = frozenset(part_of[pylon] for pylon in each.outline.pylons)
+        parts = frozenset(part_of[pylon] for pylon in each.itinerary.pylons)
         if parts not in best or each.cost_s < best[parts].cost_s:
             best[parts] = each
     if len(best) == len(simple):
@@ -33,7 +33,7 @@ def cheapest_partition(
     covers = csc_array((np.ones(len(rows)), rows, starts), shape=(len(simple), len(best)))
     candidates, sizes = list(best.values()), np.diff(starts)
     costs_s, chosen = np.array([each.cost_s for each in candidates]), []
-    for group in _groups(covers, [positions[each.outline.pylons[0]] for each in simple]):
+    for group in _groups(covers, [positions[each.itinerary.pylons[0]] for each in simple]):
         inside = np.flatnonzero(covers.T @ np.isin(np.arange(len(simple)), group) == sizes)
         chosen += inside[_solved(covers[:, inside][group], costs_s[inside])].tolist()
     return [candidates[column] for column in chosen]

@@ -18,7 +18,6 @@ Mask = NDArray[np.bool_]
 
 FIXED_DAYS = 2  # at most: today and the next working day
 SPARE_DAYS = 3  # working days, so that a visit is still on time when it is lost three times
-DAYS_IN_HAND = SPARE_DAYS
 CYCLE_DAYS_PER_SPARE_DAY = 7  # a short cycle can spare fewer
 LOOK_BEYOND_DAYS = 40  # working days after the horizon, in which a peak is seen coming
 DRAFT_DAYS = 10  # working days, whose routes are drafted to see which pylons can best be spared from them

@@ -9,9 +9,12 @@ from ...access.halts.parking import with_launch_sites
 from ...calibration.fit import calibrated_drive
 from ...calibration.model import Calibration
 from ...code_version import code_digest
-from ...plans.baseline import Baseline
-from ...plans.nodes import Nodes
-from ...plans.workday import problem_for
+from ...planning.baseline import Baseline
+from ...planning.halt_choice import halt_chooser, uses_halts
+from ...planning.jobs import Jobs
+from ...planning.problem import routing_problem
+from ...planning.saved_plan import SPARSE_PLAN_FILE, SavedPlan, is_same_problem, problem_key, spots_of
+from ...planning.split_halts import enough_for
 from ...project.records import STAGES, read_record
 from ...project.settings import HaltSettings, SearchSettings
 from ...reports.history import published_plans
@@ -24,13 +27,9 @@ from ...travel.sparse.rounds import SparseCrawl
 from ...travel.sparse.unknown_drives import upper_bounds
 from ...travel.survey import Survey
 from ..fingerprint import changed_fields
-from ..halts import halt_chooser, uses_halts
-from ..inputs.side_files import checked_spans, fitted_calibration, given_legs
-from ..saved_plan import SavedPlan, is_same_problem, places_of, problem_key
-from ..split_halts import enough_for
+from ..inputs.side_files import checked_spans, fitted_calibration, given_legs, loop_rules
 from ..stage import Stage
 
-SPARSE_PLAN_FILE = "sparse-plan.json"
 # A sparse crawl buys for one plan, so it depends on whatever shapes that plan. Tracks come daily, and buy nothing.
 PLANNING_SETTINGS = (*STAGES["matrix"], "observed", *SearchSettings.model_fields, *HaltSettings.model_fields)
 
@@ -41,24 +40,25 @@ class _ProblemBuilder:
     def __init__(self, stage: Stage, survey: Survey) -> None:
         self.spans = checked_spans(stage, survey).walk_s if stage.settings.walk_spans else {}
         self._stage, self._survey = stage, survey
+        self.jobs = Jobs.of_pylons([pylon.inspect_s for pylon in survey.pylons], stage.settings.inspect)
         self._given = given_legs(stage, survey)
         self._calibration: Calibration | None = None
 
     def __call__(self, drives_s: NDArray[np.float32], unknown: NDArray[np.bool_]) -> tuple[Problem, NDArray[np.bool_]]:
         matrix = self._matrix(self._survey, drives_s, unknown)
         matrix = matrix.with_halt_time(self._stage.settings.halt_time, self._survey)
-        inspect_s = [pylon.inspect_s for pylon in self._survey.pylons]
-        return problem_for(matrix.travel_s(), inspect_s, self._stage.settings), matrix.source == ESTIMATED
+        return routing_problem(matrix.travel_s(), self.jobs, self._stage.settings), matrix.source == ESTIMATED
 
     def turn_to_halts(self, crawled_s: NDArray[np.float32]) -> Survey:
         """Choose halts, for which the office's drives are enough. From here on, the problem has a node for each."""
         drives = upper_bounds(crawled_s), np.isnan(crawled_s)
         self._matrix(self._survey, *drives)  # the calibration is fitted to the pylons alone
         places = with_launch_sites(self._survey)
-        chooser = halt_chooser(self._stage, places, self._matrix(places, *drives))
+        rules = loop_rules(self._stage, self._survey)
+        chooser = halt_chooser(self._stage.settings, places, self._matrix(places, *drives), rules, self._stage)
         halts = chooser.choose(range(1, len(self._survey.sites) + 1))
         halts = enough_for(self._stage.settings.teams or 0, chooser, halts)
-        self._survey, self._given = chooser.parking.as_nodes(halts)[0], ()
+        self.jobs, self._survey, self._given = Jobs.of_halts(halts), chooser.parking.survey_of(halts), ()
         return self._survey
 
     def _matrix(self, survey: Survey, drives_s: NDArray[np.float32], unknown: NDArray[np.bool_]) -> Matrix:
@@ -69,36 +69,35 @@ class _ProblemBuilder:
 
 def crawl_sparsely(stage: Stage, survey: Survey, crawler: Crawler, *, daily_quota: int | None) -> None:
     """Buy what a good plan needs, and leave that plan for the plan stage."""
-    settings, places = stage.settings, places_of(survey.pylons)
-    builder = _ProblemBuilder(stage, survey)
+    settings, builder = stage.settings, _ProblemBuilder(stage, survey)
     crawl = whole = SparseCrawl(survey, crawler, builder, stage)
     crawl.buy_first(builder.spans)
     if crawler.dry:
         return
     if uses_halts(settings):
-        halts = builder.turn_to_halts(whole.crawled_s())
-        crawl, places = SparseCrawl(halts, crawler, builder, stage), places_of(halts.pylons)
+        crawl = SparseCrawl(builder.turn_to_halts(whole.crawled_s()), crawler, builder, stage)
         crawl.buy_first()
+    spots = spots_of(builder.jobs, survey.pylons)
     earlier = SavedPlan.read(stage.out / SPARSE_PLAN_FILE)
-    key = problem_key(over_known_legs(*crawl.current()), places, settings) if earlier else ""
+    key = problem_key(over_known_legs(*crawl.current()), spots, settings) if earlier else ""
     if earlier and earlier.problem == key:
         return
     allowance = sparse_budget(len(survey.sites), daily_quota) - whole.stored_drives() - crawler.needed("walk")
     if earlier and (is_same_problem(earlier.problem, key) or (not crawler.sender.fetched and _only_upgraded(stage))):
         allowance = 0  # an upgrade plans again over the pairs that were bought
     elif earlier:
-        new = len(set(places) - earlier.places())
+        new = len(set(spots) - earlier.spots())
         allowance = allowance_after_change(
-            allowance, pylon_count=len(places), new_pylons=new, fetched=crawler.sender.fetched
+            allowance, pylon_count=len(spots), new_pylons=new, fetched=crawler.sender.fetched
         )
     if earlier and crawl is whole and (published := next(published_plans(stage.out), None)):
-        kept = Baseline(published, survey.pylons).earlier_plan(Nodes(range(len(places) + 1))).routes
+        kept = Baseline(published, survey.pylons).earlier_plan(builder.jobs).routes
         allowance -= crawl.buy_for_routes(kept, allowance=allowance)  # first, so that the plan can hold still
-    start = earlier.routes_among(places) if earlier else ()
+    start = earlier.routes_among(spots) if earlier else ()
     plan = crawl.buy_for_plan(start, allowance=allowance, seed=settings.seed, seconds=settings.seconds)
-    key = problem_key(over_known_legs(*crawl.current()), places, settings)
+    key = problem_key(over_known_legs(*crawl.current()), spots, settings)
     # Bounds over the crawled legs alone prove nothing. The plan stage finds true ones.
-    SavedPlan.of(replace(plan, bounds=Bounds(0, 0.0)), key, places).write(stage.out / SPARSE_PLAN_FILE)
+    SavedPlan.of(replace(plan, bounds=Bounds(0, 0.0)), key, spots).write(stage.out / SPARSE_PLAN_FILE)
 
 
 def _only_upgraded(stage: Stage) -> bool:

@@ -34,9 +34,11 @@ from ...files import value_digest
 from ...geo.points import Point
 from ...memory import return_free_memory
 from ...messages import Message, counted, joined, some_of
+from ...planning.saved_plan import SPARSE_PLAN_FILE
 from ...progress import SILENT, Progress
 from ...project.districts import District, own_district
 from ...project.folder import Project
+from ...sites.identity import identities, recognised
 from ...sites.model import Office, Pylon, PylonList
 from ...travel.plausibility import drive_names, drive_warnings
 from ...travel.providers.base import Pair
@@ -48,7 +50,7 @@ from ...travel.survey import Survey, SurveyedPylon, read_survey, write_survey
 from ..inputs.listing import office_and_pylons
 from ..inputs.tracks import recorded_days
 from .provider import ProviderStage
-from .sparse import PLANNING_SETTINGS, SPARSE_PLAN_FILE, crawl_sparsely
+from .sparse import PLANNING_SETTINGS, crawl_sparsely
 
 SITES_FILE = "sites.parquet"
 SURELY_THE_OFFICE = 3  # when this many pylons on the map all lack a route, the office is what is cut off
@@ -290,14 +292,14 @@ class CrawlStage(ProviderStage):
             self.warn(Message("crawl_stage.refused", provider=self.crawler.provider.title, drives=some_of(drives)))
 
     def _report(self, survey: Survey, earlier: Survey | None) -> CrawlReport:
-        before = {site.pylon.id: site for site in earlier.sites} if earlier else {}
-        now = {site.pylon.id: site for site in survey.sites}
-        moved = [name for name, site in now.items() if name in before and _has_moved(before[name], site)]
+        sites, earlier_sites = survey.sites, earlier.sites if earlier else ()
+        today = recognised(identities(site.pylon for site in earlier_sites), identities(survey.pylons))
+        before = {now - 1: earlier_sites[was - 1] for was, now in today.items()}
         return CrawlReport(
-            pylons=len(now),
-            added=[str(name) for name in now if name not in before],
-            moved=[str(name) for name in moved],
-            removed=[str(name) for name in before if name not in now],
+            pylons=len(sites),
+            added=[str(site.pylon.id) for at, site in enumerate(sites) if at not in before],
+            moved=[str(sites[at].pylon.id) for at in sorted(before) if _has_moved(before[at], sites[at])],
+            removed=[str(site.pylon.id) for index, site in enumerate(earlier_sites, 1) if index not in today],
             reused=self.crawler.reused,
             fetched=self.crawler.sender.fetched,
         )

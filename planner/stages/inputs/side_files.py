@@ -14,7 +14,7 @@ from ...project.districts import names_in_other_offices
 from ...sites.done import Done, read_done
 from ...sites.inspections import Inspection, Inspections, inspection_files, read_inspections
 from ...sites.legs import GivenLeg, Legs, read_legs
-from ...sites.model import Pylon
+from ...sites.model import Pylon, PylonIndex
 from ...sites.span_rules import SpanRule, SpanRules, read_span_rules
 from ...travel.matrix import Matrix
 from ...travel.survey import Survey
@@ -31,12 +31,12 @@ def given_legs(stage: Stage, survey: Survey) -> Sequence[GivenLeg]:
     return found.legs
 
 
-def done_nodes(stage: Stage, survey: Survey) -> set[int]:
+def done_pylons(stage: Stage, survey: Survey) -> set[PylonIndex]:
     if (path := stage.settings.done) is None:
         return set()
     found = read_done(path, survey.pylons)
     _report(stage, path, found)
-    return {position + 1 for position in found.positions}
+    return {PylonIndex(position + 1) for position in found.positions}
 
 
 def recorded_inspections(stage: Stage, survey: Survey) -> set[Inspection]:
@@ -55,6 +55,10 @@ def span_rules(stage: Stage, pylons: Sequence[Pylon]) -> Sequence[SpanRule]:
     found = read_span_rules(path, pylons)
     _report(stage, path, found)
     return found.rules
+
+
+def loop_rules(stage: Stage, survey: Survey) -> Sequence[SpanRule]:
+    return span_rules(stage, survey.pylons) if stage.settings.walk_loops else ()
 
 
 def given_span_times(stage: Stage, survey: Survey) -> set[tuple[int, int]]:

@@ -12,9 +12,9 @@ from ...calibration.tracks.store import TrackStore
 from ...files import read_model, write_text
 from ...geo.points import Point
 from ...messages import Message
-from ...plans.due_dates import last_inspections
+from ...planning.due_dates import last_inspections
 from ...sites.inspections import Inspection
-from ...sites.model import Pylon
+from ...sites.model import Pylon, PylonIndex
 from ..stage import Stage
 
 INSPECTIONS_FILE, INSPECTIONS_FORMAT = "track-inspections.json", 1
@@ -52,5 +52,5 @@ def drop_settled_doubts(found: TrackFindings, records: Collection[Inspection], d
     found.doubtful = [
         visit
         for visit in found.doubtful
-        if visit.index not in done and lasts.get(visit.index, dt.date.min) < visit.date
+        if visit.index not in done and lasts.get(PylonIndex(visit.index), dt.date.min) < visit.date
     ]

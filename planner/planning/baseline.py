@@ -1,16 +1,18 @@
 """The published plan as the start of the next: which of today's pylons its routes hold, and what each route keeps."""
 
 import datetime as dt
-from collections.abc import Callable, Hashable, Sequence
-from itertools import count
+from collections.abc import Sequence
 
+from ..plans.calendar import working_dates
+from ..plans.changes import successors
+from ..plans.document import PlanDocument, Setting, Site, Team
+from ..plans.timetable import identities_in
 from ..project.settings import SearchSettings, Settings
 from ..routing.problem import Route
-from ..routing.repair import EarlierPlan, successors
-from ..sites.model import Pylon
-from .calendar import working_dates
-from .document import PlanDocument, Setting, Site, Team
-from .nodes import Nodes
+from ..routing.repair import EarlierPlan
+from ..sites.identity import identities, recognised
+from ..sites.model import Pylon, PylonIndex
+from .jobs import Jobs
 
 HALT_SETTINGS = ("walk_loops", "drone", "drone_range", "battery", "halt_time")  # an edit of no_fly is repaired
 # A change in one of these asks for other routes, so the published ones are not kept.
@@ -26,27 +28,27 @@ def planning_settings(settings: Settings) -> dict[str, Setting]:
 class Baseline:
     def __init__(self, document: PlanDocument, pylons: Sequence[Pylon]) -> None:
         self.document, self._pylons = document, pylons
-        self._indices = _indices_today(document.sites(), pylons)
+        self._indices = recognised(identities_in(document), identities(pylons))
         # What the plan said of each pylon that is still there, by its index today.
         self.sites = {self._indices[site.index]: site for site in document.sites() if site.index in self._indices}
 
-    def indices_of(self, sites: Sequence[Site]) -> list[int]:
+    def indices_of(self, sites: Sequence[Site]) -> list[PylonIndex]:
         """Today's indices of those of the plan's pylons that are still in the list."""
         return [self._indices[site.index] for site in sites if site.index in self._indices]
 
-    def index_today(self, index: int) -> int | None:
+    def index_today(self, index: PylonIndex) -> PylonIndex | None:
         return self._indices.get(index)
 
-    def earlier_plan(self, nodes: Nodes) -> EarlierPlan:
+    def earlier_plan(self, jobs: Jobs) -> EarlierPlan:
         teams = self.document.teams
         return EarlierPlan(
-            [nodes.route_of(self.indices_of(team.stops)) for team in teams], [team.seconds for team in teams]
+            [jobs.route_of(self.indices_of(team.stops)) for team in teams], [team.seconds for team in teams]
         )
 
-    def predecessors(self, routes: Sequence[Route], nodes: Nodes, *, since: dt.date = dt.date.min) -> list[Team | None]:
+    def predecessors(self, routes: Sequence[Route], jobs: Jobs, *, since: dt.date = dt.date.min) -> list[Team | None]:
         """For each route, the published one that it continues. A route of a day before `since` has ended."""
         teams = [team for team in self.document.teams if (team.date or since) >= since]
-        places = successors([nodes.route_of(self.indices_of(team.stops)) for team in teams], routes)
+        places = successors([jobs.route_of(self.indices_of(team.stops)) for team in teams], routes)
         return [None if place is None else teams[place] for place in places]
 
     def has_same(self, names: Sequence[str], settings: Settings) -> bool:
@@ -78,30 +80,5 @@ class Baseline:
         return known | {name: now[name] if same else "other" for name, same in is_same.items()}
 
 
-def keep_numbers(document: PlanDocument, predecessors: Sequence[Team | None], last_number: int) -> None:
-    """Give each team its predecessor's number. A new route takes one that no crew has seen."""
-    unused = count(last_number + 1)
-    for team, before in zip(document.teams, predecessors, strict=True):
-        team.number = before.number if before else next(unused)
-    document.teams.sort(key=lambda team: team.number)
-
-
 def _first_date(settings: Settings) -> dt.date | None:
     return settings.first_day and working_dates(settings, settings.first_day, 1)[0]
-
-
-def _indices_today(sites: Sequence[Site], pylons: Sequence[Pylon]) -> dict[int, int]:
-    """By name and position, or else by position, since towers are renumbered, or else by name, since they are moved."""
-    keys: list[Callable[[Hashable, Hashable], Hashable]] = [
-        lambda name, position: (name, position),
-        lambda _, position: position,
-        lambda name, _: name,
-    ]
-    indices: dict[int, int] = {}
-    for key in keys:
-        taken = set(indices.values())
-        free = {key(pylon.id, pylon.position): index for index, pylon in enumerate(pylons, 1) if index not in taken}
-        for site in sites:
-            if site.index not in indices and (index := free.pop(key((site.line, site.pylon), (site.lon, site.lat)), 0)):
-                indices[site.index] = index
-    return indices

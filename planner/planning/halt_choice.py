@@ -1,29 +1,29 @@
-"""Connects the choice of halts to a project: its settings, its side files and its warnings."""
+"""Sets up the choice of halts: from the settings, and from the halts of the published plan."""
 
-from collections.abc import Collection, Sequence
-from typing import NamedTuple
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import groupby
 
 import numpy as np
 
 from ..access.halts.chooser import HaltChooser
 from ..access.halts.drone import inspection_s, usable_battery_s
-from ..access.halts.model import Halt
+from ..access.halts.model import Itinerary, Station
 from ..access.halts.no_fly import NoFly
 from ..access.halts.parking import Parking
 from ..errors import InputError
+from ..geo.points import Point, rounded
 from ..messages import Message, some_of
-from ..plans.workday import usable_workday_s
+from ..plans.document import Stop
+from ..plans.timetable import drop_off, launch_point, outings, position
+from ..progress import Progress
 from ..project.settings import Settings, flag
+from ..sites.model import PylonIndex
+from ..sites.span_rules import SpanRule
 from ..travel.matrix import Matrix
 from ..travel.survey import Survey
 from ..units import clock
-from .inputs.side_files import span_rules
-from .stage import Stage
-
-
-class Chosen(NamedTuple):
-    chooser: HaltChooser
-    halts: Sequence[Halt]
+from .baseline import Baseline
+from .problem import usable_workday_s
 
 
 def uses_halts(settings: Settings) -> bool:
@@ -39,9 +39,15 @@ def check_ways_of_working(settings: Settings) -> None:
         NoFly.from_settings(settings)
 
 
-def halt_chooser(stage: Stage, survey: Survey, matrix: Matrix, walk_factor: float = 1.0) -> HaltChooser:
+def halt_chooser(
+    settings: Settings,
+    survey: Survey,
+    matrix: Matrix,
+    rules: Sequence[SpanRule],
+    progress: Progress,
+    walk_factor: float = 1.0,
+) -> HaltChooser:
     """`survey` and `matrix` have a node for each launch place. `walk_factor` is the crews' pace, for loops."""
-    settings = stage.settings
     speeds = {name: getattr(settings, name) / walk_factor for name in ("path_speed", "off_trail_speed")}
     climbs = {name: getattr(settings, name) * walk_factor for name in ("climb_up", "climb_down")}
     settings = settings.model_copy(update=speeds | climbs)
@@ -50,7 +56,7 @@ def halt_chooser(stage: Stage, survey: Survey, matrix: Matrix, walk_factor: floa
     if settings.drone and shortest_s >= usable_battery_s(settings):
         usable, inspect = clock(usable_battery_s(settings)), clock(shortest_s)
         raise InputError(Message("halts.battery_too_short", usable=usable, inspect=inspect))
-    return HaltChooser(parking, settings, span_rules(stage, parking.pylons) if settings.walk_loops else (), stage)
+    return HaltChooser(parking, settings, rules, progress)
 
 
 def unused_flags(settings: Settings) -> list[Message]:
@@ -90,3 +96,31 @@ def unchecked(chooser: HaltChooser, pylons: Collection[int], settings: Settings)
     if long := [str(site.id) for site in sites if inspection_s(site, settings) >= usable_battery_s(settings)]:
         found.append(Message("halts.too_long_for_battery", names=some_of(long)))
     return found
+
+
+def published_halts(baseline: Baseline, parking: Parking, pylons: Collection[int]) -> list[Itinerary]:
+    """The published plan's halts with these of today's pylons, and today's positions."""
+    itineraries = []
+    for stops in (stops for team in baseline.document.teams for stops in outings(team)):
+        today = {stop.index: index for stop in stops if (index := baseline.index_today(stop.index)) and index in pylons}
+        if today and (vehicle := drop_off(stops[0])):
+            place = parking.place_at(vehicle) or next(iter(today.values()))
+            moved = {vehicle: parking.point(place)}
+            itineraries.append(Itinerary(place, tuple(_stations(stops, today, moved, parking))))
+    return itineraries
+
+
+def _stations(
+    stops: Sequence[Stop], today: Mapping[PylonIndex, PylonIndex], moved: dict[Point, Point], parking: Parking
+) -> Iterator[Station]:
+    def stands_at(stop: Stop) -> Point:
+        point = launch_point(stop) or position(stop)
+        assert point
+        return rounded(point)
+
+    for point, group in groupby((stop for stop in stops if stop.index in today), key=stands_at):
+        here = list(group)
+        walked = [today[stop.index] for stop in here if not stop.flight]
+        flown = tuple(today[stop.index] for stop in here if stop.flight)
+        yield from (Station(parking.position(pylon), (pylon,)) for pylon in walked[:-1])
+        yield Station(parking.position(walked[-1]) if walked else moved.get(point, point), tuple(walked[-1:]), flown)

@@ -13,29 +13,22 @@ from ..access.terrain import Terrain
 from ..geo.distance import distances_m
 from ..geo.points import Point, rounded
 from ..messages import Message
+from ..plans.document import PlanDocument, Stop, Team, Walk
+from ..plans.timetable import drop_off, label, position
 from ..project.settings import Settings
-from ..routing.verify import InvalidPlanError
 from ..sites.model import Pylon
-from .document import PlanDocument, Stop, Team, Walk
-from .timetable import drop_off, label, position
 
 SAME_POINT_M = 1.0
 SIGHT_TOLERANCE_M = 0.01  # of height, for rounding
 
 
-def verify_halts(document: PlanDocument, days_s: Sequence[float], pylons: Sequence[Pylon], settings: Settings) -> None:
-    """Raise an InvalidPlanError that lists every fault. `days_s` are the days that the routes were checked with."""
-    checker, mentions = _Checker(pylons, settings), Counter(site.index for site in document.sites())
-    faults = [
-        Message("halts.not_once", pylon=str(pylon.id), n=mentions[index])
-        for index, pylon in enumerate(pylons, 1)
-        if mentions[index] != 1
-    ]
-    for team, day_s in zip(document.teams, days_s, strict=True):
-        faults += checker.faults_of(team, day_s)
-    if faults:
-        lines = [Message("routing.fault", fault=fault) for fault in faults]
-        raise InvalidPlanError(Message("routing.failed_check", faults=lines))
+def halt_violations(document: PlanDocument, pylons: Sequence[Pylon], settings: Settings) -> list[Message]:
+    checker, mentions = (
+        _Checker(pylons, settings),
+        Counter(stop.index for team in document.teams for stop in team.stops),
+    )
+    doubled = [Message("halts.not_once", pylon=str(pylons[at - 1].id), n=n) for at, n in mentions.items() if n > 1]
+    return [*doubled, *(fault for team in document.teams for fault in checker.faults_of(team))]
 
 
 class _Checker:
@@ -45,15 +38,15 @@ class _Checker:
         self._closed = shapely.union_all(NoFly.from_settings(settings).areas if settings.drone else [])
         shapely.prepare(self._closed)
 
-    def faults_of(self, team: Team, day_s: float) -> Iterator[Message]:
+    def faults_of(self, team: Team) -> Iterator[Message]:
         added_s = team.return_seconds
         for stop in team.stops:
             added_s += stop.drive_seconds + stop.halt_seconds + stop.up_seconds + stop.inspect_seconds
             added_s += stop.down_seconds
             if flight := stop.flight:
                 added_s += flight.ready_seconds + flight.out_seconds + (flight.back_seconds or 0)
-        if added_s != team.seconds or abs(added_s - day_s) > 0.5:
-            yield Message("routing.wrong_day", team=team.number, stated_s=day_s, day_s=added_s)
+        if added_s != team.seconds:
+            yield Message("routing.wrong_day", team=team.number, stated_s=team.seconds, day_s=added_s)
         starts = [at for at, stop in enumerate(team.stops) if not at or not stop.continues]
         for first, end in pairwise([*starts, len(team.stops)]):
             stops = team.stops[first:end]

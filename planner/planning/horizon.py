@@ -3,33 +3,32 @@
 import datetime as dt
 import math
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from ..messages import Message, some_of
-from ..project.settings import Settings
+from ..plans.calendar import working_dates
+from ..plans.document import DueState, Horizon, Missed, PlanDocument, Reason, Team
+from ..plans.timetable import label
 from ..routing.bounds.prove import quick_bounds
 from ..routing.horizon.demand import LOOK_BEYOND_DAYS, Demand
 from ..routing.horizon.placing import DayRoute
-from ..routing.horizon.planning import crews_needed, days_late, plan_days, without_late_routes
-from ..routing.problem import Plan, Problem
-from ..routing.solve import left_out
-from ..routing.verify import verify
-from ..routing.via_neighbours import routes_via_neighbours
+from ..routing.horizon.planning import crews_needed, plan_days, without_late_routes
+from ..routing.problem import Plan
 from ..sites.inspections import Inspection
-from ..sites.model import ListedDates, Pylon, PylonId
-from .baseline import ROUTE_SETTINGS, Baseline, keep_numbers
-from .calendar import working_dates
-from .document import Clock, Horizon, Late, Missed, PlanDocument, Reason, Site, Team
+from ..sites.model import ListedDates, PylonId, PylonIndex
+from .baseline import ROUTE_SETTINGS, Baseline
 from .due_dates import due_dates, last_inspections
-from .nodes import Nodes
-from .timetable import label
+from .jobs import Jobs
+from .problem import PlanningProblem
+from .score import score
+from .shifts import Shift, ShiftRoute, numbered
+from .sparse_proof import with_true_bounds
+from .workload import Workload
 
-# Makes a plan's document, with names and places. The pylons with these indices are its `not_due`.
-Assemble = Callable[[Plan, Collection[int]], PlanDocument]
 EARLY_SHARE = 0.25  # of its cycle: how much earlier a pylon may be inspected for the sake of its halt
 
 
@@ -38,59 +37,72 @@ class ComingDays:
 
     def __init__(
         self,
-        pylons: Sequence[Pylon],
+        work: Workload,
         listed: Mapping[PylonId, ListedDates],
         inspections: Collection[Inspection],
         baseline: Baseline | None,
-        settings: Settings,
         today: dt.date,
     ) -> None:
+        settings, pylons = work.settings, work.ground.survey.pylons
         assert settings.horizon
         assert settings.crews
-        self._settings, self._crews, self._today, self._baseline = settings, settings.crews, today, baseline
-        self._before = baseline.document.horizon if baseline else None
+        self._work, self._settings, self._crews, self._today = work, settings, settings.crews, today
+        self._baseline, self._before = baseline, baseline.document.horizon if baseline else None
         self._last_number = self._before.last_number if self._before else 0
-        own = {index: listed[pylon.id] for index, pylon in enumerate(pylons, 1) if pylon.id in listed}
+        own = {index: listed[site.id] for index, site in work.sites.items() if site.id in listed}
         records = [*inspections, *(Inspection(index - 1, dates.last) for index, dates in own.items() if dates.last)]
         self._dated_after_today = sorted({pylons[position].id for position, date in records if date > today})
         lasts = last_inspections(records, today)
-        self.dates, self._clocks = due_dates(pylons, own, lasts, self._earlier_clocks(), settings, today)
+        self.dates, self._due_states = due_dates(pylons, own, lasts, self._earlier_due_states(), settings, today)
         start = max(today, settings.first_day or today)
         self._until = start + dt.timedelta(settings.horizon - 1)
         self._calendar = working_dates(settings, start, settings.horizon + LOOK_BEYOND_DAYS)
         self._days = [date for date in self._calendar if date <= self._until]
 
-    def plan(self, problem: Problem, nodes: Nodes, assemble: Assemble) -> PlanDocument:
-        seed, seconds = self._settings.seed, self._settings.seconds
-        via_neighbours = routes_via_neighbours(problem)
-        unplanned = left_out(problem, via_neighbours)
-        demand = replace(self._demand(problem, nodes, unplanned), via_neighbours=via_neighbours)
-        kept = self._kept(nodes, unplanned)
+    def problem(self) -> PlanningProblem:
+        problem = self._work.problem(self._baseline, self._staying(), self._due_together)
+        horizon = Horizon(
+            today=self._today,
+            until=self._until,
+            working_days=self._days,
+            next_working_day=next(date for date in self._calendar if date > self._today),
+            missed=self._missed,
+            clocks=self._due_states,
+        )
+        sites = {index: site.model_copy(update=self.dates[index]._asdict()) for index, site in problem.sites.items()}
+        return replace(problem, sites=sites, horizon=horizon)
+
+    def plan(self) -> PlanDocument:
+        problem, seed, seconds = self.problem(), self._settings.seed, self._settings.seconds
+        jobs, unplanned = problem.jobs, problem.left_out([])
+        demand, kept = self._demand(problem, unplanned), self._kept(jobs, unplanned)
         if self._reason_to_start_anew:
             kept = [] if self._settings.fresh else without_late_routes(demand, kept)
-        has_news = self._has_news([len(nodes.pylons_at(route.stops)) for route in kept])
-        routes, reasons = plan_days(demand, kept, may_regroup=has_news, seed=seed, seconds=seconds)
+        may_regroup = self._has_anything_changed([len(jobs.pylons_at(route.stops)) for route in kept])
+        routes, reasons = plan_days(demand, kept, may_regroup=may_regroup, seed=seed, seconds=seconds)
         routes.sort()
-        waiting = set(range(len(nodes))) - {node for route in routes for node in route.stops} - unplanned.keys()
-        document = assemble(replace(_verified(problem, routes), unplanned=unplanned), nodes.pylons_at(sorted(waiting)))
+        document = score(problem, self._with_crews(problem, routes), self._bounded(problem, routes)).verified()
         document.regrouped_for = [self._reason_to_start_anew] if self._reason_to_start_anew else list(reasons)
-        self._lay_out(document, routes, nodes)
-        self._add_dates(document, late=set(nodes.pylons_at(days_late(demand, routes))))
-        needed = crews_needed(demand, routes, seed=seed, seconds=seconds) if document.late else None
-        document.horizon = self._horizon(document.teams, needed)
+        assert document.horizon
+        document.horizon.last_number = max([self._last_number, *(team.number for team in document.teams)])
+        if document.late:
+            document.horizon.crews_needed = crews_needed(demand, routes, seed=seed, seconds=seconds)
+        for warning in self._warnings(document):
+            self._work.progress.warn(warning)
         return document
 
-    def staying(self) -> set[int]:
+    def _staying(self) -> set[PylonIndex]:
         """The pylons of published routes whose halts are kept."""
         if self._reason_to_start_anew:
             return set()
         return {index for _, _, indices in self._published() for index in indices}
 
-    def due_together(self, indices: Sequence[int]) -> list[list[int]]:
+    def _due_together(self, indices: Sequence[int]) -> list[list[int]]:
         """These pylons in groups that can share a halt without wasting much of anybody's cycle."""
         groups: list[list[int]] = []
-        for index in sorted(indices, key=lambda index: self.dates[index].due or dt.date.max):
-            own, first = self.dates[index], self.dates[groups[-1][0]].due if groups else None
+        dates = {index: self.dates[PylonIndex(index)] for index in indices}
+        for index in sorted(indices, key=lambda index: dates[index].due or dt.date.max):
+            own, first = dates[index], dates[groups[-1][0]].due if groups else None
             early_days = EARLY_SHARE * own.cycle_days if own.cycle_days else self._settings.horizon or 0
             if groups and (own.due == first or (own.due and first and (own.due - first).days <= early_days)):
                 groups[-1].append(index)
@@ -98,9 +110,9 @@ class ComingDays:
                 groups.append([index])
         return groups
 
-    def warnings(self, document: PlanDocument) -> Iterator[Message]:
+    def _warnings(self, document: PlanDocument) -> Iterator[Message]:
         names = {site.index: label(site) for site in document.sites()}
-        listed = {clock.index for clock in self._clocks}
+        listed = {state.index for state in self._due_states}
         if self._dated_after_today:
             yield Message("horizon.dated_after_today", today=self._today, names=some_of(self._dated_after_today))
         if never := [label(site) for site in document.not_due if not (site.due or site.index in listed)]:
@@ -112,22 +124,10 @@ class ComingDays:
             code = "horizon.missed_day" if missed.is_whole else "horizon.missed_pylons"
             yield Message(code, team=missed.team, crew=missed.crew, date=missed.date, names=pylons)
 
-    def _horizon(self, teams: Sequence[Team], crews_needed: int | None) -> Horizon:
-        return Horizon(
-            today=self._today,
-            until=self._until,
-            working_days=self._days,
-            next_working_day=next(date for date in self._calendar if date > self._today),
-            crews_needed=crews_needed,
-            missed=self._missed,
-            last_number=max([self._last_number, *(team.number for team in teams)]),
-            clocks=self._clocks,
-        )
-
-    def _earlier_clocks(self) -> dict[int, Clock]:
+    def _earlier_due_states(self) -> dict[PylonIndex, DueState]:
         if not (self._baseline and self._before):
             return {}
-        return {index: clock for clock in self._before.clocks if (index := self._baseline.index_today(clock.index))}
+        return {index: each for each in self._before.clocks if (index := self._baseline.index_today(each.index))}
 
     @cached_property
     def _reason_to_start_anew(self) -> Reason | None:
@@ -137,28 +137,30 @@ class ComingDays:
             return "fresh"
         return None if self._baseline.has_same((*ROUTE_SETTINGS, "crews"), self._settings) else "settings"
 
-    def _demand(self, problem: Problem, nodes: Nodes, unplanned: Collection[int]) -> Demand:
-        due, cycle = np.full(len(nodes), math.inf), np.full(len(nodes), math.inf)
-        for node in (node for node in range(len(nodes)) if node not in unplanned):
-            for dates in (self.dates[index] for index in nodes.pylons_at([node])):
+    def _demand(self, problem: PlanningProblem, unplanned: Collection[int]) -> Demand:
+        jobs = problem.jobs
+        due, cycle = np.full((2, len(jobs.places)), math.inf)
+        for node in jobs.nodes - unplanned:
+            for dates in (self.dates[index] for index in jobs[node].pylons):
                 due[node] = min(due[node], (dates.due - self._today).days if dates.due else math.inf)
                 cycle[node] = min(cycle[node], dates.cycle_days or math.inf)
         offsets = np.array([(date - self._today).days for date in self._calendar])
         # Once today's work is being recorded, a crew whose route has gone from the plan is not free.
         under_way = self._baseline and offsets[0] == 0 and any(each.last == self._today for each in self.dates.values())
-        lost = nodes.route_of(index for missed in self._missed if missed.is_whole for index in missed.indices)
+        lost = jobs.route_of(index for missed in self._missed if missed.is_whole for index in missed.indices)
         lost = tuple(node for node in lost if math.isfinite(due[node]))
-        return Demand(problem, offsets, len(self._days), due, cycle, self._crews, int(bool(under_way)), lost)
+        days, first_open = len(self._days), int(bool(under_way))
+        return Demand(problem.routing, offsets, days, due, cycle, self._crews, first_open, lost, problem.via_neighbours)
 
-    def _kept(self, nodes: Nodes, unplanned: Collection[int]) -> list[DayRoute]:
+    def _kept(self, jobs: Jobs, unplanned: Collection[int]) -> list[DayRoute]:
         routes, taken = [], set(unplanned)
         for day, is_fixed, indices in self._published():
-            if stops := tuple(node for node in nodes.route_of(indices) if node not in taken):
+            if stops := tuple(node for node in jobs.route_of(indices) if node not in taken):
                 routes.append(DayRoute(day, stops, is_fixed))
                 taken.update(stops)  # a halt that is chosen anew may join pylons of two routes
         return routes
 
-    def _published(self) -> Iterator[tuple[int, bool, list[int]]]:
+    def _published(self) -> Iterator[tuple[int, bool, list[PylonIndex]]]:
         """The routes whose day and crew are still there: the day, whether it is fixed, and the pylons that stay."""
         if self._baseline is None:
             return
@@ -169,7 +171,7 @@ class ComingDays:
                 indices = [index for index in self._baseline.indices_of(team.stops) if self._stays(index, is_fixed)]
                 yield self._days.index(team.date), is_fixed, indices
 
-    def _stays(self, index: int, is_fixed: bool) -> bool:
+    def _stays(self, index: PylonIndex, is_fixed: bool) -> bool:
         assert self._baseline
         assert self._before
         then, now = self._baseline.sites[index], self.dates[index]
@@ -179,8 +181,8 @@ class ComingDays:
             return False
         return is_fixed or not is_put_off
 
-    def _has_news(self, kept_pylons: Sequence[int]) -> bool:
-        """Without any, a second search could only regroup by luck."""
+    def _has_anything_changed(self, kept_pylons: Sequence[int]) -> bool:
+        """If not, a second search could only regroup by luck."""
         if not (self._baseline and self._before) or self._reason_to_start_anew:
             return True
         plan = self._baseline.document
@@ -202,7 +204,7 @@ class ComingDays:
             return
         baseline = self._baseline
 
-        def unrecorded(indices: Sequence[int]) -> list[int]:
+        def unrecorded(indices: Sequence[PylonIndex]) -> list[PylonIndex]:
             then = baseline.sites
             return [
                 index
@@ -219,56 +221,25 @@ class ComingDays:
                 left = unrecorded(indices := baseline.indices_of(team.stops))
                 yield Missed(team=team.number, crew=team.crew, date=team.date, indices=left, is_whole=left == indices)
 
-    def _lay_out(self, document: PlanDocument, routes: Sequence[DayRoute], nodes: Nodes) -> None:
-        """Give each route its date, crew and number."""
-        document.crews = self._crews
-        for team, route in zip(document.teams, routes, strict=True):
-            team.day, team.date = route.day + 1, self._days[route.day]
+    def _with_crews(self, problem: PlanningProblem, routes: Sequence[DayRoute]) -> list[ShiftRoute]:
+        """A route keeps its crew if that is free. Any other goes to the free crew with the fewest hours, in turns."""
+        nodes, dates = [route.stops for route in routes], [self._days[route.day] for route in routes]
         before: list[Team | None] = [None] * len(routes)
         if self._baseline and not self._settings.fresh:
-            before = self._baseline.predecessors([route.stops for route in routes], nodes, since=self._today)
-        _give_crews(document.teams, before, self._crews, self._last_number)
-        keep_numbers(document, before, self._last_number)
+            before = self._baseline.predecessors(nodes, problem.jobs, since=self._today)
+        shifts: dict[int, Shift] = {}
+        hours_s: Counter[int] = Counter()
+        for at, old in sorted(enumerate(before), key=lambda each: each[1].date != dates[each[0]] if each[1] else 2):
+            busy = {shift.crew for shift in shifts.values() if shift.date == dates[at]}
+            free = [crew for crew in range(1, self._crews + 1) if crew not in busy]
+            in_turn = min(free, key=lambda crew: (hours_s[crew], (crew - 1 - self._last_number) % self._crews))
+            crew = old.crew if old and old.crew in free else in_turn
+            shifts[at] = Shift(round(problem.routing.workday_s), crew, routes[at].day + 1, dates[at])
+            hours_s[crew] += round(problem.routing.day_of(nodes[at]))
+        return numbered(nodes, [shifts[at] for at in range(len(routes))], before, self._last_number)
 
-    def _add_dates(self, document: PlanDocument, late: Collection[int]) -> None:
-        teams = {stop.index: team for team in document.teams for stop in team.stops}
-        for site in document.sites():
-            site.cycle_days, site.last, site.due = self.dates[site.index]
-            if site.index in late:
-                document.late.append(_late(site, teams.get(site.index)))
-        document.late.sort(key=lambda site: site.due or dt.date.max)
-        document.not_due = [site for site in document.not_due if site.index not in late]
-
-
-def _late(site: Site, team: Team | None) -> Late:
-    late = Late(**{name: getattr(site, name) for name in Site.model_fields})
-    if team and team.date and site.due:
-        late.team, late.date, late.days_late = team.number, team.date, (team.date - site.due).days
-    return late
-
-
-def _verified(problem: Problem, routes: Sequence[DayRoute]) -> Plan:
-    """The routes as a plan, which is checked and bounded as a plan for its own pylons."""
-    stops = tuple(route.stops for route in routes)
-    nodes = [0, *sorted({node for route in stops for node in route})]
-    part, number = problem.restricted(nodes), {node: place for place, node in enumerate(nodes)}
-    plan = Plan(stops, tuple(map(problem.day_of, stops)), quick_bounds(part, len(stops)))
-    verify(part, replace(plan, routes=tuple(tuple(number[node] for node in route) for route in stops)))
-    return plan
-
-
-def _give_crews(teams: Sequence[Team], before: Sequence[Team | None], crews: int, turn: int) -> None:
-    """A route keeps its crew if that is free. Any other goes to the free crew with the fewest hours, in turns."""
-    busy: set[tuple[dt.date | None, int]] = set()
-    hours_s: Counter[int] = Counter()
-    for team, old in sorted(
-        zip(teams, before, strict=True), key=lambda pair: (not pair[1], not (pair[1] and pair[1].date == pair[0].date))
-    ):
-        free = [crew for crew in range(1, crews + 1) if (team.date, crew) not in busy]
-        team.crew = (
-            old.crew
-            if old and old.crew in free
-            else min(free, key=lambda crew: (hours_s[crew], (crew - 1 - turn) % crews))
-        )
-        busy.add((team.date, team.crew))
-        hours_s[team.crew] += team.seconds
+    def _bounded(self, problem: PlanningProblem, routes: Sequence[DayRoute]) -> Plan:
+        """The routes with the bounds of a plan for their own pylons."""
+        stops, routing = tuple(route.stops for route in routes), problem.routing
+        bounds = quick_bounds(routing.restricted([0, *sorted(set().union(*stops))]), len(stops))
+        return with_true_bounds(problem, Plan(stops, tuple(map(routing.day_of, stops)), bounds), self._work.progress)

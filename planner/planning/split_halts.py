@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ..access.halts.chooser import HaltChooser
 from ..access.halts.model import Halt
 from ..routing.problem import Plan, Problem
+from .ranking import Rank
 
 ROUNDS = 3
 SHORTEST_SHARE = 0.1  # of a day; shorter halts fit anywhere
@@ -23,9 +24,10 @@ class Trial(NamedTuple):
         return [[pylon for node in route for pylon in self.halts[node - 1].pylons] for route in self.plan.routes]
 
     @property
-    def rank(self) -> tuple[float, int, bool]:
-        days_s = self.plan.days_s
-        return self.problem.overtime_of(days_s), len(days_s), bool(days_s and self.problem.imbalance_of(days_s))
+    def rank(self) -> Rank:
+        """A split pays only if it ends the imbalance, and never for the time alone."""
+        rank = self.problem.rank_of(self.plan.routes)
+        return rank._replace(imbalance_s=bool(rank.imbalance_s), cost_s=0)
 
 
 # Plans these halts quickly, starting from these days of pylons.
@@ -57,7 +59,7 @@ def split_where_it_pays(chooser: HaltChooser, halts: Sequence[Halt], attempt: At
 
 def _spare_s(trial: Trial) -> float | None:
     """The time that splits may add while a better plan remains possible. None if there is nothing to gain."""
-    problem, (overtime_s, teams, is_unbalanced) = trial.problem, trial.rank
+    problem, (overtime_s, _, teams, is_unbalanced, _) = trial.problem, trial.rank
     spare_s = teams * problem.workday_s - sum(trial.plan.days_s)
     if overtime_s:
         return max(spare_s, 0)

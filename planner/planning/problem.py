@@ -1,0 +1,76 @@
+"""The one problem behind every plan: of a campaign or a horizon, of pylons or halts, of a project or a bare matrix."""
+
+import datetime as dt
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..calibration.model import Calibration
+from ..geo.way import Way
+from ..messages import Message
+from ..plans.document import Horizon, Site
+from ..project.settings import Settings
+from ..routing.problem import LeftOut, Problem, Route
+from ..routing.solve import left_out
+from ..routing.via_neighbours import routes_via_neighbours
+from ..sites.model import PylonIndex
+from .jobs import Jobs
+
+if TYPE_CHECKING:  # they bring pyarrow, which `solve` can do without
+    from ..travel.matrix import Matrix
+    from ..travel.survey import Survey
+
+
+@dataclass(frozen=True)
+class Ground:
+    """Where a project's jobs lie. Row i of `matrix` is `survey.sites[i - 1]`."""
+
+    survey: "Survey"
+    matrix: "Matrix"
+    calibration: Calibration | None = None
+    span_ways: Mapping[tuple[int, int], Way] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class PlanningProblem:
+    settings: Settings
+    sites: Mapping[PylonIndex, Site]  # every pylon, with its names and dates as plan.json has them
+    jobs: Jobs
+    routing: Problem  # the jobs as numbers, for the search
+    ground: Ground | None = None  # None for a bare matrix
+    done: Mapping[PylonIndex, dt.date | None] = field(default_factory=dict)  # these have no job
+    horizon: Horizon | None = None  # with one, a job may wait for a later plan
+
+    @cached_property
+    def via_neighbours(self) -> list[Route]:
+        """Routes for the jobs that have no day of their own."""
+        return routes_via_neighbours(self.routing)
+
+    def left_out(self, routes: list[Route]) -> dict[int, LeftOut]:
+        """The jobs beside these routes that no day can hold."""
+        return left_out(self.routing, [*routes, *(self.via_neighbours if self.horizon else ())])
+
+
+def routing_problem(travel_s: NDArray[np.float64], jobs: Jobs, settings: Settings) -> Problem:
+    """`travel_s` is by the jobs' nodes."""
+    stays_s = np.array([0, *(job.stay_s for job in jobs)], np.float64)
+    return Problem(travel_s, stays_s, usable_workday_s(settings), settings.balance, settings.teams)
+
+
+def usable_workday_s(settings: Settings) -> int:
+    return math.floor(round(settings.workday * (1 - settings.margin), 6))
+
+
+def unit_warnings(settings: Settings) -> list[Message]:
+    """Durations that were probably meant as hours or minutes."""
+    meant = {"workday": (settings.workday, 24, "h"), "inspect": (settings.inspect, 30, "m")}
+    return [
+        Message("plans.bare_number", name=name, seconds=seconds, unit=unit)
+        for name, (seconds, most, unit) in meant.items()
+        if 0 < seconds <= most
+    ]

@@ -1,0 +1,135 @@
+"""A campaign's routes: from nothing, or by repairing the published ones. No problem is searched twice."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from ..progress import Progress
+from ..routing.bounds.prove import with_bounds_over
+from ..routing.problem import Plan, Problem, Route
+from ..routing.repair import LEAST_EFFORT, EarlierPlan, Repair, repair
+from ..routing.solve import solve
+from ..travel.matrix import ESTIMATED
+from ..travel.sparse.planning import over_known_legs, replan
+from .problem import PlanningProblem
+from .saved_plan import SPARSE_PLAN_FILE, SavedPlan, is_same_problem, problem_key, spots_of
+from .sparse_proof import warn_if_held_back, with_true_bounds
+
+ROUTES_FILE, PLAIN_ROUTES_FILE = "stages/routes.json", "stages/routes-without-spans.json"
+SMALL_CHANGE_SHARE = 0.1  # of the pylons
+TRIAL_EFFORT = 0.2  # of a full search
+
+
+class RouteFinder:
+    def __init__(self, problem: PlanningProblem, out: Path, progress: Progress) -> None:
+        assert problem.ground
+        self.problem, self._out, self._progress = problem, out, progress
+        self._routing, self._settings, self._ground = problem.routing, problem.settings, problem.ground
+        self._is_sparse, self._has_halts = problem.ground.survey.sparse, any(job.halt for job in problem.jobs)
+        self._may_chain = bool(problem.done or self._has_halts)  # a sparse crawl bought its legs for other jobs
+        self._spots = spots_of(problem.jobs, problem.ground.survey.pylons)
+
+    def from_nothing(self, start: Sequence[Route] = ()) -> Plan:
+        plan = self._searched(ROUTES_FILE, prove=True, start=start)
+        return self._finished(plan, warns=not (self._crawled and self._crawled.problem == self._key))
+
+    def repaired(self, earlier: EarlierPlan) -> Repair:
+        for saved in (SavedPlan.read(self._out / ROUTES_FILE), self._crawled):
+            is_same = saved and is_same_problem(saved.problem, self._key)
+            if saved and is_same and set(saved.routes_among(self._spots)) == set(filter(None, earlier.routes)):
+                plan = saved.plan_for(self._routing, self._spots)
+                plan = plan if saved.problem == self._key else self._bounded(plan)  # other code may prove more, or less
+                return Repair(self._finished(plan, warns=bool(self.problem.done)), None)
+        usable = self._usable(earlier.routes)
+        plan, reason = repair(
+            usable, earlier, lambda start, effort: self._solved(usable, start, effort), seed=self._settings.seed
+        )
+        plan = self._bounded(plan)
+        SavedPlan.of(plan, self._key, self._spots, repaired=True).write(self._out / ROUTES_FILE)
+        return Repair(self._finished(plan, warns=bool(self.problem.done)), reason)
+
+    def trial(self, start: Sequence[Route]) -> Plan:
+        """A quick plan, which is neither kept nor proven."""
+        return self._solved(self._routing, start, TRIAL_EFFORT)
+
+    def to_compare(self, goes_on: bool) -> Plan:
+        """A plan that is not published. Beside a repair it `goes_on` from the last one, so that it is as quick."""
+        if not goes_on or (saved := SavedPlan.read(self._out / PLAIN_ROUTES_FILE)) is None:
+            return self._searched(PLAIN_ROUTES_FILE, prove=False)
+        if is_same_problem(saved.problem, self._key):
+            return saved.plan_for(self._routing, self._spots)
+        start = saved.routes_among(self._spots)
+        is_small = len(saved.spots() ^ set(self._spots)) <= SMALL_CHANGE_SHARE * len(self._spots)
+        plan = self._solved(self._usable(start), start, 2 * LEAST_EFFORT if is_small else 1)
+        SavedPlan.of(plan, self._key, self._spots, repaired=True).write(self._out / PLAIN_ROUTES_FILE)
+        return plan
+
+    def as_judged(self, plan: Plan) -> PlanningProblem:
+        """A plan over crawled legs is not padded because a leg that was never bought might be quicker."""
+        is_crawled = all(math.isfinite(self._known.travel_of(route)) for route in plan.routes)
+        return replace(self.problem, routing=self._known if is_crawled else self._usable(plan.routes))
+
+    def _searched(self, file: str, *, prove: bool, start: Sequence[Route] = ()) -> Plan:
+        for saved in (self._crawled, SavedPlan.read(self._out / file)):
+            if saved and saved.problem == self._key and not saved.repaired:
+                return saved.plan_for(self._routing, self._spots)
+        if self._crawled:
+            start = start or self._crawled.routes_among(self._spots)
+            plan = replan(self._known, self._routing, start, self._settings, self._progress, may_chain=self._may_chain)
+        else:
+            plan = self._solved(self._routing, start, 1, prove=prove)
+        SavedPlan.of(plan, self._key, self._spots).write(self._out / file)
+        return plan
+
+    def _solved(self, problem: Problem, start: Sequence[Route], effort: float, *, prove: bool = False) -> Plan:
+        settings = self._settings
+        return solve(
+            problem,
+            method=settings.method,
+            seed=settings.seed,
+            start=start,
+            progress=self._progress,
+            seconds=settings.seconds and settings.seconds * effort,
+            effort=effort,
+            prove=prove,
+        )
+
+    def _bounded(self, plan: Plan) -> Plan:
+        if self._is_sparse:
+            return plan  # `_finished` finds its bounds
+        return with_bounds_over(self._routing, plan, seconds=self._settings.seconds, progress=self._progress)
+
+    def _finished(self, plan: Plan, *, warns: bool) -> Plan:
+        plan = with_true_bounds(self.problem, plan, self._progress)
+        if self._is_sparse and warns and not self._has_halts:
+            warn_if_held_back(self.problem, plan, self._progress)
+        return plan
+
+    def _usable(self, kept: Sequence[Route]) -> Problem:
+        """A leg that was not crawled may be used by a route that is kept, or by any once some pylons are done."""
+        if self._may_chain or not self._is_sparse:
+            return self._routing
+        travel_s = self._known.travel_s.copy()
+        for leg in (leg for route in kept for leg in pairwise(route)):
+            travel_s[leg] = self._routing.travel_s[leg]
+        return replace(self._routing, travel_s=travel_s)
+
+    @cached_property
+    def _known(self) -> Problem:
+        if not self._is_sparse:
+            return self._routing
+        places = self.problem.jobs.places
+        return over_known_legs(self._routing, self._ground.matrix.source[np.ix_(places, places)] == ESTIMATED)
+
+    @cached_property
+    def _key(self) -> str:
+        return problem_key(self._routing if self._may_chain else self._known, self._spots, self._settings)
+
+    @cached_property
+    def _crawled(self) -> SavedPlan | None:
+        return SavedPlan.read(self._out / SPARSE_PLAN_FILE) if self._is_sparse else None

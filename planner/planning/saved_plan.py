@@ -1,0 +1,91 @@
+"""A solved plan, kept so that the same code never solves a problem twice, whatever its pylons' names and order."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import fields, replace
+from pathlib import Path
+
+import numpy as np
+from pydantic import BaseModel
+
+from ..code_version import code_digest
+from ..files import read_model, value_digest, write_text
+from ..project.settings import Settings
+from ..routing.problem import Bounds, LeftOut, Plan, Problem, Route
+from ..sites.identity import Spot, spots
+from ..sites.model import Pylon
+from .jobs import Jobs
+
+SAVED_FORMAT = 1
+SPARSE_PLAN_FILE = "sparse-plan.json"
+
+
+def spots_of(jobs: Jobs, pylons: Sequence[Pylon]) -> list[Spot]:
+    """A job is known by the spot of its first pylon in the list."""
+    every = spots(pylons)
+    return [every[min(job.pylons) - 1] for job in jobs]
+
+
+class SavedPlan(BaseModel):
+    """In every method, `spots[i - 1]` is the spot of node i."""
+
+    format: int = SAVED_FORMAT
+    problem: str
+    routes: list[list[Spot]]
+    unplanned: list[tuple[Spot, LeftOut]]
+    bounds: Bounds
+    balance_price_s: float
+    theorem_teams: tuple[int, ...] = ()
+    repaired: bool = False  # from an earlier plan, so it is not the answer to --fresh
+
+    @classmethod
+    def of(cls, plan: Plan, key: str, spots: Sequence[Spot], *, repaired: bool = False) -> "SavedPlan":
+        return cls(
+            problem=key,
+            routes=[[spots[node - 1] for node in route] for route in plan.routes],
+            unplanned=[(spots[node - 1], cause) for node, cause in plan.unplanned.items()],
+            bounds=plan.bounds,
+            balance_price_s=plan.balance_price_s,
+            theorem_teams=plan.theorem_teams,
+            repaired=repaired,
+        )
+
+    @classmethod
+    def read(cls, path: Path) -> "SavedPlan | None":
+        return read_model(path, cls, supported=SAVED_FORMAT) if path.exists() else None
+
+    def write(self, path: Path) -> None:
+        write_text(path, self.model_dump_json())
+
+    def routes_among(self, spots: Sequence[Spot]) -> tuple[Route, ...]:
+        """The routes in today's node numbers, without the pylons that have gone."""
+        node = {spot: index for index, spot in enumerate(spots, 1)}
+        routes = (tuple(node[spot] for spot in route if spot in node) for route in self.routes)
+        return tuple(route for route in routes if route)
+
+    def plan_for(self, problem: Problem, spots: Sequence[Spot]) -> Plan:
+        routes = self.routes_among(spots)
+        unplanned = {spots.index(spot) + 1: cause for spot, cause in self.unplanned}
+        days_s = tuple(map(problem.day_of, routes))
+        return Plan(routes, days_s, self.bounds, unplanned, self.balance_price_s, theorem_teams=self.theorem_teams)
+
+    def spots(self) -> set[Spot]:
+        return {spot for route in self.routes for spot in route} | {spot for spot, _ in self.unplanned}
+
+
+def problem_key(problem: Problem, spots: Sequence[Spot], settings: Settings) -> str:
+    """Of every field of the problem, with its nodes in the order of their spots."""
+    order = [0, *sorted(range(1, len(spots) + 1), key=lambda node: spots[node - 1])]
+    digest = hashlib.sha256()
+    for node in order:  # row by row, since a county's matrix is too large to copy
+        digest.update(problem.travel_s[node, order].tobytes())
+    rest = replace(problem, travel_s=np.broadcast_to(np.int8(0), problem.travel_s.shape)).restricted(order)
+    for value in (getattr(rest, each.name) for each in fields(rest) if each.name != "travel_s"):
+        digest.update(b"/" + np.asarray(value, np.float64).tobytes())
+    search = settings.method, settings.seed, float(settings.seconds or 0)
+    return f"{value_digest([digest.hexdigest(), sorted(spots), search])}/{code_digest()}"
+
+
+def is_same_problem(key: str, other: str) -> bool:
+    """Whichever code solved it."""
+    return key.partition("/")[0] == other.partition("/")[0]

@@ -1,0 +1,154 @@
+"""`score`: the document of any routes, also of bad ones that were made by hand, and the rules that they break."""
+
+import datetime as dt
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from ..messages import Message
+from ..plans.calendar import working_dates
+from ..plans.document import Done, Halts, Late, PlanDocument, Times, Unplanned
+from ..plans.due_status import teams_by_pylon
+from ..plans.lunch import with_lunch
+from ..plans.timetable import label, totals
+from ..project.settings import Settings
+from ..routing.problem import Bounds, LeftOut, Plan
+from ..routing.verify import InvalidPlanError, violations
+from ..units import clock
+from .baseline import planning_settings
+from .problem import PlanningProblem
+from .shifts import ShiftRoute
+from .stops import DayBuilder
+
+_UNPROVEN = Plan((), (), Bounds(0, 0.0))
+
+
+class Score(NamedTuple):
+    document: PlanDocument
+    violations: list[Message]  # lateness and a missed balance are none: the document states them
+
+    def verified(self) -> PlanDocument:
+        if self.violations:
+            raise InvalidPlanError.of(self.violations)
+        return self.document
+
+
+def score(problem: PlanningProblem, routes: Sequence[ShiftRoute], found: Plan = _UNPROVEN) -> Score:
+    """`found` is the search's answer, if the routes are its. It gives the bounds and the price of the balance."""
+    routes = sorted((route for route in routes if route.nodes), key=lambda route: route.number)
+    nodes = [route.nodes for route in routes]
+    unplanned = problem.left_out(nodes)
+    document = _document(problem, routes, found)
+    document.unplanned = list(_unplanned(problem, unplanned))
+    waiting = problem.jobs.nodes - unplanned.keys() - set().union(*nodes) if problem.horizon else set()
+    _add_due_dates(document, problem, sorted(waiting))
+    broken = violations(
+        problem.routing,
+        Plan(tuple(nodes), tuple(team.seconds for team in document.teams), found.bounds, unplanned),
+        numbers=[route.number for route in routes],
+        name=lambda node: label(problem.sites[problem.jobs[node].pylons[0]]),
+        waiting=waiting,
+    )
+    if ground := problem.ground:
+        from .halt_checks import halt_violations  # late, so that `solve` starts quickly
+        from .provenance import add_provenance
+
+        add_provenance(document, problem)
+        if problem.settings.walk_loops or problem.settings.drone:
+            _prove_for_any_halts(document, problem.settings)
+            broken += halt_violations(document, ground.survey.pylons, problem.settings)
+    document.format = document.lowest_format()
+    return Score(with_lunch(document, problem.settings), broken)
+
+
+def _document(problem: PlanningProblem, routes: Sequence[ShiftRoute], found: Plan) -> PlanDocument:
+    settings, routing, builder = problem.settings, problem.routing, DayBuilder(problem)
+    teams = list(map(builder.team, routes))
+    days_s, total = [team.seconds for team in teams], totals(teams)
+    range_s = max(days_s, default=0) - min(days_s, default=0)
+    return PlanDocument(
+        min_teams_bound=found.bounds.teams,
+        proven_minimal=found.bounds.teams == len(teams) and not total.overtime_seconds,
+        total_seconds=total.seconds,
+        total_seconds_bound=int(found.bounds.total_s),
+        range_seconds=range_s,
+        balanced=routing.balance_s is None or range_s <= routing.balance_s,
+        balance_price_seconds=round(found.balance_price_s),
+        overtime_seconds=total.overtime_seconds,
+        workday_seconds=round(settings.workday),
+        reserve_seconds=round(settings.workday - routing.workday_s),
+        balance_seconds=None if routing.balance_s is None else round(routing.balance_s),
+        teams_asked=routing.teams,
+        crews=settings.crews,
+        method=settings.method,
+        theorem_teams=list(found.theorem_teams),
+        seed=settings.seed,
+        teams=teams,
+        unplanned=[],
+        done=[Done(**vars(problem.sites[index]), date=date) for index, date in sorted(problem.done.items())],
+        horizon=problem.horizon,
+        planned_with=planning_settings(settings),
+        times=Times(provider="matrix", legs=builder.sources),
+    )
+
+
+def _prove_for_any_halts(document: PlanDocument, settings: Settings) -> None:
+    """Whatever the halts, a day holds the inspections and at least one halt."""
+    inspect_s = sum(team.inspect_seconds for team in document.teams)
+    room_s = document.workday_seconds - document.reserve_seconds - round(settings.halt_time)
+    fewest = max(1, math.ceil(inspect_s / room_s)) if document.teams and room_s > 0 else min(1, len(document.teams))
+    document.proven_minimal = fewest == len(document.teams) and not document.overtime_seconds
+    document.min_teams_bound = max(document.min_teams_bound, fewest)
+    document.halts = Halts(loops=settings.walk_loops, drone=settings.drone, min_teams_bound=fewest)
+
+
+def _add_due_dates(document: PlanDocument, problem: PlanningProblem, waiting: Sequence[int]) -> None:
+    """A pylon that waits is visited on the first working day after the horizon, at best."""
+    if problem.horizon is None:
+        return
+    (next_chance,) = working_dates(problem.settings, problem.horizon.until + dt.timedelta(1), 1)
+    for site in (problem.sites[index] for index in problem.jobs.pylons_at(waiting)):
+        if site.due and site.due < next_chance:
+            document.late.append(Late(**vars(site)))
+        else:
+            document.not_due.append(site)
+    for index, team in teams_by_pylon(document).items():
+        if (site := problem.sites[index]).due and team.date and site.due < team.date:
+            days_late = (team.date - site.due).days
+            document.late.append(Late(**vars(site), team=team.number, date=team.date, days_late=days_late))
+    document.late.sort(key=lambda site: (site.due, site.index))
+
+
+def _unplanned(problem: PlanningProblem, causes: Mapping[int, LeftOut]) -> Iterator[Unplanned]:
+    if not causes:
+        return
+    routing, settings = problem.routing, problem.settings
+    out_s, back_s = routing.quickest_ways_s()
+    least_s, alone_s = out_s + routing.inspect_s + back_s, routing.round_trip_days_s()
+    nodes = {index: node for node in sorted(causes) for index in problem.jobs[node].pylons}
+    for index, node in nodes.items():
+        entry = Unplanned(
+            **vars(problem.sites[index]),
+            cause=causes[node],
+            reason=_why_left_out(alone_s[node], least_s[node], routing.workday_s),
+            round_trip_seconds=round(alone_s[node]) if causes[node] == "too_long" else None,
+        )
+        site = problem.ground and problem.ground.survey.sites[index - 1]
+        if site and entry.cause == "unreachable" and site.fault and site.reason:
+            entry.cause, entry.reason = site.fault, site.reason
+            entry.road_metres = site.road_m if site.fault == "beyond_roads" else None
+        if site and settings.drone:  # the reasons so far speak only of walking
+            code = "halts.nor_flown_as_marked" if site.pylon.on_foot else "halts.nor_flown"
+            entry.reason = Message(code, reason=entry.reason, metres=settings.drone_range)
+        yield entry
+
+
+def _why_left_out(alone_s: float, least_s: float, workday_s: float) -> Message:
+    """`alone_s` is the pylon's own round trip. `least_s` is the least that any day with it takes."""
+    if least_s <= workday_s:
+        return Message("plans.no_free_neighbours")
+    if math.isfinite(alone_s):
+        return Message("plans.too_long", alone=clock(round(alone_s)), workday=clock(workday_s))
+    if math.isfinite(least_s):
+        return Message("plans.too_long_via_neighbours", least=clock(round(least_s)), workday=clock(workday_s))
+    return Message("plans.unreachable")

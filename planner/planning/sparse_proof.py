@@ -1,0 +1,40 @@
+"""What can truly be said of a plan after a sparse crawl."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..progress import Progress
+from ..routing.bounds.prove import with_bounds_over
+from ..routing.problem import Plan, Problem
+from ..travel.matrix import ESTIMATED, Matrix
+from ..travel.sparse.floors import at_floors
+from ..travel.sparse.held_back import at_best_guesses, better_with_guesses, could_be_better, held_back_warning
+from .problem import PlanningProblem
+
+
+def with_true_bounds(problem: PlanningProblem, plan: Plan, progress: Progress) -> Plan:
+    """After a sparse crawl, the bounds must allow for the drives that were not bought."""
+    ground, settings = problem.ground, problem.settings
+    if ground is None or not ground.survey.sparse:
+        return plan
+    factor = ground.calibration.factor if ground.calibration else 1.0
+    floors = at_floors(ground.matrix, ground.survey, factor=factor, road_limit_m=settings.road_limit)
+    return with_bounds_over(_routing_on(floors, problem), plan, seconds=settings.seconds, progress=progress)
+
+
+def warn_if_held_back(problem: PlanningProblem, plan: Plan, progress: Progress) -> None:
+    assert problem.ground
+    survey, matrix, places = problem.ground.survey, problem.ground.matrix, problem.jobs.places
+    unknown = matrix.source[np.ix_(places, places)] == ESTIMATED
+    if not unknown.any() or not could_be_better(problem.routing, plan):
+        return
+    hoped = _routing_on(at_best_guesses(matrix, survey), problem)
+    if found := better_with_guesses(hoped, plan, unknown, problem.settings):
+        gain, legs = found
+        legs = [(places[origin], places[destination]) for origin, destination in legs]
+        progress.warn(held_back_warning(gain, legs, survey, matrix, some_done=bool(problem.done)))
+
+
+def _routing_on(matrix: Matrix, problem: PlanningProblem) -> Problem:
+    return replace(problem.routing, travel_s=matrix.among(problem.jobs.places).travel_s())
