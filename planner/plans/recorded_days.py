@@ -8,30 +8,31 @@ from typing import NamedTuple
 import numpy as np
 
 from ..calibration.model import DayTimes, RecordedDay
+from ..sites.identity import identities, recognised
+from ..sites.model import Pylon
 from .document import PlanDocument, Team
+from .timetable import identities_in
 
 SHARE_OF_DAYS = 0.9
-type Names = Collection[tuple[str, str]]
 
 
 class Visited(NamedTuple):
-    """By line and name, because the list may have changed since a plan was published."""
-
     day: RecordedDay
-    surely: Names
-    perhaps: Names
+    surely: Collection[int]  # by today's indices
+    perhaps: Collection[int]
 
 
-def add_plans(days: Sequence[Visited], plans: Iterable[tuple[dt.date, PlanDocument]]) -> None:
+def add_plans(days: Sequence[Visited], plans: Iterable[tuple[dt.date, PlanDocument]], pylons: Sequence[Pylon]) -> None:
     """`plans` come with the dates of their publication, the newest first. No more are read than the days need."""
     best: dict[int, tuple[float, ...]] = {}
     for published, plan in plans if days else ():
-        routes = [(team, {(stop.line, stop.pylon) for stop in team.stops}) for team in plan.teams]
+        today = recognised(identities_in(plan), identities(pylons))
+        routes = [(team, {today.get(stop.index, -stop.index) for stop in team.stops}) for team in plan.teams]
         for number, visited in enumerate(days):
-            for team, names in routes:
-                if (fit := _fit(visited, team, names, published)) > best.get(number, ()):
+            for team, stops in routes:
+                if (fit := _fit(visited, team, stops, published)) > best.get(number, ()):
                     best[number] = fit
-                    _compare(visited, team, names, plan)
+                    _compare(visited, team, stops, plan)
         if published < min(visited.day.date for visited in days):  # this one was in force on the earliest day
             break
 
@@ -46,19 +47,19 @@ def margin_needed(days: Sequence[RecordedDay]) -> float | None:
     return math.ceil(round(100 * np.quantile(needs, SHARE_OF_DAYS, method="inverted_cdf"), 6)) / 100 if needs else None
 
 
-def _fit(visited: Visited, team: Team, names: set[tuple[str, str]], published: dt.date) -> tuple[float, ...]:
+def _fit(visited: Visited, team: Team, stops: set[int], published: dt.date) -> tuple[float, ...]:
     """Greater for a likelier route; empty for one that has too little in common with the day."""
     own, date = visited.surely or visited.perhaps, visited.day.date
-    if names.isdisjoint(own):
+    if stops.isdisjoint(own):
         return ()
-    shared = len(names.intersection([*visited.surely, *visited.perhaps]))
-    if 2 * shared < min(len(own), len(names)):
+    shared = len(stops.intersection([*visited.surely, *visited.perhaps]))
+    if 2 * shared < min(len(own), len(stops)):
         return ()
-    likeness = shared / len(names.union(visited.surely))
+    likeness = shared / len(stops.union(visited.surely))
     return team.date == date, published <= date, likeness, -abs(((team.date or date) - date).days)
 
 
-def _compare(visited: Visited, team: Team, names: set[tuple[str, str]], plan: PlanDocument) -> None:
+def _compare(visited: Visited, team: Team, stops: set[int], plan: PlanDocument) -> None:
     day = visited.day
     day.planned = DayTimes(
         pylons=len(team.stops),
@@ -68,4 +69,4 @@ def _compare(visited: Visited, team: Team, names: set[tuple[str, str]], plan: Pl
         inspect_seconds=team.inspect_seconds + team.flight_seconds,  # a track cannot tell the two apart
     )
     day.workday_seconds = plan.workday_seconds
-    day.as_planned = day.is_whole and set(visited.surely) <= names <= {*visited.surely, *visited.perhaps}
+    day.as_planned = day.is_whole and set(visited.surely) <= stops <= {*visited.surely, *visited.perhaps}

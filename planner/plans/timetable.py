@@ -219,7 +219,7 @@ def _minute(start: dt.time, seconds: int) -> int:
 
 
 def label(site: Site) -> str:
-    return str(site.id)
+    return f"{site.line} {site.pylon}".strip()
 
 
 def line_names(team: Team) -> list[str]:

@@ -126,6 +126,6 @@ class CalibrateStage(Stage):
             own = recorded_day(day, pylons)
             compared.append(known.get(own.identity, own))
             if own.identity not in known:
-                new.append(Visited(own, {pylons[at].id for at in day.stays_s}, {pylons[at].id for at in day.doubts}))
-        add_plans(new, dated_plans(self.out))
+                new.append(Visited(own, {at + 1 for at in day.stays_s}, {at + 1 for at in day.doubts}))
+        add_plans(new, dated_plans(self.out), pylons)
         return sorted(compared, key=lambda day: day.identity)

@@ -12,7 +12,9 @@ from tests.projects import Folder, pylon_rows
 @pytest.fixture(scope="module")
 def planned(tmp_path_factory):
     """Eight pylons on lines A and B. No drive leads from A 001 to B 001."""
-    folder = Folder(tmp_path_factory.mktemp("score"), pylon_rows(8), provider="estimate", workday="100m", legs="legs.csv")
+    folder = Folder(
+        tmp_path_factory.mktemp("score"), pylon_rows(8), provider="estimate", workday="100m", legs="legs.csv"
+    )
     (folder.path / "legs.csv").write_text("from,to,seconds\nA 001,B 001,closed\n")
     return folder.plan(), folder.stage(PlanStage).workload().problem()
 
