@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -16,14 +17,17 @@ from ..plans.timetable import label
 from ..routing.bounds.prove import quick_bounds
 from ..routing.horizon.demand import LOOK_BEYOND_DAYS, Demand
 from ..routing.horizon.placing import DayRoute
-from ..routing.horizon.planning import crews_needed, plan_days, without_late_routes
+from ..routing.horizon.planning import days_late, plan_days, without_late_routes
+from ..routing.horizon.sliding import slid
 from ..routing.problem import Plan
 from ..sites.inspections import Inspection
 from ..sites.model import ListedDates, PylonId, PylonIndex
 from .baseline import ROUTE_SETTINGS, Baseline
 from .due_dates import due_dates, last_inspections
 from .jobs import Jobs
+from .outlook import OUTLOOK_DAYS, outlook
 from .problem import PlanningProblem
+from .ranking import Rank, rank
 from .score import score
 from .shifts import Shift, ShiftRoute, numbered
 from .sparse_proof import with_true_bounds
@@ -73,29 +77,50 @@ class ComingDays:
         return replace(problem, sites=sites, horizon=horizon)
 
     def plan(self) -> PlanDocument:
-        problem, seed, seconds = self.problem(), self._settings.seed, self._settings.seconds
+        problem = self.problem()
         jobs, unplanned = problem.jobs, problem.left_out([])
         demand, kept = self._demand(problem, unplanned), self._kept(jobs, unplanned)
         if self._reason_to_start_anew:
             kept = [] if self._settings.fresh else without_late_routes(demand, kept)
         may_regroup = self._has_anything_changed([len(jobs.pylons_at(route.stops)) for route in kept])
-        routes, reasons = plan_days(demand, kept, may_regroup=may_regroup, seed=seed, seconds=seconds)
+        routes, reasons = self._routes(demand, kept, self._lost(jobs, unplanned, kept), may_regroup)
         routes.sort()
         document = score(problem, self._with_crews(problem, routes), self._bounded(problem, routes)).verified()
-        document.regrouped_for = [self._reason_to_start_anew] if self._reason_to_start_anew else list(reasons)
+        document.regrouped_for = [self._reason_to_start_anew] if self._reason_to_start_anew else reasons
         assert document.horizon
         document.horizon.last_number = max([self._last_number, *(team.number for team in document.teams)])
         if document.late:
-            document.horizon.crews_needed = crews_needed(demand, routes, seed=seed, seconds=seconds)
+            calendar = working_dates(self._settings, self._calendar[0], len(self._days) + OUTLOOK_DAYS)
+            document.horizon.crews_needed, document.horizon.cleared_on = outlook(demand, routes, self._today, calendar)
         for warning in self._warnings(document):
             self._work.progress.warn(warning)
         return document
+
+    def _routes(
+        self, demand: Demand, kept: Sequence[DayRoute], lost: Sequence[DayRoute], may_regroup: bool
+    ) -> tuple[list[DayRoute], list[Reason]]:
+        """Lost routes stay whole if that costs nothing. They move other routes only if that reduces lateness."""
+
+        def planned(start: Sequence[DayRoute]) -> tuple[list[DayRoute], list[Reason], Rank]:
+            seed, seconds = self._settings.seed, self._settings.seconds
+            routes, reasons = plan_days(demand, start, may_regroup=may_regroup, seed=seed, seconds=seconds)
+            days_s = [demand.problem.day_of(route.stops) for route in routes]
+            return routes, list(reasons), rank(demand.problem, days_s, days_late=days_late(demand, routes).values())
+
+        routes, reasons, regrouped = planned(kept)
+        if lost:
+            whole_routes, whole_reasons, whole = planned(start := slid(demand, kept, lost))
+            if whole.lateness < regrouped.lateness:
+                return whole_routes, whole_reasons if set(kept) <= set(start) else ["due_date"]
+            if set(kept) <= set(start) and whole.lateness == regrouped.lateness and whole.teams <= regrouped.teams:
+                return whole_routes, whole_reasons
+        return routes, reasons
 
     def _staying(self) -> set[PylonIndex]:
         """The pylons of published routes whose halts are kept."""
         if self._reason_to_start_anew:
             return set()
-        return {index for _, _, indices in self._published() for index in indices}
+        return {index for _, _, indices in (*self._published(), *self._not_worked()) for index in indices}
 
     def _due_together(self, indices: Sequence[int]) -> list[list[int]]:
         """These pylons in groups that can share a halt without wasting much of anybody's cycle."""
@@ -171,6 +196,24 @@ class ComingDays:
                 indices = [index for index in self._baseline.indices_of(team.stops) if self._stays(index, is_fixed)]
                 yield self._days.index(team.date), is_fixed, indices
 
+    def _lost(self, jobs: Jobs, unplanned: Collection[int], kept: Sequence[DayRoute]) -> list[DayRoute]:
+        routes, taken = [], set(unplanned).union(*(route.stops for route in kept))
+        for day, _, indices in () if self._reason_to_start_anew else self._not_worked():
+            if stops := tuple(node for node in jobs.route_of(indices) if node not in taken):
+                routes.append(DayRoute(day, stops))
+                taken.update(stops)
+        return routes
+
+    def _not_worked(self) -> Iterator[tuple[int, Team, list[PylonIndex]]]:
+        """The routes whose day passed with no record, or was given off: the next working day, and the pylons."""
+        missed = {each.team for each in self._missed if each.is_whole}
+        for team in self._baseline.document.teams if self._baseline else ():
+            assert self._baseline
+            is_off = team.date and self._today <= team.date <= self._until and team.date not in self._days
+            if team.date and (is_off or team.number in missed):
+                indices = [index for index in self._baseline.indices_of(team.stops) if self._stays(index, True)]
+                yield bisect_left(self._days, team.date), team, indices
+
     def _stays(self, index: PylonIndex, is_fixed: bool) -> bool:
         assert self._baseline
         assert self._before
@@ -227,6 +270,8 @@ class ComingDays:
         before: list[Team | None] = [None] * len(routes)
         if self._baseline and not self._settings.fresh:
             before = self._baseline.predecessors(nodes, problem.jobs, since=self._today)
+            whole = {frozenset(problem.jobs.route_of(indices)): team for _, team, indices in self._not_worked()}
+            before = [old or whole.get(frozenset(own)) for old, own in zip(before, nodes, strict=True)]
         shifts: dict[int, Shift] = {}
         hours_s: Counter[int] = Counter()
         for at, old in sorted(enumerate(before), key=lambda each: each[1].date != dates[each[0]] if each[1] else 2):

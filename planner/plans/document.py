@@ -182,7 +182,8 @@ class Horizon(BaseModel):
     until: dt.date  # its last day
     working_days: list[dt.date]
     next_working_day: dt.date  # after today
-    crews_needed: int | None = None  # with late pylons: how many crews would keep up, if any number would
+    crews_needed: int | None = None  # with late pylons: how many crews keep the cycles for good; at least `crews`
+    cleared_on: dt.date | None = None  # with late pylons: when the last is visited, if these crews ever catch up
     missed: list[Missed] = []
     last_number: int = 0  # the highest that a route has had
     clocks: list[DueState] = []

@@ -14,12 +14,13 @@ def shortfall(document: PlanDocument) -> Message | None:
 
 
 def remedy(crews: int | None, horizon: Horizon) -> Message:
-    """How many crews would do, for a plan with late pylons."""
-    if horizon.crews_needed is None:
-        return Message("horizon.no_crews_would_do")
-    if horizon.crews_needed == crews:
-        return Message("horizon.crews_are_enough")
-    return Message("horizon.crews_would_do", n=horizon.crews_needed, crews=crews)
+    """For a plan with late pylons: more crews if the shortage lasts, or else when the backlog ends."""
+    if horizon.crews_needed and crews and horizon.crews_needed > crews:
+        return Message("horizon.crews_would_do", n=horizon.crews_needed, crews=crews)
+    if horizon.cleared_on is None:
+        return Message("horizon.never_cleared")
+    code = "horizon.cleared_on" if horizon.cleared_on <= horizon.until else "horizon.cleared_about"
+    return Message(code, date=horizon.cleared_on)
 
 
 def _lateness(document: PlanDocument) -> Message | None:

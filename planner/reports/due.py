@@ -38,7 +38,8 @@ def due_overview(document: PlanDocument) -> DueOverview | None:
         return None
     overdue, due = overdue_and_due(document, horizon)
     sites, teams = {site.index: site for site in document.sites()}, teams_by_pylon(document)
-    late = dict.fromkeys(site.index for site in (*overdue, *document.late))
+    left_out = {site.index for site in document.unplanned}
+    late = dict.fromkeys(site.index for site in (*overdue, *document.late, *(s for s in due if s.index in left_out)))
     days = {date: teams_on(document, date) for date in (horizon.today, horizon.next_working_day)}
     return DueOverview(
         horizon,

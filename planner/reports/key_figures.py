@@ -65,7 +65,7 @@ def _overdue(overdue: Sequence[Site], horizon: Horizon, words: Words) -> KeyFigu
 def _due(document: PlanDocument, due: Sequence[Site], horizon: Horizon, words: Words) -> KeyFigure:
     label, count, until = words("falling_due"), f"{len(due):,}", words.date(horizon.until)
     if late := {site.index for site in due} & {site.index for site in (*document.late, *document.unplanned)}:
-        return KeyFigure(label, count, words("not_all_in_time", date=until, n=len(late)), "bad", "due")
+        return KeyFigure(label, count, words("not_all_in_time", date=until, n=len(late)), "bad", "late")
     return KeyFigure(label, count, words("all_in_time", date=until), "good", "due")
 
 

@@ -9,7 +9,7 @@ import pytest
 
 from pylonplan.planner.routing.horizon.demand import LOOK_BEYOND_DAYS, Demand
 from pylonplan.planner.routing.horizon.placing import DayRoute
-from pylonplan.planner.routing.horizon.planning import crews_needed, days_late, plan_days
+from pylonplan.planner.routing.horizon.planning import days_late, plan_days
 from pylonplan.planner.routing.problem import Problem
 
 
@@ -88,11 +88,10 @@ def test_the_crews_of_one_day_are_in_balance_though_another_day_is_longer():
     assert sorted(len(route.stops) for route in routes) == [1, 6, 6]
 
 
-def test_the_most_overdue_go_first_and_the_crews_that_would_do_are_counted():
+def test_the_most_overdue_go_first():
     demand = demand_for(alike(6, per_day=2), [0, -9, -3, 0, -9, -3], days=3, crews=1)
     routes, _ = plan_days(demand)
     assert [set(route.stops) for route in sorted(routes)] == [{2, 5}, {3, 6}, {1, 4}]
-    assert crews_needed(demand, routes) == 3
 
 
 def test_an_urgent_pylon_moves_a_later_route_but_never_a_fixed_one():

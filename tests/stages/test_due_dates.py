@@ -9,6 +9,7 @@ from icalendar import Calendar
 
 from pylonplan.planner.errors import InputError
 from pylonplan.planner.plans.shortfall import shortfall
+from pylonplan.planner.reports.due import due_overview
 from pylonplan.planner.reports.summary import sentences
 from tests.projects import Folder, pylon_rows
 from tests.stages.test_holding_still import handed_out, names, run
@@ -60,16 +61,44 @@ def test_first_dates_are_spread_and_stay_and_a_listed_date_is_met_by_the_next_vi
     assert len(pd.read_csv(folder.out / "plan/plan.csv")) == 12
 
 
-def test_too_few_crews_name_the_late_pylons_and_the_crews_that_would_do(tmp_path):
+def test_a_backlog_names_the_late_pylons_and_the_day_on_which_it_ends(tmp_path):
     folder = Folder(tmp_path, [row | {"due": day(1)} for row in pylon_rows(24)], **SETTINGS | {"crews": 1})
     plan = run(folder, today=MONDAY, horizon=3)
     assert {site.date for site in plan.late} == {day(2), None}
-    assert (len(plan.sites()), plan.not_due) == (24, [])
-    needed = plan.horizon.crews_needed
-    assert f"{needed} crews would keep up" in shortfall(plan)
-    assert shortfall(folder.plan(today=MONDAY, horizon=3, crews=needed)) is None
-    assert folder.plan(today=MONDAY, horizon=3, crews=needed - 1).late
+    assert (len(plan.sites()), plan.not_due, plan.horizon.crews_needed) == (24, [], 1)
+    last_visit = max(site.date for site in folder.plan(today=MONDAY, fresh=True).late)
+    assert f"will clear it by about {last_visit}" in shortfall(plan)
+    assert f"the plan clears it on {last_visit}" in shortfall(folder.plan(today=MONDAY, fresh=True))
     assert "Overdue: 24." in " ".join(sentences(folder.plan(today=day(2), horizon=3)))
+
+
+def test_more_crews_are_advised_for_cycles_that_these_can_never_keep(tmp_path):
+    """24 pylons take over four days of one crew, and are due every second day of a week with five working days."""
+    rows = [row | {"last": day(-1)} for row in pylon_rows(24)]
+    plan = Folder(tmp_path, rows, **SETTINGS | {"crews": 1, "cycle": "2d"}).plan(today=MONDAY)
+    assert (len(plan.teams), plan.horizon.cleared_on) == (5, None)
+    assert "The shortage lasts: 4 crews would keep up" in shortfall(plan)
+
+
+@pytest.mark.parametrize("night", [{"today": day(4), "days_off": [day(4)]}, {"today": day(5)}], ids=["off", "missed"])
+def test_the_routes_of_a_rainy_friday_go_out_whole_on_monday_ahead_of_less_urgent_ones(tmp_path, night):
+    dues = [day(4), day(7), day(9), day(10)]
+    rows = [row | {"due": dues[number // 6]} for number, row in enumerate(pylon_rows(24))]
+    rows = [row | {"inspect": "1h", "up": 0, "down": 0} for row in rows]  # six to a day
+    folder = Folder(tmp_path, rows, **SETTINGS | {"crews": 1, "cycle": None, "workday": "410m"})
+    before = {team.date: team for team in run(folder, today=day(4)).teams}
+    assert list(before) == [day(4), day(7), day(8), day(9)]
+    after = run(folder, **night)
+    moved = {team.number: (team.date, [stop.index for stop in team.stops]) for team in after.teams}
+    for old, new in zip(before.values(), (day(7), day(8), day(9), day(10)), strict=True):
+        assert moved[old.number] == (new, [stop.index for stop in old.stops])
+    assert (after.regrouped_for, after.horizon.crews_needed, after.horizon.cleared_on) == (["due_date"], 1, day(8))
+
+
+def test_a_pylon_that_is_left_out_is_not_listed_as_planned_in_time(tmp_path):
+    rows = [row | {"due": day(3), "inspect": "3h" if number else ""} for number, row in enumerate(pylon_rows(2))]
+    overview = due_overview(Folder(tmp_path, rows, **SETTINGS).plan(today=MONDAY))
+    assert [[site.index for row in rows for site in row.sites] for rows in (overview.due, overview.late)] == [[1], [2]]
 
 
 def test_editing_a_date_buys_nothing_and_an_ambiguous_one_is_refused(tmp_path):
