@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..messages import Message
 from ..sites.lookup import PylonLookup
-from ..sites.model import Pylon
+from ..sites.model import Pylon, PylonId
 from ..sites.vocabulary import LINE, OBSERVED, PYLON, TIME
 from ..tables.columns import Schema
 from ..tables.fields import Field
@@ -29,12 +29,14 @@ class Observed:
     warnings: tuple[str, ...] = ()
 
 
-def read_observed(path: Path, pylons: Sequence[Pylon], *, columns: Mapping[str, str] | None = None) -> Observed:
+def read_observed(
+    path: Path, pylons: Sequence[Pylon], elsewhere: Sequence[PylonId] = (), *, columns: Mapping[str, str] | None = None
+) -> Observed:
     """A pylon may have several rows, columns or times in a cell. `columns` may be the pylon list's own mapping."""
     chosen = {field: title for field, title in (columns or {}).items() if field in _VOCABULARY and title}
     needs = Message("calibration.needed_columns")
     schema = Schema(_VOCABULARY, lambda fields: "pylon" in fields and "observed" in fields, needs, chosen)
-    findings, lookup = Findings(), PylonLookup(pylons)
+    findings, lookup = Findings(), PylonLookup(pylons, elsewhere)
     seconds: dict[int, list[float]] = defaultdict(list)
     for sheet in open_sheets(path, schema, findings):
         untimed = []
@@ -50,5 +52,5 @@ def read_observed(path: Path, pylons: Sequence[Pylon], *, columns: Mapping[str, 
     return Observed(
         {position: tuple(times_s) for position, times_s in seconds.items()},
         lookup.unknown_ids,
-        (*findings.warnings, *lookup.hints()),
+        tuple(findings.warnings),
     )

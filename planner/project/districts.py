@@ -46,7 +46,7 @@ def own_district(project: Project) -> District:
     raise InputError(Message("stages.no_such_office", office=project.office, path=project.top / OFFICES_FILE))
 
 
-def names_in_other_offices(project: Project) -> set[str]:
-    """Pylons that a side file may name without fault, although this office does not have them."""
+def pylons_of_other_offices(project: Project) -> list[PylonId]:
+    """Those that a side file may name without fault, although this office does not have them."""
     others = [] if project.office is None else [each for each in read_districts(project) if each.name != project.office]
-    return {name for district in others for pylon in district.pylons for name in (str(pylon), pylon.name)}
+    return [pylon for district in others for pylon in district.pylons]

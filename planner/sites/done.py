@@ -13,9 +13,8 @@ from ..tables.formats.table import Row, Table
 from ..tables.headers import Header
 from ..tables.sheets import Sheet, load
 from ..tables.values import is_blank, is_date, parse_yes_no
-from .lookup import PylonLookup, is_office
-from .model import Pylon
-from .vocabulary import LINE, PYLON
+from .lookup import NAMING, PylonLookup, names_pylons
+from .model import Pylon, PylonId
 
 _DONE = "(done|inspected|completed?|finished|visited|checked|erledigt|hecho|feito|fait)"
 _ZH_DONE = "(巡视|巡检|巡|完成|检查)"
@@ -26,9 +25,7 @@ STATUS = Field(
         "status|state|状态",
     )
 )
-_SCHEMA = Schema(
-    {"line": LINE, "pylon": PYLON, "done": STATUS}, lambda fields: "pylon" in fields, Message("sites.needs_pylon"), {}
-)
+_SCHEMA = Schema({**NAMING, "done": STATUS}, names_pylons, Message("sites.needs_pylon"), {})
 _NOT_DONE = "not.*|todo|open|pending|(un)?planned|skipped|missed|inprogress|offen|pendiente|[未待没].*|进行中"
 _MARK = re.compile("yes|no|true|false|done|x|[是否√✓✔×]|[已未].{1,2}", re.IGNORECASE)
 
@@ -40,11 +37,11 @@ class Done:
     warnings: tuple[Message, ...] = ()
 
 
-def read_done(path: Path, pylons: Sequence[Pylon]) -> Done:
+def read_done(path: Path, pylons: Sequence[Pylon], elsewhere: Sequence[PylonId] = ()) -> Done:
     """A table or a bare list of names, which may be empty. With a status column, only rows marked done count."""
-    findings, lookup = Findings(), PylonLookup(pylons)
+    findings, lookup = Findings(), PylonLookup(pylons, elsewhere)
     sheets = [Sheet(path, table, _layout(table, lookup), _SCHEMA, findings) for table in load(path, _SCHEMA, findings)]
-    lists = [sheet for sheet in sheets if sheet.has("pylon")]
+    lists = [sheet for sheet in sheets if names_pylons([field for field in NAMING if sheet.has(field)])]
     lists = [sheet for sheet in lists if sheet.has("done")] or lists
     positions = set()
     for sheet in sheets:
@@ -55,7 +52,7 @@ def read_done(path: Path, pylons: Sequence[Pylon]) -> Done:
         else:
             sheet.fault(Message("sites.needs_done_header"))
     findings.raise_faults(Message("sites.done_list"))
-    return Done(frozenset(positions), lookup.unknown_ids, (*findings.warnings, *lookup.hints()))
+    return Done(frozenset(positions), lookup.unknown_ids, tuple(findings.warnings))
 
 
 def _read_sheet(sheet: Sheet, lookup: PylonLookup) -> set[int]:
@@ -67,19 +64,17 @@ def _read_sheet(sheet: Sheet, lookup: PylonLookup) -> set[int]:
     elif "planned" in marks:
         sheet.warn(Message("sites.planned_not_done"))
     is_all_done = not sheet.has("done") or marks == {"planned"}
-    positions, unnamed = set(), []
-    for row, line in lookup.with_lines(sheet):
-        name = sheet.text(row, "pylon")
-        if not name:
-            unnamed.append(row.number)
-        elif is_office(name) and not lookup.matches(line, name):
-            continue
+    positions: set[int] = set()
+    unnamed = []
+    for named in lookup.named_rows(sheet):
+        if not named.names_any:
+            unnamed.append(named.row.number)
         # An x means yes if it is the only kind of mark. Beside other marks it may mean no.
-        elif is_all_done or is_done(sheet, row, is_cross_done=marks <= {"x", ""}):
-            positions.add(lookup.find(sheet, row, line, "pylon"))
+        elif is_all_done or is_done(sheet, named.row, is_cross_done=marks <= {"x", ""}):
+            positions.update(named.pylons())
     if unnamed:
         sheet.warn(Message("sites.no_pylon_named"), unnamed)
-    return {position for position in positions if position is not None}
+    return positions
 
 
 def _warn_of_unread_marks(sheet: Sheet) -> None:
@@ -90,7 +85,7 @@ def _warn_of_unread_marks(sheet: Sheet) -> None:
 
 def _layout(table: Table, lookup: PylonLookup) -> Layout:
     layout = find_layout(table, _SCHEMA)
-    return layout if "pylon" in layout.candidates else _guess_layout(table, lookup)
+    return layout if names_pylons(layout.candidates) else _guess_layout(table, lookup)
 
 
 def _guess_layout(table: Table, lookup: PylonLookup) -> Layout:

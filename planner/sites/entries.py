@@ -14,8 +14,8 @@ from ..tables.sheets import Sheet
 from ..tables.values import is_blank, parse_yes_no
 from .cycles import DatesReader
 from .guess_names import guess_names
-from .lookup import loose
 from .model import INVENTED_NAME_PREFIX, Pylon, PylonId
+from .names import loose
 from .positions import PositionReader
 
 _LINE_HEADING = re.compile(r"(?i).+[线線回]路?(\W.*)?|(line|línea|linha|ligne|leitung)\b.+|.*\d ?kv.+")

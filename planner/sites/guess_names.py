@@ -20,7 +20,7 @@ from ..tables.likeness import likeness, words_in
 from ..tables.sheets import Sheet
 from ..tables.values import is_blank, is_date
 from .limits import SAME_PYLON_M
-from .lookup import loose
+from .names import loose
 from .positions import PositionReader
 from .vocabulary import KNOWN_WORDS, OTHER_SUBJECTS, ROW_COUNTER
 

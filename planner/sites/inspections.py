@@ -14,10 +14,10 @@ from ..tables.findings import Findings
 from ..tables.sheets import Sheet, open_sheets
 from ..tables.values import is_blank
 from .done import STATUS, is_done
-from .lookup import PylonLookup, is_office
-from .model import Pylon
+from .lookup import NAMING, PylonLookup, names_pylons
+from .model import Pylon, PylonId
 from .pylons import tables_in
-from .vocabulary import LAST, LINE, PYLON
+from .vocabulary import LAST
 
 _DATE = Field(
     (
@@ -28,8 +28,8 @@ _DATE = Field(
     )
 )
 _SCHEMA = Schema(
-    {"line": LINE, "pylon": PYLON, "date": _DATE, "done": STATUS},
-    lambda fields: "pylon" in fields and "date" in fields,
+    {**NAMING, "date": _DATE, "done": STATUS},
+    lambda fields: names_pylons(fields) and "date" in fields,
     Message("dates.needs_pylon_and_date"),
     {},
 )
@@ -52,12 +52,12 @@ def inspection_files(paths: Sequence[Path]) -> list[Path]:
     return [file for path in paths for file in (tables_in(path) if path.is_dir() else [path])]
 
 
-def read_inspections(path: Path, pylons: Sequence[Pylon]) -> Inspections:
+def read_inspections(path: Path, pylons: Sequence[Pylon], elsewhere: Sequence[PylonId] = ()) -> Inspections:
     """One table of line, pylon and date. With a status column, only rows marked done count."""
-    findings, lookup = Findings(), PylonLookup(pylons)
+    findings, lookup = Findings(), PylonLookup(pylons, elsewhere)
     records = {each for sheet in open_sheets(path, _SCHEMA, findings) for each in _read_sheet(sheet, lookup)}
     findings.raise_faults(Message("dates.inspections"))
-    return Inspections(frozenset(records), lookup.unknown_ids, (*findings.warnings, *lookup.hints()))
+    return Inspections(frozenset(records), lookup.unknown_ids, tuple(findings.warnings))
 
 
 def _read_sheet(sheet: Sheet, lookup: PylonLookup) -> Iterator[Inspection]:
@@ -66,15 +66,13 @@ def _read_sheet(sheet: Sheet, lookup: PylonLookup) -> Iterator[Inspection]:
     if "planned" in marks:
         sheet.warn(Message("sites.planned_not_done"))
     undated = []
-    for row, line in lookup.with_lines(sheet):
-        name = sheet.text(row, "pylon")
-        if is_office(name) and not lookup.matches(line, name):
-            continue
+    for named in lookup.named_rows(sheet):
+        row = named.row
         if marks != {""} and not is_done(sheet, row, is_cross_done=marks <= {"x", ""}):
             continue
         if row.number not in dates:
-            undated += [row.number] if name and is_blank(sheet.text(row, "date")) else []
-        elif (position := lookup.find(sheet, row, line, "pylon")) is not None:
-            yield Inspection(position, dates[row.number])
+            undated += [row.number] if named.names_any and is_blank(sheet.text(row, "date")) else []
+        else:
+            yield from (Inspection(position, dates[row.number]) for position in named.pylons())
     if undated:
         sheet.warn(Message("dates.undated"), undated)

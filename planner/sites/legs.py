@@ -13,7 +13,7 @@ from ..tables.formats.table import Row
 from ..tables.sheets import Sheet, open_sheets
 from ..tables.values import is_blank, is_no_route
 from .lookup import PylonLookup, is_office
-from .model import Pylon
+from .model import Pylon, PylonId
 from .vocabulary import LINE, TIME, end_fields
 
 _SCHEMA = Schema(
@@ -40,9 +40,9 @@ class Legs:
     warnings: tuple[Message, ...] = ()
 
 
-def read_legs(path: Path, pylons: Sequence[Pylon]) -> Legs:
+def read_legs(path: Path, pylons: Sequence[Pylon], elsewhere: Sequence[PylonId] = ()) -> Legs:
     """Each leg once, in input order. A leg with two different times is a fault."""
-    findings, lookup = Findings(), PylonLookup(pylons)
+    findings, lookup = Findings(), PylonLookup(pylons, elsewhere)
     given: dict[tuple[int, int], tuple[float, int]] = {}
     for sheet in open_sheets(path, _SCHEMA, findings):
         for row, line in lookup.with_lines(sheet):
@@ -59,7 +59,7 @@ def read_legs(path: Path, pylons: Sequence[Pylon]) -> Legs:
         GivenLeg(None if origin == _OFFICE else origin, None if destination == _OFFICE else destination, seconds)
         for (origin, destination), (seconds, _) in given.items()
     )
-    return Legs(legs, lookup.unknown_ids, (*findings.warnings, *lookup.hints()))
+    return Legs(legs, lookup.unknown_ids, tuple(findings.warnings))
 
 
 def _read_end(sheet: Sheet, row: Row, shared_line: str, end: str, lookup: PylonLookup) -> int | None:

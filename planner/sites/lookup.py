@@ -1,22 +1,32 @@
-"""Finds the pylons that a side table names."""
+"""Finds the pylons that the rows of a side table name."""
 
 import re
-import unicodedata
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
-from ..messages import Message, some_of
-from ..tables.findings import quote
+from ..messages import Message, message_of
+from ..tables.columns import cell
+from ..tables.fields import Vocabulary
 from ..tables.formats.table import Row
 from ..tables.sheets import Sheet
+from ..tables.values import is_blank, is_date
 from .model import Pylon, PylonId
+from .names import PylonNames, loose
+from .sections import Named, SectionReader
+from .vocabulary import LINE, PYLON, SECTION, VAGUE_PYLON_RANK, end_fields
 
+# The columns by which a table names pylons, for its schema.
+NAMING: Vocabulary = {
+    "line": LINE,
+    "pylon": PYLON,
+    "section": SECTION,
+    "from_pylon": end_fields("from")["from_pylon"],
+    "to_pylon": end_fields("to")["to_pylon"],
+}
 _OFFICE = re.compile(r"(the)?(office|depot|base)|办公室|办公点|驻地|基地|单位|工区|运维站|供电所")
 
 
-def loose(name: str) -> str:
-    """A name without differences of case, width and spacing. Zeros count: 001 is not 1."""
-    return "".join(unicodedata.normalize("NFKC", name).casefold().split())
+def names_pylons(fields: Collection[str]) -> bool:
+    return "pylon" in fields or "section" in fields or ("from_pylon" in fields and "to_pylon" in fields)
 
 
 def is_office(name: str) -> bool:
@@ -24,45 +34,67 @@ def is_office(name: str) -> bool:
 
 
 class PylonLookup:
-    """Remembers the ids that it could not find."""
+    """Gives 0-based positions in `pylons`, and remembers the ids that it could not find.
 
-    def __init__(self, pylons: Sequence[Pylon]) -> None:
-        self._pylons = pylons
-        self._exact: dict[PylonId, int] = {}
-        self._loose: dict[tuple[str, str], set[int]] = defaultdict(set)
-        for position, pylon in enumerate(pylons):
-            for circuit in (pylon.id, *pylon.also):
-                self._exact[circuit] = position
-                line, name = loose(circuit.line), loose(circuit.name)
-                for key in ((line, name), ("", name), *(("", line + joint + name) for joint in ("", "-", "/", "_"))):
-                    self._loose[key].add(position)
+    `elsewhere` has the pylons of other offices: a table may name them, and a section may end at one.
+    With `may_lack_ends`, a section whose end is gone from the list still names the pylons between its numbers.
+    """
+
+    def __init__(
+        self, pylons: Sequence[Pylon], elsewhere: Sequence[PylonId] = (), *, may_lack_ends: bool = False
+    ) -> None:
+        self._names = PylonNames(pylons, elsewhere)
+        self._sections = SectionReader(self._names, may_lack_ends=may_lack_ends)
         self._unknown: dict[PylonId, None] = {}
+        self.matches, self.are_neighbours = self._names.matches, self._sections.are_neighbours
 
-    def matches(self, line: str, name: str) -> set[int]:
-        """Without a line, `name` may also be both in one: `5876 001`."""
-        if (position := self._exact.get(PylonId(line, name))) is not None:
-            return {position}
-        # A script that fills in blank line cells turns 5876 into 5876.0.
-        keys = ((spelling, loose(name)) for spelling in (loose(line), re.sub(r"(?<=\d)\.0$", "", line)))
-        return next((self._loose[key] for key in keys if key in self._loose), set())
+    def named_rows(self, sheet: Sheet) -> Iterator["NamingRow"]:
+        """The rows of a table with the columns of `NAMING`, except those for the office."""
+        fields = _naming_fields(sheet)
+        above = ""
+        for row in sheet.rows:
+            field = next((field for field in fields if not is_blank(sheet.text(row, field))), "")
+            line, text = sheet.text(row, "line"), sheet.text(row, field) if field else ""
+            if not is_office(text) or self.matches(line, text):
+                yield NamingRow(self, sheet, row, field, above)
+            above = line or above
+
+    def in_text(self, text: str) -> list[int]:
+        """The pylons of a text such as `5876 001-040; 5803`. Raises ValueError where a name fits several."""
+        return self._own(self._sections.read("", text, may_be_line=True))
+
+    def in_row(self, sheet: Sheet, row: Row, field: str, line_above: str) -> list[int]:
+        line, text = sheet.text(row, "line"), sheet.text(row, field)
+        last = sheet.text(row, "to_pylon") if field == "from_pylon" else ""
+        # A blank line continues the one above. In a workbook with a sheet per line, the sheet's name is the line.
+        implied = [each for each in (line_above, row.group, sheet.table.sheet) if each and self._names.lines(each)]
+        is_bare = implied and self._names.is_pylon_name(text)  # then it is never another line's pylon
+        for each in [line] if line else implied if is_bare else [*implied, ""]:
+            if is_blank(last):
+                named = self._sections.read(each, text, may_be_line=field == "section" and not each)
+            else:
+                named = self._sections.between(each, text, last)
+            if named.positions:
+                break
+        return self._own(named)
 
     def find(self, sheet: Sheet, row: Row, line: str, field: str) -> int | None:
-        """The position of the pylon that `field` names. None if it is unknown, or after a fault."""
+        """The one pylon that `field` names. None if it is unknown, or after a fault."""
         name = sheet.text(row, field)
         if not name:
             sheet.fault(Message("sites.pylon_missing"), row, field)
             return None
-        # In a workbook with a sheet per line, the sheet's name is the line.
-        found = self.matches(line or row.group or sheet.table.sheet, name) or self.matches(line, name)
-        if len(found) > 1:
-            pylons = some_of([self._pylons[position].id for position in sorted(found)], 4)
-            sheet.fault(Message("sites.ambiguous_pylon", name=quote(name), pylons=pylons), row, field)
-        elif not found:
-            self._unknown[PylonId(line, name)] = None
-        return next(iter(found)) if len(found) == 1 else None
+        implied = row.group or sheet.table.sheet
+        try:
+            position = self._sections.one(line or (implied if self.matches(implied, name) else ""), name)
+        except ValueError as error:
+            sheet.fault(message_of(error), row, field)
+            return None
+        named = Named([], [PylonId(line, name)]) if position is None else Named([position], [])
+        return next(iter(self._own(named)), None)
 
     def with_lines(self, sheet: Sheet) -> Iterator[tuple[Row, str]]:
-        """Each row and its line. A blank line continues the one above, if that has such a pylon."""
+        """Each row and its line, for `find`. A blank line continues the one above, if that has such a pylon."""
         above = ""
         for row in sheet.rows:
             line = sheet.text(row, "line")
@@ -70,18 +102,41 @@ class PylonLookup:
             name = sheet.text(row, "pylon") or sheet.text(row, "from_pylon")
             yield row, line or (above if self.matches(above, name) else "")
 
+    def _own(self, named: Named) -> list[int]:
+        self._unknown |= dict.fromkeys(named.unknown)
+        return [position for position in named.positions if position < len(self._names.pylons)]
+
     @property
     def unknown_ids(self) -> tuple[str, ...]:
         return tuple(map(str, self._unknown))
 
-    def hints(self) -> list[Message]:
-        """A warning where unknown ids differ from known ones only by leading zeros, which spreadsheets drop."""
-        if not self._unknown:
-            return []
-        known = {(line, _without_zeros(name)) for line, name in self._loose}
-        near = [str(each) for each in self._unknown if (loose(each.line), _without_zeros(loose(each.name))) in known]
-        return [Message("sites.leading_zeros", pylons=some_of(near, 10))] if near else []
+
+class NamingRow:
+    """A row that is looked up only when asked, so that one that does not count cannot have a fault."""
+
+    def __init__(self, lookup: PylonLookup, sheet: Sheet, row: Row, field: str, line_above: str) -> None:
+        self.row, self.names_any = row, bool(field)
+        self._lookup, self._sheet, self._field, self._line_above = lookup, sheet, field, line_above
+
+    def pylons(self) -> list[int]:
+        """In the order written. Empty where they are unknown, or after a fault."""
+        try:
+            if self.names_any:
+                return self._lookup.in_row(self._sheet, self.row, self._field, self._line_above)
+            self._sheet.fault(Message("sites.pylon_missing"), self.row, "pylon")
+        except ValueError as error:
+            self._sheet.fault(message_of(error), self.row, self._field)
+        return []
 
 
-def _without_zeros(name: str) -> str:
-    return re.sub(r"(?<!\d)0+(?=\d)", "", name)
+def _naming_fields(sheet: Sheet) -> list[str]:
+    """The fields that name a row's pylons. The first that the row fills counts."""
+    starts = [cell(row, column) for column in sheet.candidates("from_pylon") for row in sheet.rows]
+    are_times = any(is_date(text) or re.match(r"\d\d?:\d\d", text) for text in starts)  # under "start" and "end"
+    has_ends = sheet.has("to_pylon") and any(starts) and not are_times
+    sections = [*(["from_pylon"] if has_ends else []), *(["section"] if sheet.has("section") else [])]
+    if not sheet.has("pylon"):
+        return sections
+    # Beside a section, a column such as "No." numbers the rows.
+    is_vague = sheet.candidates("pylon")[0].rank >= VAGUE_PYLON_RANK
+    return sections if is_vague and sections else ["pylon", *sections]

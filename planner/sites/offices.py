@@ -13,8 +13,8 @@ from ..tables.fields import Field
 from ..tables.findings import Findings, quote
 from ..tables.formats.table import tidy
 from ..tables.sheets import open_sheets
-from .lookup import loose
 from .model import Office
+from .names import loose
 from .positions import NEEDS_POSITION, PositionReader, has_position
 from .vocabulary import OFFICE, POSITION
 

@@ -23,8 +23,8 @@ from .cycles import DatesReader
 from .entries import Entry, EntryReader
 from .guess_layout import complete_layout
 from .limits import MAX_FILES, MAX_PYLONS, MAX_PYLONS_PER_OFFICE, too_many_pylons
-from .lookup import loose
 from .model import Pylon, PylonList
+from .names import loose
 from .outliers import outlier_warnings
 from .positions import NEEDS_POSITION, has_position
 from .repeats import merge_repeats

@@ -1,7 +1,8 @@
 """Reads which spans between pylons a crew may or may not walk."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,20 +13,21 @@ from ..tables.findings import Findings
 from ..tables.formats.table import Row
 from ..tables.sheets import Sheet, open_sheets
 from ..tables.values import is_blank, parse_yes_no
-from .lookup import PylonLookup
-from .model import Pylon
-from .vocabulary import LINE, end_fields
+from .lookup import PylonLookup, names_pylons
+from .model import Pylon, PylonId
+from .vocabulary import LINE, SECTION, end_fields
 
 _WALK = "(walk|walking|步行|徒步)"
 _SCHEMA = Schema(
     {
         "line": LINE,
+        "section": SECTION,
         **end_fields("from"),
         **end_fields("to"),
         "walk": Field((f"{_WALK}|walkable|canwalk|allow(ed)?|rule|(是否|能否|可否)?(可以?|允许)?(步行|徒步|通行)",)),
         "time": Field((f"{_WALK}?(time|duration|时间|时长|用时|耗时)",), is_time=True),
     },
-    lambda fields: "from_pylon" in fields and "to_pylon" in fields and ("walk" in fields or "time" in fields),
+    lambda fields: names_pylons(fields) and ("walk" in fields or "time" in fields),
     Message("sites.needs_spans"),
     {},
 )
@@ -49,27 +51,37 @@ class SpanRules:
     warnings: tuple[Message, ...] = ()
 
 
-def read_span_rules(path: Path, pylons: Sequence[Pylon]) -> SpanRules:
+def read_span_rules(path: Path, pylons: Sequence[Pylon], elsewhere: Sequence[PylonId] = ()) -> SpanRules:
     """Rules in input order. A span's two directions may differ in time, but not in whether it may be walked."""
-    findings, lookup = Findings(), PylonLookup(pylons)
+    findings, lookup = Findings(), PylonLookup(pylons, elsewhere)
     rules: dict[tuple[int, int], tuple[SpanRule, int]] = {}
     for sheet in open_sheets(path, _SCHEMA, findings):
         # "walk (min)" is a time, whatever its name.
         timed = [column for column in sheet.candidates("walk") if column.header.unit_s]
         sheet.use("time", sheet.candidates("time") or timed)
         sheet.use("walk", [column for column in sheet.candidates("walk") if column not in timed])
-        for row, line in lookup.with_lines(sheet):
-            first, second = (
-                lookup.find(sheet, row, sheet.text(row, f"{end}_line") or line, f"{end}_pylon")
-                for end in ("from", "to")
-            )
-            permission = _read_permission(sheet, row)
-            if first is not None and second is not None and permission:
-                _add(rules, SpanRule(first, second, *permission), sheet, row)
+        for row, spans in _spans(sheet, lookup):
+            if permission := _read_permission(sheet, row):
+                if permission[1] is not None and len(spans) > 1:
+                    sheet.fault(Message("sites.time_of_section"), row, "time")
+                for span in spans:
+                    _add(rules, SpanRule(*span, *permission), sheet, row)
     findings.raise_faults(Message("sites.spans_table"))
-    return SpanRules(
-        tuple(rule for rule, _ in rules.values()), lookup.unknown_ids, (*findings.warnings, *lookup.hints())
-    )
+    return SpanRules(tuple(rule for rule, _ in rules.values()), lookup.unknown_ids, tuple(findings.warnings))
+
+
+def _spans(sheet: Sheet, lookup: PylonLookup) -> Iterator[tuple[Row, list[tuple[int, int]]]]:
+    """A from and a to are the ends of one span. A section stands for each of its spans."""
+    if not (sheet.has("from_pylon") and sheet.has("to_pylon")):
+        for named in lookup.named_rows(sheet):
+            pylons = named.pylons()
+            yield named.row, [span for span in pairwise(pylons) if lookup.are_neighbours(*span)]
+        return
+    for row, line in lookup.with_lines(sheet):
+        first, second = (
+            lookup.find(sheet, row, sheet.text(row, f"{end}_line") or line, f"{end}_pylon") for end in ("from", "to")
+        )
+        yield row, [] if first is None or second is None else [(first, second)]
 
 
 def _read_permission(sheet: Sheet, row: Row) -> tuple[bool, float | None] | None:

@@ -48,6 +48,14 @@ PYLON = Field(
     ),
     may_be_split=True,
 )
+VAGUE_PYLON_RANK = 8  # of a column that fits only the patterns from "name" on
+SECTION = Field(
+    (
+        f"({_TOWER}s?|line|inspected|patrolled)?(sections?|range|stretch|fromto)|abschnitt|tramo|trecho|troncon"
+        f"|(巡视|巡检|检查|作业|工作|线路|责任|{_ZH_TOWER}号?)?(区段|区间|范围|杆段|塔段)({_ZH_TOWER}号?)?"
+        f"|(巡视|巡检)?(起止|起讫){_ZH_TOWER}?编?号?|(巡视|巡检){_ZH_TOWER}编?号?",
+    )
+)
 TIME = Field((f"{_DRIVE}?{_TIME}|{_DRIVE}",), is_time=True)
 OBSERVED = Field(
     (
@@ -147,8 +155,8 @@ ROW_COUNTER = re.compile(
 )
 
 ENDS = {
-    "from": "(from|origin|start|first|起点|起始|始|从|出发)",
-    "to": "(to|destination|end|second|终点|终止|止|到|到达)",
+    "from": "(from|origin|start|first|起点|起始|开始|起|始|从|出发)",
+    "to": "(to|destination|end|second|终点|终止|结束|止|至|到|到达)",
 }
 
 
@@ -156,5 +164,7 @@ def end_fields(end: str) -> Vocabulary:
     """The line and the pylon at one end of a leg or span. `end` is `from` or `to`."""
     return {
         f"{end}_line": Field((f"{ENDS[end]}({LINE.patterns[0]})|({LINE.patterns[0]}){ENDS[end]}",)),
-        f"{end}_pylon": Field((f"{ENDS[end]}({PYLON.patterns[1]}|{_NAME}|{_CODE})?|{_TOWER}{ENDS[end]}",)),
+        f"{end}_pylon": Field(
+            (f"{ENDS[end]}({PYLON.patterns[1]}|{_NAME}|{_CODE})?|({_TOWER}{_NUMBER}?|{_ZH_TOWER}号?){ENDS[end]}",)
+        ),
     }

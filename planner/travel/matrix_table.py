@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..messages import Message, message_of, some_of
-from ..sites.lookup import is_office, loose
+from ..sites.lookup import is_office
+from ..sites.names import loose
 from ..tables.findings import Fault, Findings, located, quote
 from ..tables.formats.table import UnreadableError
 from ..tables.time_grid import TimeGrid, read_time_grid

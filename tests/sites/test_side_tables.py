@@ -38,10 +38,9 @@ def test_observed_times_on_a_sheet_per_line_under_a_mapped_header(tmp_path):
     assert read_observed(tmp_path / "log.xlsx", PYLONS, columns=columns).seconds == {3: (120,)}
 
 
-def test_unknown_ids_are_reported_with_a_hint_about_zeros(tmp_path):
+def test_zeros_may_be_dropped_and_unknown_ids_are_reported(tmp_path):
     observed = read_observed(write(tmp_path, "line,pylon,seconds\n5876,1,900\n5999,001,900\n"), PYLONS)
-    assert (observed.seconds, observed.unknown_ids) == ({}, ("5876 1", "5999 001"))
-    assert "5876 1 would match if leading zeros were ignored" in warned(observed)
+    assert (observed.seconds, observed.unknown_ids) == ({0: (900,)}, ("5999 001",))
 
 
 def test_faults_in_observed_times(tmp_path):
@@ -157,6 +156,11 @@ def test_faults_in_legs(tmp_path):
 def test_span_rules(tmp_path, text):
     rules = read_span_rules(write(tmp_path, text), PYLONS).rules
     assert rules == ((0, 1, True, None), (1, 2, False, None), (3, 4, True, 720))
+
+
+def test_a_section_stands_for_each_of_its_spans(tmp_path):
+    rules = read_span_rules(write(tmp_path, "线路,区段,是否步行\n5803,#1-#3,否\n5876,1、10,否\n"), PYLONS).rules
+    assert rules == ((3, 4, False, None), (4, 5, False, None))
 
 
 def test_a_walk_column_with_a_unit_is_a_time(tmp_path):

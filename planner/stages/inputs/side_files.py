@@ -10,7 +10,7 @@ from ...calibration.comparison import calibrate_survey
 from ...calibration.model import Calibration, Observation
 from ...calibration.observed import Observed, read_observed
 from ...messages import Message, some_of
-from ...project.districts import names_in_other_offices
+from ...project.districts import pylons_of_other_offices
 from ...sites.done import Done, read_done
 from ...sites.inspections import Inspection, Inspections, inspection_files, read_inspections
 from ...sites.legs import GivenLeg, Legs, read_legs
@@ -26,7 +26,7 @@ from .tracks import inspections_from_tracks
 def given_legs(stage: Stage, survey: Survey) -> Sequence[GivenLeg]:
     if (path := stage.settings.legs) is None:
         return ()
-    found = read_legs(path, survey.pylons)
+    found = read_legs(path, survey.pylons, pylons_of_other_offices(stage.project))
     _report(stage, path, found)
     return found.legs
 
@@ -34,7 +34,7 @@ def given_legs(stage: Stage, survey: Survey) -> Sequence[GivenLeg]:
 def done_pylons(stage: Stage, survey: Survey) -> set[PylonIndex]:
     if (path := stage.settings.done) is None:
         return set()
-    found = read_done(path, survey.pylons)
+    found = read_done(path, survey.pylons, pylons_of_other_offices(stage.project))
     _report(stage, path, found)
     return {PylonIndex(position + 1) for position in found.positions}
 
@@ -43,7 +43,7 @@ def recorded_inspections(stage: Stage, survey: Survey) -> set[Inspection]:
     """Every inspection that the project has a record of, whatever its source. The list's `last` is not one."""
     records = inspections_from_tracks(stage)
     for path in inspection_files(stage.settings.inspections):
-        found = read_inspections(path, survey.pylons)
+        found = read_inspections(path, survey.pylons, pylons_of_other_offices(stage.project))
         _report(stage, path, found)
         records |= found.records
     return records
@@ -52,7 +52,7 @@ def recorded_inspections(stage: Stage, survey: Survey) -> set[Inspection]:
 def span_rules(stage: Stage, pylons: Sequence[Pylon]) -> Sequence[SpanRule]:
     if (path := stage.settings.spans) is None:
         return ()
-    found = read_span_rules(path, pylons)
+    found = read_span_rules(path, pylons, pylons_of_other_offices(stage.project))
     _report(stage, path, found)
     return found.rules
 
@@ -100,7 +100,7 @@ def fitted_calibration(
     """The fit to the observed times of the list's own column and of `--observed`, and to the drives in tracks."""
     if (path := stage.settings.observed) is None:
         return calibrate_survey(survey, matrix, recorded=recorded, progress=stage)
-    found = read_observed(path, survey.pylons, columns=stage.settings.columns)
+    found = read_observed(path, survey.pylons, pylons_of_other_offices(stage.project), columns=stage.settings.columns)
     return calibrate_survey(
         survey, matrix, found.seconds, recorded=recorded, unknown_ids=_report(stage, path, found), progress=stage
     )
@@ -109,7 +109,6 @@ def fitted_calibration(
 def _report(stage: Stage, path: Path, found: Done | Inspections | Legs | Observed | SpanRules) -> list[str]:
     """Pass on the reader's warnings, and return the ids in the file that match no pylon."""
     stage.warn_of_all(found.warnings)
-    elsewhere = names_in_other_offices(stage.project)
-    if unknown := [name for name in found.unknown_ids if name not in elsewhere]:
+    if unknown := list(found.unknown_ids):
         stage.warn(Message("travel.unknown_pylons", file=path.name, names=some_of(unknown)))
     return unknown
