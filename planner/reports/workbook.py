@@ -19,7 +19,7 @@ from .navigation import Link
 from .provenance import describe_calibration, describe_times, describe_totals
 from .publication import Publication
 from .ways import WalkedSpan, walked_spans
-from .worksheet import Hyperlink, Rows, Value, new_workbook
+from .worksheet import Blank, Hyperlink, Rows, Value, new_workbook
 
 WORKBOOK_FORMAT = 1
 
@@ -35,6 +35,7 @@ _TEAM = (
     *(("at_pylon", 10), ("finish_at", 8), ("then", 48), ("navigate", 9), ("navigate", 9)),
     *(("drop_longitude", 13), ("drop_latitude", 13), ("longitude", 13), ("latitude", 13), ("also", 16)),
 )
+_TO_FILL_IN = (("inspected_on", 14), ("notes", 36))  # last, so that the released columns keep their places
 _SITE = (("line", 24), ("pylon", 14), ("longitude", 13), ("latitude", 13))
 _INSPECTIONS = (
     *(("line", 24), ("pylon", 14), ("cycle_days", 10), ("last_inspection", 16), ("due_date", 13)),
@@ -154,12 +155,13 @@ def _add_spans(book: Workbook, publication: Publication, spans: list[WalkedSpan]
 def _add_team(book: Workbook, publication: Publication, sheet: DaySheet) -> None:
     words, team = publication.words, sheet.team
     note = " · ".join(filter(None, [sheet.assignment, words.duration(team.seconds), sheet.notes]))
-    rows = _start_table(book, publication, sheet.title, _TEAM, note)
+    rows = _start_table(book, publication, sheet.title, [*_TEAM, *_TO_FILL_IN], note)
+    rows.freeze_columns(3)
     rows.add([None, words("leave_office"), None, None, time_of_day(publication.start, 0)])
     for row in sheet.rows:
         if row.heading:
             rows.paragraph(row.heading)
-        rows.add(_stop_cells(publication, row))
+        rows.add([*_stop_cells(publication, row), Blank("date"), Blank("text")])
         if row.lunch:
             rows.paragraph(row.lunch)
     back: list[Value] = [

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import pandas as pd
 from openpyxl import Workbook
@@ -19,7 +19,13 @@ class Hyperlink(NamedTuple):
     target: str  # a URL, or `#` and a sheet's title
 
 
-type Value = str | int | float | dt.time | dt.timedelta | dt.date | Hyperlink | None
+class Blank(NamedTuple):
+    """A cell for the reader to fill in."""
+
+    kind: Literal["date", "text"]
+
+
+type Value = str | int | float | dt.time | dt.timedelta | dt.date | Hyperlink | Blank | None
 
 _NUMBER_FORMATS = {"text": "@", "number": "General", "time": "hh:mm", "duration": "[h]:mm", "date": "yyyy-mm-dd"}
 _KINDS = {str: "text", Hyperlink: "link", dt.time: "time", dt.timedelta: "duration", dt.date: "date"}
@@ -35,6 +41,9 @@ def new_workbook() -> Workbook:
     looks = {kind: (number_format, _font()) for kind, number_format in _NUMBER_FORMATS.items()}
     for kind, (number_format, font) in (looks | {"link": ("@", _font(colour="0B5CAD", underlined=True))}).items():
         book.add_named_style(NamedStyle(kind, font, border=rule, alignment=left, number_format=number_format))
+    tint = PatternFill("solid", fgColor="FFF8E4")
+    for kind in ("date", "text"):
+        book.add_named_style(NamedStyle(f"blank {kind}", _font(), tint, rule, left, _NUMBER_FORMATS[kind]))
     fill = PatternFill("solid", fgColor="17324D")
     book.add_named_style(NamedStyle("column", _font(colour="FFFFFF", bold=True), fill, alignment=left))
     book.add_named_style(NamedStyle("sheet title", _font(size=15, bold=True)))
@@ -65,6 +74,10 @@ class Rows:
         if frozen:
             self._sheet.freeze_panes = f"A{self._row + 1}"
             self._sheet.print_title_rows = f"{self._row}:{self._row}"
+
+    def freeze_columns(self, count: int) -> None:
+        """Keeps them in view, with the rows so far."""
+        self._sheet.freeze_panes = f"{get_column_letter(count + 1)}{self._row + 1}"
 
     def paragraph(self, *values: Value) -> None:
         """A row whose last value runs across the remaining columns. An empty one is left out."""
@@ -97,6 +110,8 @@ def _fill(cell: Cell, value: Value) -> None:
             cell.hyperlink = CellLink(cell.coordinate, location=f"'{value.target[1:]}'!A1")
         else:
             cell.hyperlink = value.target
+    elif isinstance(value, Blank):
+        cell.style = f"blank {value.kind}"
     elif isinstance(value, str):
         if value:
             cell.value = xml_text(value)

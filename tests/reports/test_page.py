@@ -3,6 +3,7 @@
 import re
 import shutil
 import subprocess
+from itertools import combinations
 
 import pytest
 from playwright.sync_api import expect
@@ -109,6 +110,25 @@ def test_each_team_prints_on_one_page(open_report, lang, paper):
         assert re.match(rf"\s*(Team|第)\s*{team.number}(?!\d)", sheet)
         assert re.search(rf"^\s*{len(team.stops)} ", sheet, re.MULTILINE)
         assert "WGS-84" in sheet  # the foot of the sheet
+        assert re.search("(?s)Inspected by.*Weather.*Defects.*signature|巡视人员.*天气.*缺陷.*签字", sheet)
+
+
+def test_a_sheets_map_has_the_pylons_numbers_and_names_the_lines_that_meet(open_report):
+    plan = make_plan([["017", "016", "031"], numbered_routes(3, 40)[2]])
+    plan.teams[0].stops[2].line = "West"
+    page = open_report(plan)
+    assert page.locator("#team-1 .plate, #team-1 .line-name").all_text_contents() == [
+        "017",
+        "016",
+        "031",
+        "East",
+        "West",
+    ]
+    boxes = [each.bounding_box() for each in page.locator("#team-2 .plate").all()]
+    for one, other in combinations(boxes, 2):
+        left, right = sorted([one, other], key=lambda box: box["x"])
+        assert left["x"] + left["width"] <= right["x"] or abs(one["y"] - other["y"]) > 0.9 * one["height"]
+    assert len(boxes) > 12
 
 
 def test_one_sheet_can_be_printed_alone(open_report):

@@ -1,4 +1,4 @@
-"""The small map on a team's sheet: its pylons, numbered in the order of the day."""
+"""The small map on a team's sheet: its pylons, each with the number that stands on its plate."""
 
 import math
 from dataclasses import dataclass
@@ -7,31 +7,36 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from ...plans.document import Team
+from ...plans.timetable import line_names, position
+from ..names import text_width
 from .background import Background
 from .map_shapes import MapShapes, TeamShapes
 from .plane import Coordinates, Shapes, dot_path, line_path
 
 WIDTH, HEIGHT = 1200, 840  # three units to a pixel, since paths are in whole units
 _MARGIN = 100
-_NUMBER_SPACING = 54
-_NUMBER_OFFSET = 50
+_LETTER_WIDTH, _LABEL_HEIGHT = 20, 36  # of the type in sheets.css
+_LABEL_OFFSETS = {"plate": 20, "line-name": 80}  # by style class
+_SIDES = np.array([(math.sin(angle), -math.cos(angle)) for angle in np.radians(range(0, 360, 45))])
+_DOT_RADIUS = 9
 _MOST_CORNERS = 1500
 _MOST_CORNERS_IN_ALL = 90_000
 
 
-class Number(NamedTuple):
-    order: int
-    x: int
+class Label(NamedTuple):
+    text: str
+    kind: str
+    x: int  # of its middle
     y: int
-    pylon_x: int
-    pylon_y: int
+    leader: str  # the path from its pylon to its edge
 
 
 @dataclass(frozen=True)
 class Sketch:
     background: dict[str, str]  # paths by style class
     paths: dict[str, str]
-    numbers: list[Number]  # of the stops that have room for one
+    labels: list[Label]  # those for which there is room
     scale_m: int
     scale_length: int
 
@@ -62,7 +67,7 @@ def sketch(geometry: MapShapes, shapes: TeamShapes) -> Sketch:
     return Sketch(
         background=roads.paths(),
         paths={name: line_path(drawn(each)) for name, each in lines.items()} | dots,
-        numbers=_numbers(to_sheet(shapes.pylons)),
+        labels=_labels(shapes.team, to_sheet(shapes.pylons)),
         scale_m=scale_m,
         scale_length=round(scale_m / unit_m),
     )
@@ -74,16 +79,24 @@ def round_step(at_most: float) -> int:
     return next((step * power for step in (5, 2) if step * power <= at_most), power)
 
 
-def _numbers(pylons: Coordinates) -> list[Number]:
-    """Each number stands beside its pylon, on the side with the most room, so that the line itself stays in view."""
-    numbers: list[Number] = []
-    angles = np.linspace(-math.pi / 2, 1.5 * math.pi, 8, endpoint=False)
-    sides = _NUMBER_OFFSET * np.column_stack([np.cos(angles), np.sin(angles)])
-    for order, pylon in enumerate(pylons, start=1):
-        spots = pylon + sides
-        room = np.linalg.norm(spots[:, None] - pylons, axis=2).min(axis=1).round()
-        for x, y in spots[np.argsort(-room, kind="stable")[: (room > 0.8 * _NUMBER_OFFSET).sum()]]:
-            if all(math.dist((x, y), (other.x, other.y)) >= _NUMBER_SPACING for other in numbers):
-                numbers.append(Number(order, round(x), round(y), round(pylon[0]), round(pylon[1])))
-                break
-    return numbers
+def _labels(team: Team, pylons: Coordinates) -> list[Label]:
+    """Each stands beside its pylon, on the side with the most room, and covers no pylon and no other label."""
+    stops = [stop for stop in team.stops if position(stop)]
+    wanted = [(at, stop.pylon, "plate") for at, stop in enumerate(stops)]
+    if len(lines := line_names(team)) > 1:  # numbers repeat from line to line
+        firsts = {stop.line: at for at, stop in reversed(list(enumerate(stops)))}
+        wanted += [(firsts[line], line, "line-name") for line in lines if line in firsts]
+    middles, halves = pylons, np.full_like(pylons, _DOT_RADIUS)  # of the boxes that are taken
+    labels = []
+    for at, text, kind in wanted:
+        half = np.array([(text_width(text) + 0.6) * _LETTER_WIDTH, _LABEL_HEIGHT]) / 2
+        spots = pylons[at] + _SIDES * _LABEL_OFFSETS[kind] + _SIDES.round() * half
+        gaps = (abs(spots[:, None] - middles) - half - halves).max(axis=2)
+        fits = (gaps.min(axis=1) > 0) & ((spots >= half) & (spots + half <= (WIDTH, HEIGHT))).all(axis=1)
+        if fits.any():
+            room = np.delete(gaps, at, axis=1).min(axis=1, initial=_MARGIN).round()
+            spot = spots[np.where(fits, room, -1).argmax()]
+            middles, halves = np.vstack([middles, spot]), np.vstack([halves, half])
+            leader = shapely.linestrings([[pylons[at], pylons[at].clip(spot - half, spot + half)]])
+            labels.append(Label(text, kind, round(spot[0]), round(spot[1]), line_path(np.asarray(leader))))
+    return labels
