@@ -1,5 +1,6 @@
 """What differs between platforms, as far as Linux can show it."""
 
+import re
 import subprocess
 import sys
 import tomllib
@@ -38,6 +39,13 @@ def test_without_the_engine_an_extract_is_refused_with_the_way_out(tmp_path, mon
     with pytest.raises(InputError, match=r"not installed.*plan with --provider"):
         folder.crawl()
     assert folder.crawl(provider="estimate").pylons == 2
+
+
+def test_every_path_reaches_osmium_through_the_one_function():
+    """Any other way works here, and fails on Windows in a folder with Chinese letters."""
+    opening = re.compile(r"osmium\.(?:io\.File|io\.Reader|FileProcessor)\(\s*(\w+)")
+    given = {name for path in ROOT.glob("planner/**/*.py") for name in opening.findall(path.read_text("utf-8"))}
+    assert given == {"osm_file", "native_path"}
 
 
 def test_a_helper_waits_for_its_parent_without_blocking_the_pipe():

@@ -22,6 +22,7 @@ from numpy.typing import NDArray
 from .. import cache
 from ..errors import InputError
 from ..messages import Message
+from .osm_file import osm_file
 from .points import Point
 
 type Boxes = NDArray[np.float64]  # rows of west, south, east and north, in degrees
@@ -108,8 +109,9 @@ class ExtractIndex:
             for lines in (self._node_lines(way_lines, nodes), _without_places(way_lines), relation_lines):
                 for start in range(0, len(lines), 100_000):
                     file.write("\n".join([*lines[start : start + 100_000].to_pylist(), ""]).encode())
-        with osmium.SimpleWriter(osmium.io.File(str(path), "pbf,add_metadata=false,pbf_compression=none")) as writer:
-            osmium.apply(text, writer)
+        output = osm_file(path, "pbf,add_metadata=false,pbf_compression=none")
+        with osmium.io.Reader(osm_file(text)) as reader, osmium.SimpleWriter(output) as writer:
+            osmium.apply(reader, writer)
         text.unlink()
         return path
 
@@ -190,7 +192,7 @@ def _build_index(extract: Path, folder: Path) -> None:
 def _write_as_text(extract: Path, folder: Path) -> None:
     def writer(kind: str) -> osmium.SimpleWriter:
         options = "opl,add_metadata=false,locations_on_ways=true"
-        return osmium.SimpleWriter(osmium.io.File(str(folder / f"{kind}.opl"), options))
+        return osmium.SimpleWriter(osm_file(folder / f"{kind}.opl", options))
 
     locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
     locations.ignore_errors()
@@ -201,7 +203,7 @@ def _write_as_text(extract: Path, folder: Path) -> None:
         "relations": (osmium.osm.RELATION, []),
     }
     for kind, (entities, handlers) in passes.items():
-        with writer(kind) as output, osmium.io.Reader(extract, entities) as reader:
+        with writer(kind) as output, osmium.io.Reader(osm_file(extract), entities) as reader:
             osmium.apply(reader, *handlers, output)
 
 

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from ...errors import InputError
 from ...geo.extracts import part_of_extract
+from ...geo.osm_file import osm_file
 from ...messages import Message
 from .tags import AREAS, KEYS, Kind, area_kind, line_kinds
 
@@ -61,7 +62,7 @@ def _with_whole_tunnels(features: Features) -> Features:
 def _shapes_in(extract: Path, private: bool) -> Iterator[tuple[Kind, shapely.Geometry]]:
     locations: Any = osmium.index.create_map("flex_mem")
     factory = osmium.geom.WKBFactory()
-    ways: Any = osmium.FileProcessor(extract, osmium.osm.NODE | osmium.osm.WAY).with_locations(locations)
+    ways: Any = osmium.FileProcessor(osm_file(extract), osmium.osm.NODE | osmium.osm.WAY).with_locations(locations)
     for way in ways.with_filter(osmium.filter.EntityFilter(osmium.osm.WAY)).with_filter(osmium.filter.KeyFilter(*KEYS)):
         tags = {tag.k: tag.v for tag in way.tags}
         kinds, area = line_kinds(tags, private=private), area_kind(tags)
@@ -79,14 +80,16 @@ def _shapes_in(extract: Path, private: bool) -> Iterator[tuple[Kind, shapely.Geo
 
 def _multipolygons(extract: Path, locations: Any) -> Iterator[tuple[Kind, shapely.Geometry]]:
     """A large lake or forest is a relation, whose ways carry no tags of their own."""
-    relations: Any = osmium.FileProcessor(extract, osmium.osm.RELATION).with_filter(osmium.filter.TagFilter(*AREAS))
+    relations: Any = osmium.FileProcessor(osm_file(extract), osmium.osm.RELATION).with_filter(
+        osmium.filter.TagFilter(*AREAS)
+    )
     areas = [
         (kind, [member.ref for member in relation.members if member.type == "w"])
         for relation in relations
         if relation.tags.get("type") == "multipolygon" and (kind := area_kind(dict(relation.tags)))
     ]
     if members := {member for _, some in areas for member in some}:
-        ways: Any = osmium.FileProcessor(extract, osmium.osm.WAY).with_filter(osmium.filter.IdFilter(members))
+        ways: Any = osmium.FileProcessor(osm_file(extract), osmium.osm.WAY).with_filter(osmium.filter.IdFilter(members))
         parts = {way.id: _known_parts(way, locations) for way in ways}
         for kind, some in areas:
             yield from _area(kind, [line for member in some for line in parts.get(member, ())])

@@ -11,6 +11,7 @@ import shapely
 from numpy.typing import NDArray
 
 from ...geo.extracts import part_of_extract
+from ...geo.osm_file import osm_file
 from ...geo.points import Point
 from .plane import Coordinates, Frame, Plane, Shapes, line_path
 
@@ -75,7 +76,8 @@ def _read(extract: Path, plane: Plane, box: tuple[float, ...], lang: str) -> tup
     factory = osmium.geom.WKBFactory()
     ways: dict[str, list[str]] = defaultdict(list)
     places: list[tuple[int, Place]] = []
-    for item in osmium.FileProcessor(extract, osmium.osm.NODE | osmium.osm.WAY).with_locations().with_filter(wanted):
+    items = osmium.FileProcessor(osm_file(extract), osmium.osm.NODE | osmium.osm.WAY)
+    for item in items.with_locations().with_filter(wanted):
         if isinstance(item, osmium.osm.Way):
             if _may_touch(item, box) and (layer := _layer(item)) and (shape := _shape(item, factory)):
                 ways[layer].append(shape)

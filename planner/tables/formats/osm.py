@@ -44,10 +44,12 @@ def read_osm(path: Path, file_format: str) -> Table:
 def _scan(path: Path, file_format: str) -> tuple[dict[int, _Support], dict[str, list[int]]]:
     import osmium
 
+    from ...geo.osm_file import osm_file
+
     supports: dict[int, _Support] = {}
     lines: dict[str, list[int]] = defaultdict(list)
     wanted = osmium.filter.TagFilter(*(("power", kind) for kind in ("tower", "pole", "line", "minor_line")))
-    for item in osmium.FileProcessor(osmium.io.File(str(path), file_format)).with_filter(wanted):
+    for item in osmium.FileProcessor(osm_file(path, file_format)).with_filter(wanted):
         is_support = item.tags["power"] in ("tower", "pole")
         if isinstance(item, osmium.osm.Node) and is_support and item.location.valid():
             supports[item.id] = _Support(item.lon, item.lat, item.tags.get("ref") or "")

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ...geo.osm_file import native_path
 from ...geo.points import Point, rounded
 from ...messages import Message
 from ...progress import SILENT, Progress
@@ -91,7 +92,7 @@ class Engine(Provider):
                     progress=self._progress,
                 )
                 self._loaded.append(
-                    _osrm().OSRM(storage_config=str(path), algorithm=self._algorithm, use_shared_memory=False)
+                    _osrm().OSRM(storage_config=native_path(path), algorithm=self._algorithm, use_shared_memory=False)
                 )
             return self._loaded[0]
 
