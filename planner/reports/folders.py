@@ -1,31 +1,48 @@
 """Replacing a folder so that a reader, or the run after a kill, finds all of the old or all of the new."""
 
 import ctypes
+import errno
+import json
 import os
 import shutil
 import sys
+from collections.abc import Collection
 from pathlib import Path
 
-from ..files import flush_entries
+from ..files import flush_entries, write_text
 
+_TO_DELETE = ".to-delete.json"
 _AT_FDCWD = -100
 _EXCHANGE = 2  # RENAME_EXCHANGE on Linux and RENAME_SWAP on macOS
 
 
-def replace_folder(folder: Path, draft: Path) -> None:
-    """Put `draft` in the place of `folder`. On an error, `folder` is as it was."""
+def files_in_use(folder: Path) -> set[str]:
+    """The names of those that Windows lets nobody move or replace, because a program such as Excel has them open."""
+    names = set()
+    for path in folder.glob("*"):
+        try:
+            path.rename(path)
+        except PermissionError:
+            names.add(path.name)
+    return names
+
+
+def replace_folder(folder: Path, draft: Path, in_use: Collection[str] = ()) -> None:
+    """Put `draft` in the place of `folder`, around the files that are `in_use`. On an error, `folder` is as it was."""
     flush_folder(draft)
     if not folder.exists():
         draft.rename(folder)
-    elif not _exchange(draft, folder):
-        _replace_in_two_steps(folder, draft)
+    elif in_use or not (_exchange(draft, folder) or _replace_in_two_steps(folder, draft)):
+        _replace_file_by_file(folder, draft, in_use)
     flush_entries(folder.parent)
     for old in (draft, _parked(folder)):
         shutil.rmtree(old, ignore_errors=True)
 
 
 def recover_folder(folder: Path) -> None:
-    """Undo a replacement that was killed between its two steps, or tidy up after a finished one."""
+    """Finish or undo a replacement that was killed, or tidy up after a finished one."""
+    if _ready(folder).exists():
+        _move_in(folder)
     parked = _parked(folder)
     if not parked.exists():
         return
@@ -65,6 +82,10 @@ def _parked(folder: Path) -> Path:
     return folder.with_name(f".{folder.name}.old")
 
 
+def _ready(folder: Path) -> Path:
+    return folder.with_name(f".{folder.name}.ready")
+
+
 def _exchange(one: Path, other: Path) -> bool:
     """Swap two folders in one step. False where the system or the file system (NFS, SMB) cannot."""
     if sys.platform == "win32":
@@ -78,10 +99,38 @@ def _exchange(one: Path, other: Path) -> bool:
     return False
 
 
-def _replace_in_two_steps(folder: Path, draft: Path) -> None:
-    folder.rename(_parked(folder))
+def _replace_in_two_steps(folder: Path, draft: Path) -> bool:
+    """False where the folder cannot be moved, as on Windows while a terminal stands in it."""
+    try:
+        folder.rename(_parked(folder))
+    except PermissionError:
+        return False
     try:
         draft.rename(folder)
     finally:
         if not folder.exists():
             _parked(folder).rename(folder)
+    return True
+
+
+def _replace_file_by_file(folder: Path, draft: Path, in_use: Collection[str]) -> None:
+    """Once the draft is named as ready, `recover_folder` finishes this after a kill."""
+    for name in files_in_use(folder).difference(in_use):  # it was opened just now
+        raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), name)
+    gone = {path.name for path in folder.iterdir()} - {path.name for path in draft.iterdir()} - set(in_use)
+    write_text(draft / _TO_DELETE, json.dumps(sorted(gone)))
+    draft.rename(_ready(folder))
+    _move_in(folder)
+
+
+def _move_in(folder: Path) -> None:
+    ready = _ready(folder)
+    folder.mkdir(exist_ok=True)
+    if (to_delete := ready / _TO_DELETE).exists():
+        for path in ready.iterdir():
+            if path != to_delete and not path.is_dir():  # a folder is the user's, and is still there
+                path.replace(folder / path.name)
+        for name in json.loads(to_delete.read_text(encoding="utf-8")):
+            (folder / name).unlink(missing_ok=True)
+        to_delete.unlink()
+    shutil.rmtree(ready)

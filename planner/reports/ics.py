@@ -30,6 +30,8 @@ def write_ics(publication: Publication, crew: int, sheets: list[DaySheet], path:
     for cancelled in publication.cancelled:
         if cancelled.crew == crew:
             calendar.add_component(_cancellation(publication, cancelled))
+    if days := [event.start.date() for event in calendar.events]:  # type: ignore[attr-defined]
+        calendar.add_missing_timezones(min(days) - dt.timedelta(1), max(days) + dt.timedelta(2))
     path.write_bytes(calendar.to_ical())
 
 
@@ -37,10 +39,9 @@ def _crew_day(publication: Publication, crew: int | None, date: dt.date, office:
     event = Event()
     # The same UID with a higher SEQUENCE makes a new plan's event replace the old one for that crew and date.
     event.add("uid", f"{date:%Y%m%d}-{crew}-{value_digest(office and office.model_dump())[:12]}@pylonplan")
-    event.add("sequence", int(publication.published.timestamp()) // 10)
+    event.add("sequence", publication.sequence)
     event.add("dtstamp", publication.published.astimezone(dt.UTC))
-    # Times without a zone mean the local time of whoever reads them, as on the printed sheet.
-    event.add("dtstart", dt.datetime.combine(date, publication.start, tzinfo=None))
+    event.add("dtstart", dt.datetime.combine(date, publication.start, publication.zone))
     return event
 
 

@@ -23,6 +23,18 @@ class Manifest(BaseModel):
     entry: str  # this plan's folder under history/
     changes: Changes | None
     files: dict[str, str] = {}  # digests by name, which tell our files from the user's
+    sequence: int | None = None  # of the calendars' events; until 0.2.0 it followed from `published`
+    beside: dict[str, str | None] = {}  # each file that was open and so is still the old one, with the new one's name
+
+    def next_sequence(self, edition_digest: str, now: dt.datetime) -> int:
+        """Higher for each new edition, however soon it follows, so that a calendar takes it (RFC 5545, 3.8.7.4)."""
+        last = self.sequence or sequence_at(self.published)
+        return last if edition_digest == self.edition_digest else max(last + 1, sequence_at(now))
+
+
+def sequence_at(moment: dt.datetime) -> int:
+    """By the clock, so that it also rises where the output folder was deleted."""
+    return int(moment.timestamp()) // 10
 
 
 def read_manifest(folder: Path) -> Manifest | None:

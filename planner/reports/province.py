@@ -17,6 +17,7 @@ from ..plans.timetable import totals
 from .key_figures import KeyFigure
 from .manifest import read_replaceable
 from .page.templating import render_template
+from .status import STATUS_FILE
 from .words import Words
 
 SUMMARY_FORMAT = 1
@@ -46,6 +47,8 @@ def publish_summary(outcomes: Sequence[OfficeOutcome], out: Path, *, lang: Langu
         estimate=summary["estimate"],
         published=dt.datetime.now().astimezone(),
         key_figures=_key_figures(summary, documents, words),
+        is_scheduled=(out / STATUS_FILE).exists(),
+        notices={"everywhere": [], "inPlace": []},
         summary=summary,
         qualifiers={each.name: qualifier(each.document.team_conditions) for each in outcomes if each.document},
     )

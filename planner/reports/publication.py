@@ -1,8 +1,10 @@
 """One rendering of a plan: the document, and the choices that shape its files."""
 
 import datetime as dt
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ..messages import Message
 from ..plans.changes import Cancelled, Changes
 from ..plans.document import PlanDocument
 from .roads import Roads
@@ -18,6 +20,10 @@ class Publication:
     published: dt.datetime  # when this plan first appeared
     changes: Changes | None  # None for a first plan
     flags: str = ""  # those that shaped the plan and are not in pylonplan.toml, as they are typed
+    zone: dt.tzinfo | None = None  # of `start`, where it is known
+    sequence: int = 0
+    is_scheduled: bool = False
+    open_file_warnings: Sequence[Message] = ()
 
     @property
     def cancelled(self) -> list[Cancelled]:

@@ -1,7 +1,9 @@
 """Publishing a plan, all or nothing, with its history."""
 
 import datetime as dt
+import itertools
 import shutil
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,8 +15,8 @@ from ..messages import Language, Message, joined
 from ..plans.changes import compare
 from ..plans.document import PlanDocument
 from ..plans.terms import Terms
-from .folders import carry_over, flush_folder, recover_folder, replace_folder
-from .manifest import MANIFEST_NAME, Manifest, read_manifest, read_plan
+from .folders import carry_over, files_in_use, flush_folder, recover_folder, replace_folder
+from .manifest import MANIFEST_NAME, Manifest, read_manifest, read_plan, sequence_at
 from .publication import Publication
 from .render import is_published_name, render
 from .roads import NO_ROADS, Roads
@@ -29,6 +31,20 @@ class Published:
     history: Path | None  # the new entry; None when the plan is unchanged
     changed: bool
     set_aside: tuple[Path, ...] = ()  # where the user's edits of published files now are
+    in_use: Collection[str] = ()  # the files that another program has open
+    warnings: Sequence[Message] = ()  # for each of them that is out of date
+
+
+@dataclass(frozen=True)
+class _Choices:
+    """Whatever shapes the files besides the plan."""
+
+    roads: Roads
+    lang: Language
+    start: dt.time
+    zone: dt.tzinfo | None
+    flags: str
+    is_scheduled: bool
 
 
 def publish(
@@ -38,7 +54,9 @@ def publish(
     roads: Roads = NO_ROADS,
     lang: Language = "en",
     start: dt.time = dt.time(8, 0),
+    zone: dt.tzinfo | None = None,
     flags: str = "",
+    is_scheduled: bool = False,
 ) -> Published:
     """Write `out/plan/` and, if the plan has changed, an entry in `out/history/`.
 
@@ -48,7 +66,7 @@ def publish(
         out.mkdir(parents=True, exist_ok=True)
         _recover(out)
         try:
-            return _publish(document, out, roads, lang, start, flags)
+            return _publish(document, out, _Choices(roads, lang, start, zone, flags, is_scheduled))
         finally:
             _recover(out)
     except OSError as error:
@@ -57,20 +75,20 @@ def publish(
         raise InputError(joined([fault, advice])) from error
 
 
-def _publish(document: PlanDocument, out: Path, roads: Roads, lang: Language, start: dt.time, flags: str) -> Published:
-    folder = _plan_folder(out)
+def _publish(document: PlanDocument, out: Path, choices: _Choices) -> Published:
+    folder, now = _plan_folder(out), dt.datetime.now().astimezone().replace(microsecond=0)
     current = read_manifest(folder)
     last, last_plan = _last_published(out, current)
-    plan_digest = _plan_digest(document)
-    render_digest = _render_digest(document, roads, lang, start, flags)
-    if current and current.edition_digest == render_digest and _is_whole(folder, current):
-        return Published(out / "plan", None, changed=False)
+    plan_digest, render_digest = _plan_digest(document), _render_digest(document, choices)
+    in_use = files_in_use(folder) - {"plan.json", MANIFEST_NAME}  # the next run builds on these two
+    is_current = current and current.edition_digest == render_digest and in_use.issuperset(current.beside)
+    if current and is_current and _is_whole(folder, current):
+        return Published(out / "plan", None, False, (), in_use, _open_file_warnings(current))
 
     # An earlier release had other fields, so its digest of the same plan differs.
     if last and plan_digest in (last.plan_digest, last_plan and _plan_digest(last_plan)):
         changed, manifest = False, last.model_copy(update={"plan_digest": plan_digest, "edition_digest": render_digest})
     else:
-        now = dt.datetime.now().astimezone().replace(microsecond=0)
         changed = True
         manifest = Manifest(
             plan_digest=plan_digest,
@@ -81,18 +99,59 @@ def _publish(document: PlanDocument, out: Path, roads: Roads, lang: Language, st
             if last_plan
             else None,
         )
+    manifest.sequence = last.next_sequence(render_digest, now) if last else sequence_at(now)
+    ours = [name for name in sorted(in_use) if is_published_name(name) or (last and name in last.files)]
+    # Whether the new plan has the other files too is known only once the report, which warns of them, is written.
+    manifest.beside = {name: _name_beside(name, in_use) if name.startswith("plan.") else None for name in ours}
 
     draft = _draft(folder)
-    words = Words(lang, Terms.of(document))
-    publication = Publication(document, roads, words, start, manifest.published, manifest.changes, flags=flags)
+    publication = Publication(
+        document,
+        choices.roads,
+        Words(choices.lang, Terms.of(document)),
+        choices.start,
+        manifest.published,
+        manifest.changes,
+        flags=choices.flags,
+        zone=choices.zone,
+        sequence=manifest.sequence,
+        is_scheduled=choices.is_scheduled,
+        open_file_warnings=_open_file_warnings(manifest),
+    )
     _write_draft(publication, manifest, draft)
     if changed:
         # The entry waits outside history/ until the plan is in place; `_recover` then moves it in.
         (out / "history").mkdir(exist_ok=True)
         flush_folder(shutil.copytree(draft, out / _ENTRY_DRAFT / manifest.entry))
-    set_aside = _keep_users_files(folder, last, draft, out / "edited")
-    replace_folder(folder, draft)
-    return Published(out / "plan", out / "history" / manifest.entry if changed else None, changed, set_aside)
+    _make_room_for(in_use, manifest, last, draft)
+    set_aside = _keep_users_files(folder, last, draft, out / "edited", in_use)
+    replace_folder(folder, draft, in_use)
+    entry = out / "history" / manifest.entry if changed else None
+    return Published(out / "plan", entry, changed, set_aside, in_use, _open_file_warnings(manifest))
+
+
+def _name_beside(name: str, in_use: Collection[str]) -> str:
+    """`plan-new.xlsx`, or `plan-new-2.xlsx` if that is open too."""
+    stem, suffix = Path(name).stem, Path(name).suffix
+    names = (f"{stem}-new{f'-{number}' if number > 1 else ''}{suffix}" for number in itertools.count(1))
+    return next(each for each in names if each not in in_use)
+
+
+def _make_room_for(in_use: Collection[str], manifest: Manifest, last: Manifest | None, draft: Path) -> None:
+    """An open file keeps its name and its old digest, by which a later run sees whether it was edited."""
+    for name in manifest.beside.keys() & manifest.files.keys():
+        manifest.beside[name] = new = _name_beside(name, in_use)
+        (draft / name).rename(draft / new)
+        manifest.files[new] = manifest.files.pop(name)
+    manifest.files |= {name: last.files[name] for name in in_use if last and name in last.files}
+    (draft / MANIFEST_NAME).write_text(manifest.model_dump_json(), encoding="utf-8")
+
+
+def _open_file_warnings(manifest: Manifest) -> list[Message]:
+    return [
+        Message("schedule.workbook_open", file=name, new=new) if new else Message("schedule.old_file_open", file=name)
+        for name, new in manifest.beside.items()
+    ]
 
 
 def _plan_folder(out: Path) -> Path:
@@ -140,11 +199,12 @@ def _plan_digest(document: PlanDocument) -> str:
     return value_digest(document.model_dump(mode="json", exclude=sentences))
 
 
-def _render_digest(document: PlanDocument, roads: Roads, lang: Language, start: dt.time, flags: str) -> str:
+def _render_digest(document: PlanDocument, choices: _Choices) -> str:
+    roads, wording = choices.roads, [choices.lang, str(choices.start), str(choices.zone), choices.flags]
     extract = content_digest(roads.extract) if roads.extract and roads.extract.is_file() else None
     # The map and the plan fix the drives, so their sizes are enough to tell whether they are there.
     drives = {team: [len(leg) for leg in legs] for team, legs in roads.drives.items()}
-    return value_digest([document.model_dump(mode="json"), extract, drives, lang, str(start), flags, code_digest()])
+    return value_digest([document.model_dump(mode="json"), extract, drives, wording, code_digest()])
 
 
 def _is_whole(folder: Path, manifest: Manifest) -> bool:
@@ -166,11 +226,13 @@ def _unused_name(parent: Path, now: dt.datetime) -> str:
 def _write_draft(publication: Publication, manifest: Manifest, draft: Path) -> None:
     draft.mkdir()
     render(publication, draft)
-    files = {path.name: file_digest(path) for path in sorted(draft.iterdir())}
-    (draft / MANIFEST_NAME).write_text(manifest.model_copy(update={"files": files}).model_dump_json(), encoding="utf-8")
+    manifest.files = {path.name: file_digest(path) for path in sorted(draft.iterdir())}
+    (draft / MANIFEST_NAME).write_text(manifest.model_copy(update={"beside": {}}).model_dump_json(), encoding="utf-8")
 
 
-def _keep_users_files(folder: Path, last: Manifest | None, draft: Path, edited: Path) -> tuple[Path, ...]:
+def _keep_users_files(
+    folder: Path, last: Manifest | None, draft: Path, edited: Path, in_use: Collection[str]
+) -> tuple[Path, ...]:
     """Carry the user's own files into the draft, and copy their edits of ours to `edited/<time>/`."""
     if not folder.exists():
         return ()
@@ -178,7 +240,7 @@ def _keep_users_files(folder: Path, last: Manifest | None, draft: Path, edited: 
     aside = edited / _unused_name(edited, dt.datetime.now(dt.UTC))
     set_aside = []
     for path in sorted(folder.iterdir()):
-        if path.name == MANIFEST_NAME or (last and _is_untouched(path, last)):
+        if path.name in (MANIFEST_NAME, *in_use) or (last and _is_untouched(path, last)):
             continue
         was_ours = path.name in last.files if last else is_published_name(path.name)
         if was_ours or (draft / path.name).exists():

@@ -1,6 +1,11 @@
 """The publish stage: from the verified plan to the files that people use."""
 
+import datetime as dt
+from contextlib import suppress
 from itertools import pairwise
+from zoneinfo import ZoneInfo
+
+from tzlocal import get_localzone_name
 
 from ..access.halts.no_fly import NoFly
 from ..geo.points import Point
@@ -12,6 +17,7 @@ from ..plans.verified import read_verified
 from ..project.settings_file import spelled
 from ..reports.publish import publish
 from ..reports.roads import Roads
+from ..reports.status import STATUS_FILE
 from ..travel.providers.choice import open_engine
 from .stage import Stage
 
@@ -26,9 +32,19 @@ class PublishStage(Stage):
     def publish(self) -> None:
         document, settings, shown = read_verified(self.out), self.settings, self.project.shown
         document = with_lunch(document, settings)  # `start` may have changed since the plan stage
-        roads, flags = self._roads(document), self.further_inputs()
-        published = publish(document, self.out, roads=roads, lang=settings.lang, start=settings.start, flags=flags)
-        self.finish(path for path in published.folder.iterdir() if path.is_file())
+        published = publish(
+            document,
+            self.out,
+            roads=self._roads(document),
+            lang=settings.lang,
+            start=settings.start,
+            zone=self.zone or _machines_zone(),
+            flags=self.further_inputs(),
+            is_scheduled=(self.project.top / STATUS_FILE).exists(),
+        )
+        self.warn_of_all(published.warnings)
+        files = (path for path in published.folder.iterdir() if path.is_file() and path.name not in published.in_use)
+        self.finish(files, expires_at=0 if published.warnings else None)  # the next run looks whether they are closed
         if published.history:
             self.say(Message("stages.published", folder=shown(published.folder), history=shown(published.history)))
         else:
@@ -48,3 +64,11 @@ class PublishStage(Stage):
         lines = {team: [drive.line for drive in own] for team, own in drives.items()}
         private = {team: [leg for leg, drive in enumerate(own) if drive.private] for team, own in drives.items()}
         return Roads(engine.extract, lines, private, elevation, no_fly)
+
+
+def _machines_zone() -> dt.tzinfo | None:
+    """None where it is unknown or UTC, which is a server's and says nothing of where the crews are."""
+    with suppress(LookupError, OSError, TypeError, ValueError):
+        zone = ZoneInfo(get_localzone_name())
+        return None if zone.tzname(None) == "UTC" else zone
+    return None

@@ -58,6 +58,13 @@ class Stage(Progress):
         return Message(f"stages.{self.name}")
 
     @property
+    def zone(self) -> ZoneInfo | None:
+        try:
+            return ZoneInfo(self.settings.timezone) if self.settings.timezone else None
+        except (ValueError, OSError, ZoneInfoNotFoundError):
+            raise InputError(Message("schedule.unknown_timezone", name=self.settings.timezone)) from None
+
+    @property
     def today(self) -> dt.date:
         """`--today`, or else the date. A stage that reads it before it finishes runs again on another day."""
         self._day = self._day or self._date()
@@ -170,11 +177,7 @@ class Stage(Progress):
         return all((self.project.top / name).exists() for name in record.needs)
 
     def _date(self) -> dt.date:
-        try:
-            zone = ZoneInfo(self.settings.timezone) if self.settings.timezone else None
-        except (ValueError, OSError, ZoneInfoNotFoundError):
-            raise InputError(Message("schedule.unknown_timezone", name=self.settings.timezone)) from None
-        return self.settings.today or dt.datetime.now(zone).date()
+        return self.settings.today or dt.datetime.now(self.zone).date()
 
     def _own_flags(self) -> Settings:
         flags = part_of(self.project.beyond_file(self.project.flags), KEPT_FLAGS[self.name])
@@ -216,6 +219,8 @@ class Stage(Progress):
 
     def _altered(self, record: Record) -> str | None:
         for name, digest in record.outputs.items():
-            if not (self.out / name).is_file() or content_digest(self.out / name) != digest:
-                return name
+            with suppress(OSError):  # it is gone, or another program has it open and lets nobody read it
+                if content_digest(self.out / name) == digest:
+                    continue
+            return name
         return None

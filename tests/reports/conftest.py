@@ -9,7 +9,7 @@ from pylonplan.planner.reports.publish import publish
 # Chromium itself must reach no server either.
 QUIET = [
     *("--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"),
-    *("--no-first-run", "--host-resolver-rules=MAP * ~NOTFOUND"),
+    *("--no-first-run", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"),
 ]
 DESKTOP = {"width": 1280, "height": 900}
 

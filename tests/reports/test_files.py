@@ -13,6 +13,8 @@ from pylonplan.planner.geo.points import Point
 from pylonplan.planner.messages import Message
 from pylonplan.planner.reports.publish import publish
 from pylonplan.planner.reports.roads import Roads
+from pylonplan.planner.stages.publish import PublishStage
+from tests.projects import Folder, pylon_rows
 from tests.reports.plans import HOSTILE_NAMES, IN_CHINA, full_plan, make_plan
 
 GPX = {"": "http://www.topografix.com/GPX/1/1"}
@@ -127,6 +129,19 @@ def test_each_crew_gets_its_own_days_in_local_time(folder):
 def test_a_new_plan_keeps_the_events_ids_so_that_it_replaces_them(folder, hostile):
     old, new = ([event["uid"] for event in events(each / "crew-1.ics")] for each in (folder, hostile))
     assert old == new
+
+
+def test_a_new_start_time_raises_the_sequence_at_once_and_events_have_the_projects_zone(tmp_path):
+    calendar = {"crews": 1, "from": "2027-03-01", "timezone": "Asia/Shanghai"}
+    project, seen = Folder(tmp_path, pylon_rows(2), provider="estimate", **calendar), []
+    project.plan()
+    for start in ("08:00", "07:00"):
+        project.stage(PublishStage, {"start": start}).publish()
+        seen += events(project.out / "plan/crew-1.ics")
+    assert seen[0]["uid"] == seen[1]["uid"]
+    assert seen[0]["sequence"] < seen[1]["sequence"]
+    assert seen[1].start == dt.datetime(2027, 2, 28, 23, tzinfo=dt.UTC)
+    assert "BEGIN:VTIMEZONE\nTZID:Asia/Shanghai" in (project.out / "plan/crew-1.ics").read_text("utf-8")
 
 
 def test_crews_without_dates_get_a_calendar_but_no_ics(tmp_path):

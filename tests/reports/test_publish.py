@@ -149,10 +149,10 @@ def test_a_full_disk_leaves_everything_as_it_was(tmp_path, monkeypatch):
     assert contents(tmp_path) == before
 
 
-@pytest.mark.parametrize("held", ["plan", ".plan.draft"])
-def test_a_file_held_open_on_windows_gives_advice_and_changes_nothing(tmp_path, monkeypatch, held):
+@pytest.mark.parametrize("held", [("plan", "plan.json"), (".plan.draft",)])
+def test_a_file_that_cannot_be_done_without_gives_advice_and_changes_nothing(tmp_path, monkeypatch, held):
     def rename(source, target):
-        if source.name == held:
+        if source.name in held:
             raise PermissionError(errno.EACCES, "Access is denied")
         os.rename(source, target)  # noqa: PTH104
 

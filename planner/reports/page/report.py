@@ -33,6 +33,8 @@ def write_report(publication: Publication, sheets: list[DaySheet], path: Path) -
         title=publication.title,
         estimate=document.estimate,
         published=publication.published,
+        is_scheduled=publication.is_scheduled,
+        notices=_notices(publication),
         plan=document,
         key_figures=key_figures(document, words),
         left_out=[(site, words.sentence(site.reason)) for site in document.unplanned],
@@ -59,6 +61,15 @@ def write_report(publication: Publication, sheets: list[DaySheet], path: Path) -
         printed_rows=_printed_rows,
     )
     path.write_text(page, encoding="utf-8")
+
+
+def _notices(publication: Publication) -> dict[str, list[dict[str, str]]]:
+    """For assets/status.js."""
+    words, horizon, ended = publication.words, publication.document.horizon, []
+    if horizon:
+        text = words.text(Message("schedule.plan_ended", day=words.date(horizon.until)))
+        ended = [{"from": f"{horizon.until}T23:59:59", "text": text}]
+    return {"everywhere": ended, "inPlace": [{"text": words.text(each)} for each in publication.open_file_warnings]}
 
 
 def _flags(publication: Publication) -> str:

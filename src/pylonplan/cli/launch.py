@@ -21,6 +21,7 @@ from pylonplan.planner.project.last_flags import ONE_RUN_ONLY, with_published_fl
 from pylonplan.planner.project.plans_address import REPORT
 from pylonplan.planner.project.settings import Settings
 from pylonplan.planner.project.settings_file import SETTINGS_FILE, part_of, spelled, without
+from pylonplan.planner.reports.status import noting_run
 from pylonplan.planner.stages.fingerprint import fingerprint
 from pylonplan.server.process import waiting_server
 
@@ -35,9 +36,10 @@ Typed = Mapping[str, Any]  # the flags as they were typed
 def launch(name: str, flags: Settings, terminal: Terminal, *, verbose: bool, save: Typed | None = None) -> int:
     """Run the flow of this name in the current folder, and return the exit code."""
     project = Project(Path.cwd(), flags)
-    _check_files(project)
-    outcome = None if verbose or save is not None else unchanged_outcome(name, project, terminal)
-    outcome = outcome or _run_flow(name, project, terminal, verbose=verbose, save=save)
+    with noting_run(project.top, name):  # the flow does so too, but it may never start
+        _check_files(project)
+        outcome = None if verbose or save is not None else unchanged_outcome(name, project, terminal)
+        outcome = outcome or _run_flow(name, project, terminal, verbose=verbose, save=save)
     if name in ENDS_WITH_A_PLAN and not outcome.several_offices:
         terminal.show_plan(read_verified(outcome.out))
         if name != "plan":

@@ -14,13 +14,19 @@ from starlette.requests import Request
 from starlette.responses import PlainTextResponse, RedirectResponse, Response
 from starlette.routing import Route
 
-from pylonplan.planner.messages import Message, translated
+from pylonplan.planner.messages import Message, joined, translated
 from pylonplan.planner.project.folder import Project
 from pylonplan.planner.project.plans_address import LOOPBACK, REPORT, remember_port, remembered_port, url_prefix
+from pylonplan.planner.reports.status import read_status
 from pylonplan.server.guard import OwnPagesOnly
 
-PUBLISHED = re.compile(r"summary\.(html|json)|(offices/[^/]+/)?(plan|history)(/[^./][^/]*)+")
-HEADERS = {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"}
+PUBLISHED = re.compile(r"summary\.(html|json)|status\.js|(offices/[^/]+/)?(plan|history)(/[^./][^/]*)+")
+FILE_TYPES = mimetypes.MimeTypes()  # without the registry of Windows, which may call a script plain text
+HEADERS = {
+    "Cache-Control": "no-store",
+    "X-Content-Type-Options": "nosniff",
+    "Cross-Origin-Resource-Policy": "same-origin",
+}
 
 
 @contextmanager
@@ -49,15 +55,19 @@ def _listening(project: Project) -> socket.socket:
 def _app(project: Project) -> Starlette:
     prefix, settings = url_prefix(project.top), project.settings
     first_page = RedirectResponse(prefix + ("summary.html" if settings.offices else REPORT.as_posix()), 302, HEADERS)
-    not_found = PlainTextResponse(translated(Message("runs.not_published"), settings.lang), 404, HEADERS)
+
+    def not_found(_: Request) -> Response:
+        status = read_status(project.top)  # a first run that failed leaves no report to say so
+        told = joined([Message("runs.not_published"), status.failure_notice if status else None], "line")
+        return PlainTextResponse(translated(told, settings.lang), 404, HEADERS)
 
     def send_file(request: Request) -> Response:
         name = request.path_params["name"]
         try:  # read at once: on Windows, a file that stays open for a slow download keeps a run from publishing
             content = _published_file(project.top, name).read_bytes()
         except (OSError, ValueError, RuntimeError):  # the last is a loop of links
-            return not_found
-        return Response(content, 200, HEADERS, mimetypes.guess_type(name)[0] or "application/octet-stream")
+            return not_found(request)
+        return Response(content, 200, HEADERS, FILE_TYPES.guess_type(name)[0] or "application/octet-stream")
 
     routes = [Route("/", first_page), Route(prefix, first_page), Route(prefix + "{name:path}", send_file)]
     return Starlette(routes=[*routes, Route("/{other:path}", not_found)])
