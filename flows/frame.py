@@ -1,6 +1,7 @@
 """What all flows share: their parameters, their names, the lock on the project, and how they end."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -23,6 +24,7 @@ from ..planner.project.last_flags import (
 )
 from ..planner.project.records import stages_of
 from ..planner.project.settings import Settings
+from ..planner.reports.status import noting_run
 from ..tasks.crashes import mark_killed_runs, marked_alive
 from ..tasks.job import Files, Job
 from ..tasks.progress import RunProgress, gathering_messages
@@ -56,8 +58,13 @@ def project_flow(
             try:
                 here = job.open()
                 job = replace(job, lang=here.settings.lang)
-                with gathering_messages() as outermost, marked_alive(here.top), here.exclusive(RunProgress(job)):
-                    mark_killed_runs(job, here.top)
+                with (
+                    gathering_messages() as outermost,
+                    marked_alive(here.top),
+                    here.exclusive(RunProgress(job)),
+                    noting_run(here.top, body.__name__) if office is None else nullcontext(),
+                ):
+                    mark_killed_runs(here.top, job.lang, RunProgress(job))
                     if outermost:
                         adopt_released_flags(here)
                     if outermost and not keeps_flags:

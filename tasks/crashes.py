@@ -7,22 +7,22 @@ still there while its lock is free was therefore killed.
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import Any
 from uuid import UUID
 
 from filelock import FileLock, Timeout
-from prefect.client.orchestration import get_client
+from prefect.client.orchestration import SyncPrefectClient, get_client
 from prefect.client.schemas import filters
 from prefect.client.schemas.objects import StateType
 from prefect.exceptions import ObjectNotFound
 from prefect.runtime import flow_run
 from prefect.states import Crashed
 
-from ..planner.messages import Message, translated
-from .job import Job
-from .progress import RunProgress
+from ..planner.messages import Language, Message, translated
+from ..planner.progress import Progress
 
 LIVE_RUNS = ".runs"
-UNFINISHED = [StateType.SCHEDULED, StateType.PENDING, StateType.RUNNING]
+AT_WORK = (StateType.PENDING, StateType.RUNNING, StateType.CANCELLING)
 
 
 @contextmanager
@@ -37,12 +37,18 @@ def marked_alive(out: Path) -> Iterator[None]:
         yield
 
 
-def mark_killed_runs(job: Job, out: Path) -> None:
+def is_alive(out: Path, run_id: UUID) -> bool:
+    """Call `mark_killed_runs` first, which removes the markers of the dead."""
+    return (out / LIVE_RUNS / f"{run_id}.run").exists()
+
+
+def mark_killed_runs(out: Path, lang: Language, progress: Progress) -> None:
     for marker in (out / LIVE_RUNS).glob("*.run"):
         # A run that the server does not know keeps its marker, for a later run on the server that does.
         with suppress(Timeout, FileNotFoundError, ObjectNotFound), _locked(marker):
             if marker.read_text(encoding="utf-8") == str(out.resolve()):  # in a copied project, the run may be alive
-                _mark_crashed(job, UUID(marker.stem))
+                with get_client(sync_client=True) as client:
+                    mark_crashed(client, UUID(marker.stem), lang, progress)
             marker.unlink()
 
 
@@ -57,16 +63,21 @@ def _locked(marker: Path) -> Iterator[None]:
                 path.unlink()
 
 
-def _mark_crashed(job: Job, run_id: UUID) -> None:
-    message = translated(Message("runs.crashed"), job.lang)
-    of_run = filters.FlowRunFilter(id=filters.FlowRunFilterId(any_=[run_id]))
-    unfinished = filters.TaskRunFilterState(type=filters.TaskRunFilterStateType(any_=UNFINISHED))
-    with get_client(sync_client=True) as client:
-        run = client.read_flow_run(run_id)
-        tasks = client.read_task_runs(flow_run_filter=of_run, task_run_filter=filters.TaskRunFilter(state=unfinished))
-        for task in tasks:
-            client.set_task_run_state(task.id, Crashed(message=message), force=True)
-        if run.state and not run.state.is_final():
-            client.set_flow_run_state(run_id, Crashed(message=message), force=True)
-            if run.parent_task_run_id is None:
-                RunProgress(job).say(Message("runs.marked_crashed", name=run.name))
+def mark_crashed(client: SyncPrefectClient, run_id: UUID, lang: Language, progress: Progress) -> None:
+    """Whatever is unfinished of a run, its subflows and its tasks."""
+    run, message = client.read_flow_run(run_id), translated(Message("runs.crashed"), lang)
+    unfinished = {"type": {"any_": [StateType.SCHEDULED, *AT_WORK]}}
+    subflows = runs_where(parent_flow_run_id={"any_": [run_id]}, state=unfinished)
+    for subflow in client.read_flow_runs(flow_run_filter=subflows):
+        mark_crashed(client, subflow.id, lang, progress)
+    tasks = filters.TaskRunFilter.model_validate({"flow_run_id": {"any_": [run_id]}, "state": unfinished})
+    for task in client.read_task_runs(task_run_filter=tasks):
+        client.set_task_run_state(task.id, Crashed(message=message), force=True)
+    if run.state and not run.state.is_final():
+        client.set_flow_run_state(run_id, Crashed(message=message), force=True)
+        if run.parent_task_run_id is None:
+            progress.say(Message("runs.marked_crashed", name=run.name))
+
+
+def runs_where(**conditions: Any) -> filters.FlowRunFilter:
+    return filters.FlowRunFilter.model_validate(conditions)

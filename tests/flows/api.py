@@ -1,5 +1,9 @@
 """Reading what the Prefect server recorded."""
 
+from prefect.client.orchestration import get_client
+
+from pylonplan.flows.deployments import free_name
+from pylonplan.planner.project.folder import Project
 from tests.processes import eventually
 
 
@@ -41,3 +45,28 @@ def run_deployment(api, name, **parameters):
         return run if run["state_type"] in ("COMPLETED", "FAILED", "CRASHED", "CANCELLED") else None
 
     return eventually(ended, f"the deployment {name}")
+
+
+def runs_in(api, deployment_id, *states):
+    wanted = {"deployment_id": {"any_": [str(deployment_id)]}, "state": {"type": {"any_": states}}}
+    return api.post("/flow_runs/filter", json={"flow_runs": wanted}).raise_for_status().json()
+
+
+def deploy(folder):
+    """What an earlier `serve` of this folder left on the server, as far as it matters. Returns the deployments' ids."""
+    with get_client(sync_client=True) as client:
+        name = free_name(Project(folder.path), client)
+        alike = {"parameters": {"project": str(folder.path)}, "concurrency_limit": 1}
+        return [
+            client.create_deployment(client.create_flow_from_name(f"pylonplan-{flow}"), f"{kind}-{name}", **alike)
+            for kind, flow in (("pipeline", "run"), ("crawl", "crawl"), ("replan", "replan"))
+        ]
+
+
+def killed_run(api, deployment_id):
+    """The id of a run that has taken its deployment's slot and has no process."""
+    run = api.post(f"/deployments/{deployment_id}/create_flow_run", json={}).json()
+    for state in ("PENDING", "RUNNING"):
+        answer = api.post(f"/flow_runs/{run['id']}/set_state", json={"state": {"type": state}})
+        assert answer.json()["status"] == "ACCEPT"
+    return run["id"]

@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 
+import httpx
 import pandas as pd
 import psutil
 import pytest
@@ -133,9 +134,9 @@ def test_ctrl_c_leaves_no_process_behind_even_from_an_empty_prefect_home(tmp_pat
             eventually(lambda: len(service.requests) > 1, "the crawl to be under way")
             children = command.children(recursive=True)
             (server,) = (child for child in children if "pylonplan.server.process" in child.cmdline())
-            assert {each.laddr.ip for each in server.net_connections() if each.status == psutil.CONN_LISTEN} == {
-                "127.0.0.1"
-            }
+            ((host, port),) = {each.laddr for each in server.net_connections() if each.status == psutil.CONN_LISTEN}
+            assert host == "127.0.0.1"
+            assert httpx.get(f"http://{host}:{port}/api/health", headers={"Origin": "null"}).status_code == 403
             command.send_signal(signal.SIGINT)
             assert command.wait(200) == 130
             assert not any(child.is_running() for child in children)

@@ -1,5 +1,6 @@
 """prefect.yaml and `pylonplan serve`, with a real server and worker."""
 
+import datetime as dt
 import shutil
 from contextlib import contextmanager
 
@@ -8,7 +9,8 @@ from playwright.sync_api import expect, sync_playwright
 
 import pylonplan
 from pylonplan.planner.reports.manifest import read_plan
-from tests.flows.api import artifacts, logs_of, run_deployment, runs_of
+from pylonplan.planner.reports.status import Status, read_status, write_status
+from tests.flows.api import artifacts, deploy, killed_run, logs_of, run_deployment, runs_in, runs_of
 from tests.processes import call, eventually, free_port, running
 from tests.projects import KEYS, Folder, pylon_rows
 from tests.shared_data import ROOT
@@ -58,20 +60,24 @@ def test_a_worker_runs_the_deployments_from_another_folder(prefect_api, tmp_path
     assert not list(elsewhere.iterdir())
 
 
-def test_serve_goes_on_with_the_last_flags_and_the_ui_leads_to_its_report(prefect_api, tmp_path):
+def test_serve_recovers_and_catches_up_with_the_last_flags_and_the_ui_leads_to_its_report(prefect_api, tmp_path):
     if not (chromium := shutil.which("chromium")):
         pytest.skip("Chromium is not installed")
     folder, log = Folder(tmp_path / "served", pylon_rows(4), provider="estimate"), tmp_path / "log"
     pylonplan.run(str(folder.path), pylonplan.Settings(crews=2))
+    killed = killed_run(prefect_api, deploy(folder)[0])
+    long_ago = dt.datetime(2020, 1, 1, tzinfo=dt.UTC)
+    write_status(folder.out, Status(schedule="0 5 * * *", timezone="UTC", renewed=long_ago, last_run=long_ago))
     arguments = "serve", "--schedule", "0 0 29 2 *", "--timezone", "Asia/Shanghai", "--inspect", "7m"
     arguments += "--port", free_port()
     with running("pylonplan", *arguments, cwd=folder.path, env={"PREFECT_RUNNER_POLL_FREQUENCY": 1}, log=log):
-        eventually(lambda: prefect_api.get("/deployments/name/pylonplan-replan/replan-served").is_success, "serve")
+        eventually(lambda: "runs once now" in log.read_text(), "serve")
+        assert prefect_api.get(f"/flow_runs/{killed}").json()["state_type"] == "CRASHED"
         pipeline = prefect_api.get("/deployments/name/pylonplan-run/pipeline-served").json()
         assert pipeline["schedules"][0]["schedule"]["timezone"] == "Asia/Shanghai"
         assert pipeline["parameters"]["settings"]["timezone"] == "Asia/Shanghai"
-        run = run_deployment(prefect_api, "pylonplan-run/pipeline-served")
-        assert run["state_type"] == "COMPLETED"
+        (run,) = eventually(lambda: runs_in(prefect_api, pipeline["id"], "COMPLETED", "FAILED"), "the missed run")
+        assert (run["state_type"], read_status(folder.out).failure) == ("COMPLETED", None)
         eventually(lambda: "Open http" in logs_of(prefect_api, run), "the run's log")
         assert "last published run: --crews 2" in logs_of(prefect_api, run)
         ui = log.read_text().partition("Prefect's UI: ")[2].split()[0] + "/v2"

@@ -22,7 +22,8 @@ from pylonplan.planner.errors import InputError, PylonplanError
 from pylonplan.planner.files import write_text
 from pylonplan.planner.messages import Message
 from pylonplan.planner.progress import Progress
-from pylonplan.server.process import COMMAND, tell_to_start
+from pylonplan.server.process import start_process, tell_to_start
+from pylonplan.server.pruning import prune_old_runs
 
 STARTUP_LIMIT_S = 300
 USUAL_STARTUP_S = 12
@@ -50,6 +51,7 @@ def connected(
         else:
             _bypass_proxies()
             stack.enter_context(temporary_settings({PREFECT_API_URL: url}))
+            prune_old_runs()
         try:
             yield url
         finally:
@@ -63,7 +65,7 @@ def _check_configured(url: str) -> None:
             raise InputError(Message("runs.server_down", url=url, cause=type(error).__name__))
 
 
-def _home() -> Path:
+def prefect_home() -> Path:
     home = get_current_settings().home
     home.mkdir(parents=True, exist_ok=True)
     return home
@@ -71,7 +73,7 @@ def _home() -> Path:
 
 def _served_url() -> str | None:
     """Where `pylonplan serve` is running, so that a command need not start a server too."""
-    note = _home() / "pylonplan-server.txt"
+    note = prefect_home() / "pylonplan-server.txt"
     return url if note.exists() and _answers(url := note.read_text().strip()) else None
 
 
@@ -92,7 +94,7 @@ def _bypass_proxies() -> None:
 def _own_server(
     serve_port: int | None, waiting: Server | None, progress: Progress, meanwhile: Errand | None
 ) -> Iterator[str]:
-    home, port = _home(), _free_port(serve_port or 0)
+    home, port = prefect_home(), _free_port(serve_port or 0)
     url, log = f"http://127.0.0.1:{port}/api", home / "pylonplan-server.log"
     with ExitStack() as stack:
 
@@ -126,14 +128,10 @@ def _own_server(
 
 
 def _launched(port: int, log: Path, *, full: bool, **variables: str) -> Server:
-    environment = {"PREFECT_SERVER_UI_STATIC_DIRECTORY": str(_home() / "ui"), **os.environ, **variables}
+    environment = {"PREFECT_SERVER_UI_STATIC_DIRECTORY": str(prefect_home() / "ui"), **os.environ, **variables}
     environment |= {"PREFECT_SERVER_UI_ENABLED": str(full), "PREFECT_SERVER_UI_API_URL": "/api"}
-    command = [*COMMAND, str(port), "full" if full else "temporary"]
     with log.open("a") as output:
-        # In a session of its own, so that Ctrl-C leaves it time to record how the run ended.
-        return subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=output, stderr=output, env=environment, start_new_session=True
-        )
+        return start_process(str(port), "full" if full else "temporary", output=output, environment=environment)
 
 
 def _own_database(home: Path, progress: Progress) -> dict[str, str]:

@@ -17,11 +17,24 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import IO
 
 from pylonplan.parent_process import wait_for_parent_to_end
 
 STOPPING_S = 60  # a first start must finish creating the database before it stops
-COMMAND = [sys.executable, "-P", "-m", "pylonplan.server.process"]
+
+
+def start_process(*arguments: str, output: IO[str] | int, environment: dict[str, str]) -> subprocess.Popen[bytes]:
+    """Out of reach of Ctrl-C, so that it is still there to record how the run ended."""
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", __name__, *arguments],
+        stdin=subprocess.PIPE,
+        stdout=output,
+        stderr=output,
+        env=environment,
+        start_new_session=True,
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),  # Windows has no sessions
+    )
 
 
 @contextmanager
@@ -30,10 +43,8 @@ def waiting_server() -> Iterator[subprocess.Popen[bytes] | None]:
     if os.environ.get("PREFECT_API_URL"):
         yield None
         return
-    environment, nowhere = os.environ | {"PREFECT_SERVER_UI_ENABLED": "False"}, subprocess.DEVNULL
-    with subprocess.Popen(
-        COMMAND, stdin=subprocess.PIPE, stdout=nowhere, stderr=nowhere, env=environment, start_new_session=True
-    ) as server:
+    environment = os.environ | {"PREFECT_SERVER_UI_ENABLED": "False"}
+    with start_process(output=subprocess.DEVNULL, environment=environment) as server:
         try:
             yield server
         finally:
@@ -51,7 +62,9 @@ def main(port: int | None, *, temporary: bool) -> None:
     import uvicorn
     from prefect.server.api.server import create_app
 
-    app = create_app(ephemeral=temporary, final=True)
+    from pylonplan.server.guard import OwnPagesOnly
+
+    app = OwnPagesOnly(create_app(ephemeral=temporary, final=True))  # its API can run code
     gc.freeze()
     gc.enable()
     config = uvicorn.Config(
