@@ -10,12 +10,24 @@ from ..messages import Language, Message, translated, verbatim
 from ..sites.model import PylonId, PylonIndex
 from .proof import Condition
 
-PLAN_FORMAT = 2  # a plan that release 0.1.0 can read is still written as format 1
+PLAN_FORMAT = 3  # a plan is written in the lowest format that holds it
 Source = Literal["crawled", "given", "estimated"]
 WalkSource = Source | Literal["recorded"]
 Traffic = Literal["shortest_on_empty_roads", "when_crawled", "perhaps_when_crawled"]
-Cause = Literal["beyond_roads", "unreachable", "too_long"]
-Reason = Literal["fresh", "settings", "pylons", "overtime", "teams_asked", "due_date", "team", "balance", "time"]
+Cause = Literal["beyond_roads", "unreachable", "too_long", "no_crew"]
+Reason = Literal[
+    "fresh",
+    "settings",
+    "own_routes",
+    "crews",
+    "pylons",
+    "overtime",
+    "teams_asked",
+    "due_date",
+    "team",
+    "balance",
+    "time",
+]
 Setting = bool | int | float | str | None
 
 
@@ -98,6 +110,7 @@ class Stop(Site):
     span_walk: Walk | None = None  # by span, or if it `continues`: from where the crew stood before
     walk_back: Walk | None = None  # after a loop or flights: to the vehicle
     flight: Flight | None = None
+    pinned: bool = False  # the planner has fixed its route, crew or date
 
 
 class Lunch(BaseModel):
@@ -120,7 +133,12 @@ class Team(BaseModel):
     flight_seconds: int = 0  # setting up, flying and changing batteries, without the inspections
     lunch: Lunch | None = None  # no part of `seconds`
     overtime_seconds: int = 0
+    workday_seconds: int = 0  # its crew's; 0 in a plan of an earlier release
+    fixed: bool = False  # the planner has chosen all its pylons
+    name: str | None = None  # what the planner calls it, if that is no number
     crew: int | None = None  # with --crews, counted from 1
+    crew_name: str | None = None  # with --crew-list
+    start: dt.time | None = None  # its crew's own; None for the project's
     day: int | None = None  # with --crews: the working day, counted from 1
     date: dt.date | None = None  # with --crews and --from
     stops: list[Stop]
@@ -220,6 +238,19 @@ class SpanSaving(BaseModel):
     plain_total_seconds: int
 
 
+class ListedCrew(BaseModel):
+    number: int
+    name: str
+
+
+class Unfixed(BaseModel):
+    """With --routes: the same pylons planned with nothing fixed."""
+
+    teams: int
+    total_seconds: int
+    late: int = 0  # pylons
+
+
 class Halts(BaseModel):
     """With --walk-loops or --drone."""
 
@@ -234,16 +265,17 @@ class PlanDocument(BaseModel):
     proven_minimal: bool
     total_seconds: int
     total_seconds_bound: int
-    range_seconds: int  # longest minus shortest day
+    range_seconds: int  # longest minus shortest day; where workdays differ, each as its share of the longest workday
     balanced: bool  # true when balance is off
     balance_price_seconds: int
-    overtime_seconds: int  # summed over teams; only under --teams
+    overtime_seconds: int  # summed over teams; only under --teams, or of what the planner has fixed
     estimate: bool = False  # --provider estimate: every output must say so
     workday_seconds: int
     reserve_seconds: int = 0  # the part of the workday that --margin keeps free
     balance_seconds: int | None
     teams_asked: int | None = None
     crews: int | None = None
+    crew_list: list[ListedCrew] = []
     method: str
     theorem_teams: list[int] = []  # by the paper's methods: Theorem 1's candidates for the number of teams
     seed: int
@@ -260,6 +292,7 @@ class PlanDocument(BaseModel):
     times: Times
     calibration: Calibration | None = None
     span_saving: SpanSaving | None = None
+    unfixed: Unfixed | None = None
     halts: Halts | None = None
     warnings: list[Text] = []
 
@@ -271,6 +304,7 @@ class PlanDocument(BaseModel):
             "estimated_times": self.estimate,
             "chained_estimates": self.times.sparse and self.times.floor_kmh is None,  # a plan of release 0.1.0
             "chosen_halts": self.halts is not None,
+            "fixed_routes": any(team.fixed for team in self.teams),
         }
         return [condition for condition in applies if applies[condition]]
 
@@ -292,7 +326,9 @@ class PlanDocument(BaseModel):
         return fields
 
     def lowest_format(self) -> int:
-        stops = (stop for team in self.teams for stop in team.stops)
+        stops = [stop for team in self.teams for stop in team.stops]
+        if self.crew_list or self.unfixed or any(stop.pinned for stop in stops):
+            return 3
         return 2 if any(stop.walk_source == "recorded" or stop.by in ("loop", "drone") for stop in stops) else 1
 
     def as_json(self, lang: Language) -> str:

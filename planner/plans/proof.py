@@ -6,7 +6,7 @@ from typing import Literal
 from ..messages import Message
 
 # Each has an entry in `proof.toml`, and a line in `PlanDocument.proof_conditions`.
-Condition = Literal["estimated_times", "chained_estimates", "chosen_halts"]
+Condition = Literal["estimated_times", "chained_estimates", "chosen_halts", "fixed_routes"]
 
 
 def qualifier(conditions: Iterable[Condition]) -> str:
