@@ -46,7 +46,7 @@ PACE = Pace.from_settings(Settings())
 def days_found(folder, region):
     pylons = [site.pylon for site in region.sites]
     positions = [pylon.position for pylon in pylons]
-    days, _ = TrackStore(folder, None).days([folder], region.office, positions, "wgs84", SILENT)
+    days = TrackStore(folder, None).read([folder], region.office, positions, "wgs84", SILENT).days
     return crew_days(days, pylons, Settings())
 
 

@@ -10,6 +10,8 @@ FEW = 8  # so many messages are shown as they are
 # Messages that only say where, with the argument that says what.
 _FRAMES = {
     "tables.located": "cause",
+    "tracks.skipped": "cause",
+    "tracks.doubt": "cause",
     "runs.of_office": "text",
     "terminal.left_out": "reason",
     "common.and_others": "first",

@@ -70,6 +70,10 @@ class Stage(Progress):
         self._day = self._day or self._date()
         return self._day
 
+    def is_future(self, day: dt.date) -> bool:
+        """Only a yes makes the stage run again on another day."""
+        return day > self._date() and day > self.today
+
     @cached_property
     def lasting_flags(self) -> Settings:
         """The flags of this stage and of those before it, as far as a scheduled run would go on with them."""

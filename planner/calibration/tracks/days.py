@@ -7,35 +7,59 @@ from itertools import pairwise
 import numpy as np
 
 from ...geo.datums import in_china
-from ...geo.points import Datum
+from ...geo.points import Datum, Point
 from ...messages import Message
 from .ground import Ground, middle
-from .model import Day, Drive, TrackFile
+from .model import Day, Drive, End, TrackFile
 from .motion import Timeline, runs, timelines
 from .reading import STEP_S, Recording
 from .stopovers import BREAK_S, OFFICE_M, Stopover
 
 LONGEST_DRIVE_GAP_S = 120
 FITS_PYLON_M = 30
+CLEAR_LEAD = 2  # a track that is moved along its line by a span misses only one pylon
+WAKING_HOURS = range(4, 22)  # in which a crew may set out
 _DATUMS: tuple[Datum, ...] = ("wgs84", "gcj02", "bd09")
 
 
 def days_in(recordings: Sequence[Recording], ground: Ground, datum: Datum) -> TrackFile:
-    """`datum` is that of a recording whose file states none."""
-    days = []
+    """`datum` is the list's. A recording whose file states none has that too, unless it clearly fits another."""
+    found = TrackFile(ends=_ends(recordings, ground))
     for recording in recordings:
         own: Datum = next((each for each in _DATUMS if each == (recording.datum or datum)), "wgs84")
-        lines = list(timelines(recording.seconds, ground.places(recording.lon, recording.lat, own)))
-        if not recording.datum and (better := _better_datum(recording, lines, ground, own)):
-            return TrackFile(fault=Message("tracks.other_datum", found=better, datum=datum))
-        # The sun's time needs no time zone, and no crew sets out before the sun's midnight.
-        ahead_s = ground.office.lon / 15 * 3600 if recording.is_utc else 0
-        days += [day for line in lines for day in _days(line, ground, ahead_s)]
-    return TrackFile(days=days)
+        lines = _timelines(recording, ground, own)
+        if not recording.datum and (fits := _better_datum(recording, lines, ground, own)):
+            better, lead = fits
+            if lead < CLEAR_LEAD:
+                return TrackFile(ends=found.ends, fault=Message("tracks.other_datum", found=better, datum=datum))
+            lines = _timelines(recording, ground, better)
+            if better != "wgs84":  # which is what a receiver writes, whatever the list has
+                found.doubts.append(Message("tracks.read_in_datum", found=better, datum=datum))
+        found.days += [day for line in lines for day in _days(line, ground, recording.is_utc, found.doubts)]
+    return found
 
 
-def _better_datum(recording: Recording, lines: Sequence[Timeline], ground: Ground, own: Datum) -> Datum | None:
-    """A wrong datum moves a track by about a span, which could put its stays at the wrong pylons."""
+def _timelines(recording: Recording, ground: Ground, datum: Datum) -> list[Timeline]:
+    return list(timelines(recording.seconds, ground.places(recording.lon, recording.lat, datum)))
+
+
+def _ends(recordings: Sequence[Recording], ground: Ground) -> tuple[End, End]:
+    fixes = [(each.seconds[at], each.lon[at], each.lat[at]) for each in recordings for at in (0, -1)]
+    seconds, lon, lat = np.array([min(fixes), max(fixes)]).T
+    gaps_m = np.min([abs(ground.places(lon, lat, datum)) for datum in _DATUMS], axis=0)
+    first, last = (
+        End(seconds=seconds[at], place=Point(lon[at], lat[at]), is_at_office=gaps_m[at] < OFFICE_M) for at in (0, 1)
+    )
+    return first, last
+
+
+def _better_datum(
+    recording: Recording, lines: Sequence[Timeline], ground: Ground, own: Datum
+) -> tuple[Datum, int] | None:
+    """A datum that puts more pauses at pylons and at the office, and how many more.
+
+    A wrong datum moves a track by about a span, which could put its stays at the wrong pylons.
+    """
     if not in_china(ground.office):
         return None
     pauses = [middle(line.places[run]) for line in lines for run in runs(line.is_paused)]
@@ -49,10 +73,10 @@ def _better_datum(recording: Recording, lines: Sequence[Timeline], ground: Groun
         ends = ground.places(recording.lon[[0, -1]], recording.lat[[0, -1]], datum)
         hits[datum] = (ground.gaps_m(moved) < FITS_PYLON_M).sum() + (abs(ends) < OFFICE_M).any()
     best = max(_DATUMS, key=hits.__getitem__)
-    return best if hits[best] > max(hits[own], 1) else None
+    return (best, hits[best] - hits[own]) if hits[best] > max(hits[own], 1) else None
 
 
-def _days(line: Timeline, ground: Ground, ahead_s: float) -> list[Day]:
+def _days(line: Timeline, ground: Ground, is_utc: bool, doubts: list[Message]) -> list[Day]:
     """One day, or none if the phone came near no pylon."""
     edges = [0, *(edge for drive in line.drives for edge in (drive.start, drive.stop)), len(line)]
     # A recording that begins or ends on the move has a stopover of one step there.
@@ -73,9 +97,9 @@ def _days(line: Timeline, ground: Ground, ahead_s: float) -> list[Day]:
     first = duty[0].steps.start if duty[0] in working else duty[0].steps.stop
     last = duty[-1].steps.stop if duty[-1] in working else duty[-1].steps.start
     walk_s, break_s = _walking_and_breaks_s(line, [each for each in duty if each.steps.start in range(first, last)])
-    start_s = line.start_s + (first if working else len(line) / 2) * STEP_S + ahead_s
+    start_s = line.start_s + (first if working else len(line) / 2) * STEP_S
     day = Day(
-        date=dt.datetime.fromtimestamp(start_s, dt.UTC).date(),
+        date=_date(start_s, ground.office.lon if is_utc else 0, doubts),
         is_whole=len(duty) > 1 and duty[0].is_at_office and duty[-1].is_at_office,
         seconds=max(0, last - first) * STEP_S - break_s,
         drive_s=sum(after.steps.start - before.steps.stop for before, after in pairwise(duty)) * STEP_S,
@@ -88,6 +112,16 @@ def _days(line: Timeline, ground: Ground, ahead_s: float) -> list[Day]:
         hidden=hidden,
     )
     return [day]
+
+
+def _date(start_s: float, lon: float, doubts: list[Message]) -> dt.date:
+    """By the sun's time, which needs no time zone. Some apps write local time and call it UTC."""
+    written = dt.datetime.fromtimestamp(start_s, dt.UTC)
+    by_sun = written + dt.timedelta(hours=lon / 15)
+    if written.date() != by_sun.date() and written.hour in WAKING_HOURS and by_sun.hour not in WAKING_HOURS:
+        doubts.append(Message("tracks.local_time", date=str(written.date()), clock=f"{by_sun:%H:%M}"))
+        return written.date()
+    return by_sun.date()
 
 
 def _on_duty(stopovers: Sequence[Stopover]) -> Sequence[Stopover]:

@@ -9,8 +9,8 @@ from pathlib import Path
 from ... import cache
 from ...files import file_digest, value_digest, write_text
 
-# Phones put these beside their tracks. Any other file is tried, so that one in a wrong format is not lost silently.
-_NO_TRACKS = (".md", ".txt", ".jpg", ".jpeg", ".png", ".heic", ".mp4", ".db", ".ini")
+# Windows puts these into folders. Any other file is tried, so that none is passed over in silence.
+_SYSTEM_FILES = ("thumbs.db", "desktop.ini")
 
 
 def track_digests(paths: Sequence[Path]) -> dict[Path, str]:
@@ -42,5 +42,5 @@ def _files_in(folder: Path) -> Iterator[Path]:
         folders[:] = sorted(name for name in folders if not name.startswith((".", "__MACOSX")))
         for name in sorted(names):
             file = Path(parent, name)
-            if not name.startswith((".", "~$")) and not name.lower().endswith(_NO_TRACKS) and file.is_file():
+            if not name.startswith((".", "~$")) and name.lower() not in _SYSTEM_FILES and file.is_file():
                 yield file

@@ -66,8 +66,20 @@ class Day(BaseModel):
     drives: list[Drive]
     waits: list[Wait]
     hidden: list[int]  # the pylons at which a gap in the track may hide a stay
+    file: str = ""  # for warnings; never stored
+
+
+class End(BaseModel):
+    """The first or the last point of a file, as it is written."""
+
+    seconds: float
+    place: Point
+    is_at_office: bool
 
 
 class TrackFile(BaseModel):
     days: list[Day] = []
+    ends: tuple[End, End] | None = None  # None if it cannot be read
+    flaws: list[Message] = []  # of the file
+    doubts: list[Message] = []  # about its days
     fault: Message | None = None  # why it is skipped

@@ -5,12 +5,15 @@ Both are deleted at the first run after their file has gone.
 """
 
 import zipfile
-from collections.abc import Callable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import dataclass, field
 from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
+from pydantic import TypeAdapter
 
 from ...cache import KEY_LENGTH, cache_folder, key, use
 from ...files import value_digest, whole_file, write_text
@@ -22,10 +25,34 @@ from . import reading
 from .days import days_in
 from .files import track_digests
 from .ground import Ground
+from .joining import chains
 from .model import Day, TrackFile
-from .reading import Recording
+from .reading import Recording, Track, by_phone
 
 _NOT_ITS_CONTENT = ("formats.cannot_open", "formats.no_file")  # such a fault may be gone at the next run
+_FLAWS = TypeAdapter(list[Message])
+
+
+@dataclass
+class Tracks:
+    """What all the files hold."""
+
+    days: list[Day] = field(default_factory=list)
+    starts: dict[str, Point] = field(default_factory=dict)  # of the files that could be judged, by their names
+    warnings: list[Message] = field(default_factory=list)
+
+    def add_flaws(self, name: str, found: TrackFile) -> None:
+        self.warnings += [Message("tracks.doubt", file=name, cause=flaw) for flaw in found.flaws]
+        if found.fault and not found.ends:
+            self.warnings.append(Message("tracks.skipped", file=name, cause=found.fault))
+
+    def add_days(self, name: str, found: TrackFile) -> None:
+        self.days += [day.model_copy(update={"file": name}) for day in found.days]
+        self.warnings += [Message("tracks.doubt", file=name, cause=doubt) for doubt in dict.fromkeys(found.doubts)]
+        if found.fault:
+            self.warnings.append(Message("tracks.skipped", file=name, cause=found.fault))
+        elif found.ends:
+            self.starts[name] = found.ends[0].place
 
 
 class TrackStore:
@@ -35,38 +62,55 @@ class TrackStore:
         self._points = cache_folder() / "tracks" / value_digest(str(project))[:KEY_LENGTH]
         self._findings = self._points / value_digest(office_name)[:KEY_LENGTH]
 
-    def days(
+    def read(
         self, paths: Sequence[Path], office: Point, pylons: Sequence[Point], datum: Datum, progress: Progress
-    ) -> tuple[list[Day], list[Message]]:
-        """Every recorded day, and a warning for each file that is skipped. A file that is given twice counts once."""
+    ) -> Tracks:
+        """A file that is given twice counts once."""
+        tracks = Tracks()
         if not paths and not self._points.exists():
-            return [], []
+            return tracks
         use(self._points)
-        files = {digest[:32]: file for file, digest in reversed(track_digests(paths).items())}
+        files = defaultdict(list)
+        for file, digest in track_digests(paths).items():
+            files[digest[:32]].append(file)
         ground = cache(partial(Ground, office, pylons))
         places, reader = key(__file__, office, pylons, datum), key(reading.__file__)
-        kept = {
-            digest: (self._points / f"{digest}-{reader}.npz", self._findings / f"{digest}-{places}.json")
-            for digest in sorted(files)
-        }
-        days, warnings = [], []
-        for done, digest in enumerate(kept, 1):
-            found = _found(files[digest], *kept[digest], ground, datum)
-            days += found.days
-            if found.fault:
-                warnings.append(Message("tracks.skipped", file=files[digest].name, cause=found.fault))
-            progress.step(Message("tracks.reading"), done, len(kept))
-        stored = {*self._points.glob("*.npz"), *self._findings.glob("*.json")}
-        for path in stored.difference(*kept.values()):
+        kept: set[Path] = set()
+
+        def found_in(*digests: str) -> TrackFile:
+            points = {self._points / f"{digest}-{reader}.npz": files[digest][0] for digest in digests}
+            findings = self._findings / f"{value_digest(digests)[:32]}-{places}.json"
+            kept.update([*points, findings])
+            return _found(points, findings, ground, datum)
+
+        alone = {}
+        for done, digest in enumerate(sorted(files), 1):
+            alone[digest] = found = found_in(digest)
+            for name in (_name(file, paths) for file in files[digest]):
+                tracks.add_flaws(name, found)
+            progress.step(Message("tracks.reading"), done, len(files))
+        for chain in chains({digest: found.ends for digest, found in alone.items() if found.ends}):
+            name = " + ".join(_name(files[digest][0], paths) for digest in chain)
+            tracks.add_days(name, found_in(*chain) if chain[1:] else alone[chain[0]])
+        for path in {*self._points.glob("*.npz"), *self._findings.glob("*.json")} - kept:
             path.unlink(missing_ok=True)
-        return days, sorted(warnings)
+        tracks.warnings.sort()
+        return tracks
 
 
-def _found(file: Path, points: Path, findings: Path, ground: Callable[[], Ground], datum: Datum) -> TrackFile:
+def _name(file: Path, paths: Sequence[Path]) -> str:
+    """With its subfolder, since every crew may call its file the same."""
+    return next((file.relative_to(path).as_posix() for path in paths if path in file.parents), file.name)
+
+
+def _found(points: Mapping[Path, Path], findings: Path, ground: Callable[[], Ground], datum: Datum) -> TrackFile:
+    """In one file, or in the parts of a day. `points` has each file under the path of its stored points."""
     with suppress(OSError, ValueError):
         return TrackFile.model_validate_json(findings.read_bytes())
     try:
-        found = days_in(_recordings(file, points), ground(), datum)
+        parts = [_track(file, stored) for stored, file in points.items()]
+        found = days_in(by_phone(each for part in parts for each in part.recordings), ground(), datum)
+        found.flaws = [flaw for part in parts for flaw in part.flaws]
     except UnreadableError as error:
         found = TrackFile(fault=message_of(error))
     if not (found.fault and found.fault.code in _NOT_ITS_CONTENT):
@@ -75,12 +119,14 @@ def _found(file: Path, points: Path, findings: Path, ground: Callable[[], Ground
     return found
 
 
-def _recordings(file: Path, points: Path) -> list[Recording]:
+def _track(file: Path, points: Path) -> Track:
     with suppress(OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile), np.load(points) as stored:
         kinds = enumerate(zip(stored["is_utc"].tolist(), stored["datum"].tolist(), strict=True))
-        return [Recording(*stored[f"arr_{place}"], *kind) for place, kind in kinds]  # type: ignore[call-arg]
-    found = reading.read_recordings(file)
+        recordings = [Recording(*stored[f"arr_{place}"], *kind) for place, kind in kinds]  # type: ignore[call-arg]
+        return Track(recordings, _FLAWS.validate_json(stored["flaws"].item()))
+    track = reading.read_track(file)
     with suppress(OSError), whole_file(points) as draft, draft.open("wb") as out:
-        arrays = [np.array([each.seconds, each.lon, each.lat]) for each in found]
-        np.savez(out, *arrays, is_utc=[each.is_utc for each in found], datum=[each.datum for each in found])
-    return found
+        arrays = [np.array([each.seconds, each.lon, each.lat]) for each in track.recordings]
+        is_utc, datums = zip(*((each.is_utc, each.datum) for each in track.recordings), strict=True)
+        np.savez(out, *arrays, is_utc=is_utc, datum=datums, flaws=_FLAWS.dump_json(track.flaws))
+    return track

@@ -10,9 +10,11 @@ from ...calibration.model import TrackFindings
 from ...calibration.tracks.judging import CrewDay, crew_days
 from ...calibration.tracks.store import TrackStore
 from ...files import read_model, write_text
+from ...geo.distance import distances_m
 from ...geo.points import Point
 from ...messages import Message
 from ...planning.due_dates import last_inspections
+from ...project.districts import read_districts
 from ...sites.inspections import Inspection
 from ...sites.model import Pylon, PylonIndex
 from ..stage import Stage
@@ -27,10 +29,22 @@ class FoundInspections(BaseModel):
 
 
 def recorded_days(stage: Stage, office: Point, pylons: Sequence[Pylon]) -> tuple[list[CrewDay], list[Message]]:
-    """The crews' days, and a warning for each file that is skipped."""
+    """The crews' days, and a warning for each file that is not used, or not as it stands."""
     settings, store = stage.settings, TrackStore(stage.project.top, stage.project.office)
-    days, warnings = store.days(settings.tracks, office, [pylon.position for pylon in pylons], settings.datum, stage)
-    return crew_days(days, pylons, settings), warnings
+    tracks = store.read(settings.tracks, office, [pylon.position for pylon in pylons], settings.datum, stage)
+    days = crew_days(tracks.days, pylons, settings)
+    used = {phone.file for day in days for phone in day.phones}
+    idle = [name for name, start in tracks.starts.items() if name not in used and _is_nearest_office(stage, start)]
+    cause = Message("tracks.no_stay")
+    return days, [*tracks.warnings, *(Message("tracks.skipped", file=name, cause=cause) for name in sorted(idle))]
+
+
+def _is_nearest_office(stage: Stage, place: Point) -> bool:
+    """Several offices share one folder of tracks, and each answers for those that begin near it."""
+    if stage.project.office is None:
+        return True
+    gaps_m = {each.name: distances_m(*each.position, *place) for each in read_districts(stage.project)}
+    return gaps_m[stage.project.office] == min(gaps_m.values())
 
 
 def write_inspections(folder: Path, found: Collection[Inspection]) -> Path:

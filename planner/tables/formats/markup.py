@@ -41,13 +41,17 @@ def finished_elements(text: str) -> Iterator[Element]:
     try:
         for start in range(0, len(text), _CHUNK):
             parser.feed(text[start : start + _CHUNK])
-            if start + _CHUNK >= len(text):
-                parser.close()
-            for _, element in cast(Iterator[tuple[str, Element]], parser.read_events()):
-                element.tag = element.tag.rpartition("}")[2]
-                yield element
+            yield from _ended(parser)
+        parser.close()  # only now, so that what stands before a damaged end is not lost
+        yield from _ended(parser)
     except ParseError as error:
         raise UnreadableError(Message("formats.damaged_xml", error=error)) from None
+
+
+def _ended(parser: "XMLPullParser[Element]") -> Iterator[Element]:
+    for _, element in cast(Iterator[tuple[str, Element]], parser.read_events()):
+        element.tag = element.tag.rpartition("}")[2]
+        yield element
 
 
 def _undeclared(text: str) -> str:
