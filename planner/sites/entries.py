@@ -81,7 +81,7 @@ class EntryReader:
                 pylon_id = PylonId(line, self._name(sheet.text(row, "pylon"), line))
                 pylon = Pylon(pylon_id, position, drop, up_s, down_s, inspect_s, observed_s, office, on_foot=on_foot)
                 entries.append(Entry(pylon, sheet, row))
-        self.dates.read(sheet, {entry.row.number: entry.pylon.id for entry in entries})
+        self.dates.read(sheet, {entry.row.number: entry.pylon for entry in entries})
         positions.check_plausible({entry.row.number: entry.pylon.position for entry in entries})
         _warn_of_likely_mistakes(sheet, entries)
         if entries:

@@ -1,37 +1,22 @@
 """Reads the tables that record which pylon was inspected on which day."""
 
 import datetime as dt
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from ..messages import Message
+from ..messages import Message, some_of
 from ..tables.columns import Schema
-from ..tables.dates import dates_in
-from ..tables.fields import Field
 from ..tables.findings import Findings
 from ..tables.sheets import Sheet, open_sheets
-from ..tables.values import is_blank
-from .done import STATUS, is_done
-from .lookup import NAMING, PylonLookup, names_pylons
+from .evidence import RECORD, visits_in
+from .lookup import PylonLookup, names_pylons
 from .model import Pylon, PylonId
 from .pylons import tables_in
-from .vocabulary import LAST
 
-_DATE = Field(
-    (
-        "(inspection|inspected|visit|visited|done|completed|actual)(date|on|at)|dateof(inspection|visit)|date(inspected|done)"
-        "|(实际)?(巡视|巡检|检查|完成)(日期|时间)",
-        *LAST.patterns,
-        "date|datum|fecha|data|日期|时间",
-    )
-)
 _SCHEMA = Schema(
-    {**NAMING, "date": _DATE, "done": STATUS},
-    lambda fields: names_pylons(fields) and "date" in fields,
-    Message("dates.needs_pylon_and_date"),
-    {},
+    RECORD, lambda fields: names_pylons(fields) and "date" in fields, Message("dates.needs_pylon_and_date"), {}
 )
 
 
@@ -53,26 +38,23 @@ def inspection_files(paths: Sequence[Path]) -> list[Path]:
 
 
 def read_inspections(path: Path, pylons: Sequence[Pylon], elsewhere: Sequence[PylonId] = ()) -> Inspections:
-    """One table of line, pylon and date. With a status column, only rows marked done count."""
+    """One file of pylons and dates. Its dates may lie in the future."""
     findings, lookup = Findings(), PylonLookup(pylons, elsewhere)
     records = {each for sheet in open_sheets(path, _SCHEMA, findings) for each in _read_sheet(sheet, lookup)}
     findings.raise_faults(Message("dates.inspections"))
     return Inspections(frozenset(records), lookup.unknown_ids, tuple(findings.warnings))
 
 
+def until(
+    today: dt.date, records: Collection[Inspection], pylons: Sequence[Pylon]
+) -> tuple[set[Inspection], list[Message]]:
+    """The records whose day has come, and a warning of the others."""
+    ahead = sorted({pylons[position].id for position, date in records if date > today})
+    warnings = [Message("horizon.dated_after_today", today=str(today), names=some_of(ahead))] if ahead else []
+    return {record for record in records if record.date <= today}, warnings
+
+
 def _read_sheet(sheet: Sheet, lookup: PylonLookup) -> Iterator[Inspection]:
-    dates = dates_in(sheet, "date")
-    marks = {sheet.text(row, "done").lower() for row in sheet.rows}
-    if "planned" in marks:
-        sheet.warn(Message("sites.planned_not_done"))
-    undated = []
-    for named in lookup.named_rows(sheet):
-        row = named.row
-        if marks != {""} and not is_done(sheet, row, is_cross_done=marks <= {"x", ""}):
-            continue
-        if row.number not in dates:
-            undated += [row.number] if named.names_any and is_blank(sheet.text(row, "date")) else []
-        else:
-            yield from (Inspection(position, dates[row.number]) for position in named.pylons())
-    if undated:
-        sheet.warn(Message("dates.undated"), undated)
+    for named, is_inspection, date in visits_in(sheet, lookup, needs_dates=True):
+        if is_inspection and date:
+            yield from (Inspection(position, date) for position in named.pylons())

@@ -45,6 +45,7 @@ class PylonLookup:
     ) -> None:
         self._names = PylonNames(pylons, elsewhere)
         self._sections = SectionReader(self._names, may_lack_ends=may_lack_ends)
+        self.place = pylons[0].position if pylons else None  # for the time zone of a table's dates
         self._unknown: dict[PylonId, None] = {}
         self.matches, self.are_neighbours = self._names.matches, self._sections.are_neighbours
 

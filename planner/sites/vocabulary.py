@@ -66,16 +66,19 @@ OBSERVED = Field(
 )
 OFFICE = Field((f"(所属)?{_OFFICE}(name|名称)?",), may_be_split=True)
 _VISIT = "(inspection|inspected|visit|visited|patrol|patrolled)"
-_ZH_VISIT = "(巡视|巡检|检查|巡)"
+_ZH_VISIT = "(巡视|巡检|巡查|检查|巡)"
 CYCLE = Field(
     (
         f"({_VISIT}?cycle|{_VISIT}(interval|period|frequency))(in)?(days?|d|weeks?|months?|years?)?"
-        f"|{_ZH_VISIT}?周期(天数?|日|周|月数?|年)?|{_ZH_VISIT}间隔(天数?)?",
+        f"|{_ZH_VISIT}?周期(天数?|日|周|月数?|年)?|{_ZH_VISIT}间隔(天数?|月数?)?|(正常|定期|日常|常规|规定){_ZH_VISIT}周期",
+        f"({_VISIT}?frequency|{_VISIT}s|times)(times)?per(week|month|quarter|year)|(annual|yearly)(inspections|visits|patrols)"
+        f"|{_ZH_VISIT}(频次|频率)|每?[年季月周]度?{_ZH_VISIT}(次数|频次)",
     )
 )
 LAST = Field(
     (
-        f"last{_VISIT}?(date|on)?|dateoflast{_VISIT}|(上一?次|最近1?一?次?|最后一?次?|末次)({_ZH_VISIT}(日期|时间)?|日期)",
+        f"last{_VISIT}?(date|on)?|(latest|previous|prev|last)({_VISIT}|insp|checked|check)(date|on|at|dt)?"
+        f"|date(of)?last{_VISIT}|(上一?次|最近1?一?次?|最后一?次?|末次)({_ZH_VISIT}(日期|时间)?|日期)",
     )
 )
 DUE = Field(

@@ -77,7 +77,7 @@ class PlanStage(Stage):
         span_ways = read_span_ways(self.out / SPAN_WAYS_FILE) if settings.walk_spans else {}
         ground = Ground(survey, read_matrix(self.out / CALIBRATED_FILE), calibration, span_ways)
         self.warn_of_all([*unit_warnings(settings), *unused_flags(settings)])
-        if not settings.horizon and (settings.cycle or settings.today):
+        if settings.cycle and not settings.horizon:
             self.say(Message("horizon.unused"))
         inspected = {} if settings.horizon or every_pylon else last_inspections(recorded_inspections(self, survey))
         done = dict.fromkeys(done_pylons(self, survey)) | inspected

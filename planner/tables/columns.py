@@ -20,6 +20,11 @@ CHOSEN = -1  # the rank of a column that the user or the format itself names
 GUESSED = 100  # the rank of a column whose header is not known
 _ROWS_SEARCHED = 50
 _MOST_HEADER_ROWS = 3
+_SHORTEST_CUT_BYTES = 9  # three Chinese characters in UTF-8
+_LAST_WORDS = (
+    *("日期", "时间", "周期", "频次", "编号", "名称", "经度", "纬度", "到期", "巡视"),
+    *("inspection", "patrol", "visit", "date", "cycle", "interval", "frequency", "number", "longitude", "latitude"),
+)
 _ANGLE_PARTS = {60: "minutes", 1: "seconds"}
 _ANGLE_MARKS = {"′": 60, "'": 60, "″": 1, '"': 1}
 _NUMBER = re.compile(r"[-+]?[\d.,:]*\d")
@@ -167,12 +172,26 @@ def headers_above(table: Table, schema: Schema, end: int) -> Iterator[Layout]:
 
 def _given_layout(table: Table, titles: list[str], schema: Schema) -> Layout:
     skipped = 2 if table.has_geometry else 0
-    candidates = schema.match([[] if place < skipped else [title] for place, title in enumerate(titles)])
+    whole = [_completed(title, schema) for title in titles] if table.are_headers_cut else titles
+    candidates = {
+        name: [column._replace(title=titles[column.place]) for column in columns]
+        for name, columns in schema.match(
+            [[] if place < skipped else [title] for place, title in enumerate(whole)]
+        ).items()
+    }
     if table.has_geometry and "lon" in schema.vocabulary:
         for place, name in enumerate(("lon", "lat")):
             if name not in schema.chosen or name not in candidates:
                 candidates[name] = [Column(place, titles[place], Header(()), CHOSEN)]
     return Layout(titles, candidates, 0, 0)
+
+
+def _completed(title: str, schema: Schema) -> str:
+    """A header that was cut short, with the rest of its last word if that makes it a known one."""
+    if len(title.encode()) < _SHORTEST_CUT_BYTES:
+        return title
+    endings = (word[cut:] for word in _LAST_WORDS for cut in range(1, len(word)) if title.lower().endswith(word[:cut]))
+    return next((title + ending for ending in ("", *endings) if schema.count_headers([title + ending])), title)
 
 
 def _possible_headers(top: Sequence[Row]) -> Iterator[tuple[int, int, list[list[str]]]]:

@@ -104,7 +104,7 @@ class Sheet:
                     if not is_blank(part := part.strip()):
                         times_s.append(parse_seconds(part, unit_s=column.header.unit_s, decimal_mark=self.decimal_mark))
                 except ValueError as error:
-                    self._add_fault(message_of(error), row, column.title)
+                    self.fault_in(message_of(error), row, column.title)
         return times_s
 
     def time_s(self, row: Row, field: str) -> float | None:
@@ -115,14 +115,14 @@ class Sheet:
         return name_rows([number], self.table.row_kind)
 
     def fault(self, cause: Message, row: Row | None = None, field: str = "") -> None:
-        self._add_fault(cause, row, next((column.title for column in self.use(field)), None) if field else None)
+        self.fault_in(cause, row, next((column.title for column in self.use(field)), None) if field else None)
 
     def fault_of_all(self, cause: Message, row: Row, field: str) -> None:
         """A fault that shows in this row but concerns the others too, so that skipping the row would not help."""
         self.fault(cause, row, field)
         self.findings.faults[-1] = self.findings.faults[-1]._replace(is_of_all=True)
 
-    def _add_fault(self, cause: Message, row: Row | None, title: str | None) -> None:
+    def fault_in(self, cause: Message, row: Row | None, title: str | None) -> None:
         self.findings.faults.append(Fault(self.source, cause, row.number if row else None, title, self.table.row_kind))
 
     def warn(self, cause: Message, rows: Sequence[int] = ()) -> None:

@@ -55,12 +55,25 @@ def test_a_cycle_is_read_however_it_is_written():
         14: [14, "14d", "2 weeks", "两周", "fortnightly"],
         30: ["30.0", "30天", "1个月", "每月一次", "monthly", "once a month", "1次/月", "1m"],
         90: ["每季度", "quarterly", "三个月", "every 3 months", "3月/次"],
+        15: [
+            "每月2次",
+            "2次/月",
+            "一月两次",
+            "twice a month",
+            "twice monthly",
+            "2x/month",
+            "半月",
+            "每月巡视2次",
+            "半月一巡",
+        ],
+        45: ["一个半月", "2次/季度", "每3个月2次", "2 per quarter"],
+        91: ["4 times a year", "four times per year", "4/yr", "一年四次", "每年不少于4次"],
         182: ["半年", "half-yearly"],
     }
     assert {days: {parse_days(text) for text in texts} for days, texts in written.items()} == {
         days: {days} for days in written
     }
-    for text in ("0", "-3", "", "2h", "每月2次", "1-3个月", "20 years"):
+    for text in ("0", "-3", "", "2h", "每月0次", "4 times", "1-3个月", "20 years"):
         with pytest.raises(ValueError, match="not a length of time"):
             parse_days(text)
 
@@ -112,7 +125,7 @@ def test_inspections_count_where_they_have_a_date_and_are_not_marked_undone(tmp_
     assert found.records == {(0, MARCH_4), (0, dt.date(2027, 4, 4))}
     assert found.unknown_ids == ("X 9",)
     assert "row 5: no date is given" in warned(found)
-    with pytest.raises(InputError, match="a pylon and a date"):
+    with pytest.raises(InputError, match="a pylon or a section, and the date"):
         read_inspections(write(tmp_path, "line,pylon\n5876,001\n", "seen.csv"), pylons)
 
 

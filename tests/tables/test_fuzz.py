@@ -14,7 +14,7 @@ from tests.sites.lists import INPUTS, write
 from tests.tables.test_gis import arcgis_json, write_layer
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "8"))
-FIXTURES = sorted(path for path in INPUTS.rglob("*.*") if path.is_file())
+FIXTURES = sorted(path for path in INPUTS.rglob("*.*") if path.is_file() and path.parent.name != "dates")
 ODD_WORDS = [
     "",
     " ",

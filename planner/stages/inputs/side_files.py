@@ -1,6 +1,7 @@
 """The files that a planner keeps beside the list, read against the pylons of one survey."""
 
-from collections.abc import Sequence
+import datetime as dt
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from ...access.foot.network import FootNetwork
@@ -12,7 +13,7 @@ from ...calibration.observed import Observed, read_observed
 from ...messages import Message, some_of
 from ...project.districts import pylons_of_other_offices
 from ...sites.done import Done, read_done
-from ...sites.inspections import Inspection, Inspections, inspection_files, read_inspections
+from ...sites.inspections import Inspection, Inspections, inspection_files, read_inspections, until
 from ...sites.legs import GivenLeg, Legs, read_legs
 from ...sites.model import Pylon, PylonIndex
 from ...sites.span_rules import SpanRule, SpanRules, read_span_rules
@@ -36,7 +37,7 @@ def done_pylons(stage: Stage, survey: Survey) -> set[PylonIndex]:
         return set()
     found = read_done(path, survey.pylons, pylons_of_other_offices(stage.project))
     _report(stage, path, found)
-    return {PylonIndex(position + 1) for position in found.positions}
+    return {PylonIndex(position + 1) for position, _ in _having_come(stage, survey, found.records)}
 
 
 def recorded_inspections(stage: Stage, survey: Survey) -> set[Inspection]:
@@ -46,7 +47,17 @@ def recorded_inspections(stage: Stage, survey: Survey) -> set[Inspection]:
         found = read_inspections(path, survey.pylons, pylons_of_other_offices(stage.project))
         _report(stage, path, found)
         records |= found.records
-    return records
+    return _having_come(stage, survey, records)
+
+
+def _having_come(stage: Stage, survey: Survey, records: Collection[Inspection]) -> set[Inspection]:
+    """A stage that asks for the date runs again each day, so it is asked only where a record may lie ahead."""
+    surely_past = dt.date.today() - dt.timedelta(2)
+    if not stage.settings.today and all(record.date <= surely_past for record in records):
+        return set(records)
+    past, warnings = until(stage.today, records, survey.pylons)
+    stage.warn_of_all(warnings)
+    return past
 
 
 def span_rules(stage: Stage, pylons: Sequence[Pylon]) -> Sequence[SpanRule]:

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...messages import Message
+from ..findings import name_rows
 from .table import Merge, Table, UnreadableError, fill_merges, gather_rows
 
 _EXCEL_ROWS = 1_048_576
@@ -41,19 +42,34 @@ def _xlsx_table(sheet: Any, archive: zipfile.ZipFile) -> Table:
     if sheet.sheet_state != "visible":
         return hidden_sheet(sheet.title)
     sheet.reset_dimensions()  # exporters often state a wrong size, and rows beyond it would be lost
-    rows = gather_rows(
-        (number, ["" if cell.value is None else show(cell.value, cell.number_format or "") for cell in cells])
-        for number, cells in zip(range(1, _EXCEL_ROWS + 1), sheet.iter_rows(), strict=False)
-    )
+    struck: dict[int, bool] = {}
+    rows = gather_rows(_xlsx_cells(sheet, struck))
     # The streaming reader leaves out merges and row heights; the full one builds every cell of a merged block.
     markup = archive.read(sheet._worksheet_path)
     blocks = re.findall(rb"mergeCell\s+ref=[\"']([A-Z]+\d+:[A-Z]+\d+)", markup)
     corners = [[corner or 1 for corner in range_boundaries(block.decode())] for block in blocks]
     merges = [Merge(top, bottom, left - 1, right - 1) for left, top, right, bottom in corners]
-    table = Table(fill_merges(rows, merges), Message("formats.xlsx"), sheet=sheet.title)
+    table = Table(fill_merges(rows, merges), Message("formats.xlsx"), sheet.title, day_zero=sheet.parent.epoch.date())
+    _drop_struck_rows(table, struck)
     if re.search(rb'<row [^>]*hidden="(?:1|true)"', markup):
         table.warnings.append(Message("formats.hidden_rows"))
     return table
+
+
+def _xlsx_cells(sheet: Any, struck: dict[int, bool]) -> Iterator[tuple[int, list[str]]]:
+    """`struck` gets the rows with a cell that is struck through, each with whether all its cells are."""
+    may_be_struck = any(font.strike for font in sheet.parent._fonts)
+    for number, cells in zip(range(1, _EXCEL_ROWS + 1), sheet.iter_rows(), strict=False):
+        if may_be_struck and any(marks := [bool(cell.font.strike) for cell in cells if cell.value is not None]):
+            struck[number] = all(marks)
+        yield number, ["" if cell.value is None else show(cell.value, cell.number_format or "") for cell in cells]
+
+
+def _drop_struck_rows(table: Table, struck: dict[int, bool]) -> None:
+    table.rows = [row for row in table.rows if not struck.get(row.number)]
+    for code, is_whole in (("formats.struck_rows", True), ("formats.struck_cells", False)):
+        if numbers := [number for number in struck if struck[number] == is_whole]:
+            table.warnings.append(Message(code, rows=name_rows(numbers)))
 
 
 def read_xls(content: bytes) -> list[Table]:
@@ -75,7 +91,18 @@ def _xls_table(book: Any, sheet: Any) -> Table:
         return hidden_sheet(sheet.name)
     rows = gather_rows((row + 1, [_show_xls(book, cell) for cell in sheet.row(row)]) for row in range(sheet.nrows))
     merges = [Merge(top + 1, bottom, left, right - 1) for top, bottom, left, right in sheet.merged_cells]
-    return Table(fill_merges(rows, merges), Message("formats.xls"), sheet=sheet.name)
+    table = Table(fill_merges(rows, merges), Message("formats.xls"), sheet=sheet.name)
+    table.day_zero = datetime.date(1904, 1, 1) if book.datemode else table.day_zero
+    marks = {
+        row.number: [
+            book.font_list[book.xf_list[cell.xf_index].font_index].struck_out
+            for cell in sheet.row(row.number - 1)
+            if cell.value != ""
+        ]
+        for row in rows
+    }
+    _drop_struck_rows(table, {number: all(own) for number, own in marks.items() if any(own)})
+    return table
 
 
 def _show_xls(book: Any, cell: Any) -> str:

@@ -41,7 +41,7 @@ def read_shapefile(parts: Mapping[str, bytes], name: str = "") -> Table:
         copies[".prj"] = prj.decode(guess_encoding(prj), "replace").encode()
     with _copied(copies) as stem:
         table = _read_layer(f"{stem}.shp", 0, Message("formats.shapefile"), encoding=_RAW_BYTES, cpg=parts.get(".cpg"))
-    table.sheet = name
+    table.sheet, table.are_headers_cut = name, True
     return table
 
 

@@ -1,5 +1,6 @@
 """The one shape that every format is read into."""
 
+import datetime as dt
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
@@ -36,6 +37,8 @@ class Table:
     header: list[str] | None = None  # where the format has no header row to look for
     has_geometry: bool = False  # the first two columns are x and y
     crs: int | str | None = None  # an EPSG code or WKT, if the file itself names its coordinate system
+    day_zero: dt.date = dt.date(1899, 12, 30)  # from which a workbook counts its dates
+    are_headers_cut: bool = False  # to ten bytes, in a shapefile
     warnings: list[Message] = field(default_factory=list)
 
 
