@@ -16,12 +16,12 @@ from .jobs import Jobs
 
 HALT_SETTINGS = ("walk_loops", "drone", "drone_range", "battery", "halt_time")  # an edit of no_fly is repaired
 # A change in one of these asks for other routes, so the published ones are not kept.
-ROUTE_SETTINGS = (*SearchSettings.model_fields, "walk_spans", *HALT_SETTINGS)
+ROUTE_SETTINGS = (*(name for name in SearchSettings.model_fields if name != "split_cost"), "walk_spans", *HALT_SETTINGS)
 ROSTER_SETTINGS = ("crews", "first_day")
 
 
 def planning_settings(settings: Settings) -> dict[str, Setting]:
-    values = {name: getattr(settings, name) for name in (*ROUTE_SETTINGS, *ROSTER_SETTINGS)}
+    values = {name: getattr(settings, name) for name in (*ROUTE_SETTINGS, *ROSTER_SETTINGS, "split_cost")}
     return {name: value if isinstance(value, int | float | None) else str(value) for name, value in values.items()}
 
 

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -15,10 +15,11 @@ from ..geo.way import Way
 from ..messages import Message
 from ..plans.document import Horizon, Site
 from ..project.settings import Settings
-from ..routing.problem import LeftOut, Problem, Route
+from ..routing.problem import LeftOut, Problem, Route, neighbours_among
 from ..routing.solve import left_out
 from ..routing.via_neighbours import routes_via_neighbours
 from ..sites.model import PylonIndex
+from ..sites.runs import Run, line_neighbours
 from .jobs import Jobs
 
 if TYPE_CHECKING:  # they bring pyarrow, which `solve` can do without
@@ -45,6 +46,7 @@ class PlanningProblem:
     ground: Ground | None = None  # None for a bare matrix
     done: Mapping[PylonIndex, dt.date | None] = field(default_factory=dict)  # these have no job
     horizon: Horizon | None = None  # with one, a job may wait for a later plan
+    runs: Sequence[Run] = ()  # of the lines
 
     @cached_property
     def via_neighbours(self) -> list[Route]:
@@ -56,10 +58,12 @@ class PlanningProblem:
         return left_out(self.routing, [*routes, *(self.via_neighbours if self.horizon else ())])
 
 
-def routing_problem(travel_s: NDArray[np.float64], jobs: Jobs, settings: Settings) -> Problem:
+def routing_problem(travel_s: NDArray[np.float64], jobs: Jobs, settings: Settings, runs: Sequence[Run] = ()) -> Problem:
     """`travel_s` is by the jobs' nodes."""
     stays_s = np.array([0, *(job.stay_s for job in jobs)], np.float64)
-    return Problem(travel_s, stays_s, usable_workday_s(settings), settings.balance, settings.teams)
+    neighbours = neighbours_among((job.pylons for job in jobs), ((a + 1, b + 1) for a, b in line_neighbours(runs)))
+    split_s = settings.split_cost if settings.method == "search" else 0  # the paper's methods stay as it has them
+    return Problem(travel_s, stays_s, usable_workday_s(settings), settings.balance, settings.teams, neighbours, split_s)
 
 
 def usable_workday_s(settings: Settings) -> int:

@@ -18,6 +18,7 @@ from .jobs import Jobs
 
 SAVED_FORMAT = 1
 SPARSE_PLAN_FILE = "sparse-plan.json"
+_NAMED_FIELDS = ("travel_s", "inspect_s", "workday_s", "balance_s", "teams", "neighbours", "split_s")
 
 
 def spots_of(jobs: Jobs, pylons: Sequence[Pylon]) -> list[Spot]:
@@ -36,6 +37,7 @@ class SavedPlan(BaseModel):
     bounds: Bounds
     balance_price_s: float
     theorem_teams: tuple[int, ...] = ()
+    sections_price_s: float = 0.0
     repaired: bool = False  # from an earlier plan, so it is not the answer to --fresh
 
     @classmethod
@@ -46,6 +48,7 @@ class SavedPlan(BaseModel):
             unplanned=[(spots[node - 1], cause) for node, cause in plan.unplanned.items()],
             bounds=plan.bounds,
             balance_price_s=plan.balance_price_s,
+            sections_price_s=plan.sections_price_s,
             theorem_teams=plan.theorem_teams,
             repaired=repaired,
         )
@@ -67,25 +70,31 @@ class SavedPlan(BaseModel):
         routes = self.routes_among(spots)
         unplanned = {spots.index(spot) + 1: cause for spot, cause in self.unplanned}
         days_s = tuple(map(problem.day_of, routes))
-        return Plan(routes, days_s, self.bounds, unplanned, self.balance_price_s, theorem_teams=self.theorem_teams)
+        plan = Plan(routes, days_s, self.bounds, unplanned, self.balance_price_s, theorem_teams=self.theorem_teams)
+        return replace(plan, sections_price_s=self.sections_price_s)
 
     def spots(self) -> set[Spot]:
         return {spot for route in self.routes for spot in route} | {spot for spot, _ in self.unplanned}
 
 
 def problem_key(problem: Problem, spots: Sequence[Spot], settings: Settings) -> str:
-    """Of every field of the problem, with its nodes in the order of their spots."""
+    """Of every field of the problem, with its nodes in the order of their spots.
+
+    A field that release 0.2.0 lacked counts only if it is set, so that the problems of that release keep their keys.
+    """
     order = [0, *sorted(range(1, len(spots) + 1), key=lambda node: spots[node - 1])]
-    digest = hashlib.sha256()
+    rest = replace(problem, travel_s=np.broadcast_to(np.int8(0), problem.travel_s.shape)).restricted(order)
+    digest = hashlib.sha256(rest.inspect_s.tobytes())
     for node in order:  # row by row, since a county's matrix is too large to copy
         digest.update(problem.travel_s[node, order].tobytes())
-    rest = replace(problem, travel_s=np.broadcast_to(np.int8(0), problem.travel_s.shape)).restricted(order)
-    for value in (getattr(rest, each.name) for each in fields(rest) if each.name != "travel_s"):
-        digest.update(b"/" + np.asarray(value, np.float64).tobytes())
-    search = settings.method, settings.seed, float(settings.seconds or 0)
-    return f"{value_digest([digest.hexdigest(), sorted(spots), search])}/{code_digest()}"
+    for value in (getattr(rest, each.name) for each in fields(rest) if each.name not in _NAMED_FIELDS):
+        digest.update(b"" if value is None else b"/" + np.asarray(value, np.float64).tobytes())
+    limits = rest.workday_s, rest.balance_s, rest.teams, settings.seed, settings.seconds
+    same = value_digest([digest.hexdigest(), sorted(spots), settings.method, [n and float(n) for n in limits]])
+    sections = [float(rest.split_s), sorted(map(sorted, rest.neighbours.tolist()))] if rest.keeps_sections else []
+    return f"{same}/{value_digest([code_digest(), sections])}"
 
 
 def is_same_problem(key: str, other: str) -> bool:
-    """Whichever code solved it."""
+    """Whichever code solved it, and whatever its sections: neither is a reason to regroup it or to buy drives."""
     return key.partition("/")[0] == other.partition("/")[0]

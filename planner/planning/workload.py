@@ -12,7 +12,9 @@ from ..plans.document import Site
 from ..progress import SILENT, Progress
 from ..project.settings import Settings
 from ..routing.via_neighbours import most_teams
+from ..sites.branches import line_runs
 from ..sites.model import PylonIndex
+from ..sites.runs import Run
 from .baseline import Baseline
 from .halt_choice import published_halts
 from .jobs import Jobs
@@ -43,6 +45,10 @@ class Workload:
         )
         return {site.index: site for site in sites}
 
+    @cached_property
+    def runs(self) -> list[Run]:
+        return line_runs(self.ground.survey.pylons)
+
     def problem(
         self,
         baseline: Baseline | None = None,
@@ -67,9 +73,9 @@ class Workload:
 
     def _of(self, jobs: Jobs, ground: Ground) -> PlanningProblem:
         ground = replace(ground, matrix=ground.matrix.with_halt_time(self.settings.halt_time, ground.survey))
-        routing = routing_problem(ground.matrix.among(jobs.places).travel_s(), jobs, self.settings)
+        routing = routing_problem(ground.matrix.among(jobs.places).travel_s(), jobs, self.settings, self.runs)
         # `--teams` may have been chosen for more than this office's pylons, or than those that are left.
         if (self.done or self.is_part) and routing.teams and routing.teams > (fitting := most_teams(routing)):
             self.progress.warn(Message("stages.idle_teams", teams=counted(fitting, "team"), asked=routing.teams))
             routing = replace(routing, teams=fitting or None)
-        return PlanningProblem(self.settings, self.sites, jobs, routing, ground, self.done)
+        return PlanningProblem(self.settings, self.sites, jobs, routing, ground, self.done, runs=self.runs)

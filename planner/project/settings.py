@@ -74,6 +74,7 @@ class SearchSettings(BaseModel):
     workday: kind.Duration = Field(28800, gt=0)
     margin: kind.Share = 0
     balance: kind.DurationOrOff = 900
+    split_cost: kind.Duration = 180
     teams: kind.Count | None = None
     method: Literal["search", "greedy", "antcol", "sa"] = "search"
     seconds: kind.Duration | None = Field(None, gt=0)

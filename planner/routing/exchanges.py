@@ -1,6 +1,7 @@
 """Bringing days back within the workday and the balance by moving or exchanging as few pylons as possible."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ Integers = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
 MOST_EXCHANGES = 30
+MOST_ROUNDS = 5  # of exchanges that only join sections
 MOST_PAIRS = 10  # in which several exchanges are tried, so that no third route has to change
 TRIED, TRIED_PER_PAIR = 40, 8  # of the best exchanges, since reordering a route may spoil one
 OVERTIME_WEIGHT = 100  # of a second of overtime, against a second outside the balance
@@ -39,7 +41,21 @@ def within_limits(
     if found and len(set(found) - set(routes)) <= 2:
         return found
     in_pairs = filter(None, (start().exchanged(pair) for pair in start().likely_pairs()))
-    return min(in_pairs, key=lambda each: sum(map(problem.day_of, each)), default=found)
+    found = min(in_pairs, key=lambda each: problem.rank_of(each).cost_s, default=found)
+    if found is None and problem.keeps_sections:  # the limits rank above whole sections
+        return within_limits(replace(problem, split_s=0), routes, touched, may_join)
+    return found
+
+
+def rejoined(problem: Problem, routes: Sequence[Route], may_join: Mask) -> list[Route]:
+    """Routes that are within the limits, and stay so, after every exchange that pays by joining line neighbours."""
+    days = _Days(problem, routes, range(len(routes)), may_join)
+    for _ in range(MOST_ROUNDS if problem.keeps_sections else 0):
+        route_of = {pylon: place for place, route in enumerate(days.routes) for pylon in route}
+        splits = [(route_of[a], route_of[b]) for a, b in problem.neighbours.tolist() if a in route_of and b in route_of]
+        if not sum(map(days.improve, sorted({(min(pair), max(pair)) for pair in splits if pair[0] != pair[1]}))):
+            break
+    return days.routes
 
 
 class _Exchange(NamedTuple):
@@ -65,9 +81,13 @@ class _Days:
     def exchanged(self, pair: tuple[int, int] | None = None) -> list[Route] | None:
         """Exchange until the days are within the limits. With `pair`, only between those two routes."""
         for _ in range(MOST_EXCHANGES):
-            if self._are_within_limits() or not self._exchange(pair):
+            if self._are_within_limits() or not self._exchange(self._best_exchanges(pair)[:TRIED]):
                 break
         return self.routes if self._are_within_limits() else None
+
+    def improve(self, pair: tuple[int, int]) -> bool:
+        """Make an exchange between these two routes that keeps the limits and lowers the cost, if there is one."""
+        return self._exchange(each for each in self._exchanges(*pair) if each.score < -SOLVED_S - 1)
 
     def likely_pairs(self) -> list[tuple[int, int]]:
         """Those that have the best first exchanges."""
@@ -77,14 +97,15 @@ class _Days:
         return rank(self._problem, self._days_s.tolist()).keeps_limits
 
     def _best_exchanges(self, pair: tuple[int, int] | None) -> list[_Exchange]:
+        """Of the longest and the shortest day."""
         self._choose_window()
         ends = {int(self._days_s.argmax()), int(self._days_s.argmin()), int(self._excess_s(self._days_s).argmax())}
         pairs = [pair] if pair else [(one, other) for one in ends for other in range(len(self.routes)) if other != one]
         return sorted(exchange for one, other in pairs for exchange in self._exchanges(one, other))
 
-    def _exchange(self, only: tuple[int, int] | None) -> bool:
-        """Make the best exchange of the longest or the shortest day. False if none helps."""
-        for exchange in self._best_exchanges(only)[:TRIED]:
+    def _exchange(self, exchanges: Iterable[_Exchange]) -> bool:
+        """Make the first of these exchanges that helps. False if none does."""
+        for exchange in exchanges:
             places = [exchange.one, exchange.other]
             pair = [
                 self._changed(self.routes[exchange.one], exchange.given, exchange.taken),
@@ -120,12 +141,23 @@ class _Days:
         gain_s = self._excess_s(days_s).sum() - self._excess_s(my_days_s) - self._excess_s(their_days_s)
         solves = self._solves([one, other], my_days_s, their_days_s)
         scores = my_days_s + their_days_s - days_s.sum() + NEW_CHANGE_S * (~self._is_touched[[one, other]]).sum()
+        scores += self._splits_added_s(mine, theirs)
         scores -= np.where(solves, SOLVED_S, EXCESS_WEIGHT * gain_s)
         scores[(gain_s <= 0) & ~solves] = np.inf
         for flat in np.argsort(scores, axis=None, kind="stable")[:TRIED_PER_PAIR]:
             given, taken = divmod(int(flat), len(theirs) + 1)
             if np.isfinite(score := scores[given, taken]):
                 yield _Exchange(score, one, other, (0, *mine)[given], (0, *theirs)[taken])
+
+    def _splits_added_s(self, mine: Route, theirs: Route) -> Floats | float:
+        """By the pylon that each route gives. The first row and column are for none."""
+        if not self._problem.keeps_sections:
+            return 0.0
+        links = self._problem.links_between
+        across = np.pad(links(mine, theirs), (1, 0))
+        given = np.r_[0, links(mine, mine).sum(axis=1)] - across.sum(axis=1)
+        taken = np.r_[0, links(theirs, theirs).sum(axis=1)] - across.sum(axis=0)
+        return np.asarray(self._problem.split_s * (given[:, None] + taken + 2 * across))
 
     def _solves(self, places: list[int], one_s: Floats, other_s: Floats) -> Mask:
         """Whether all days are within the limits, if the two routes at these places take these times."""

@@ -5,6 +5,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -27,6 +28,9 @@ class Problem:
     workday_s: float
     balance_s: float | None  # the most that the longest day may exceed the shortest; None is off
     teams: int | None = None  # exactly this many, instead of the fewest
+    # Pairs of nodes that follow each other on a line. Two halts may have several such pairs.
+    neighbours: NDArray[np.int64] = field(default_factory=lambda: np.zeros((0, 2), np.int64))
+    split_s: float = 0.0  # the price of each such pair that lies in two routes. It is no part of any day
 
     @property
     def pylon_count(self) -> int:
@@ -65,8 +69,34 @@ class Problem:
         """A new matrix of each leg's travel plus the inspection at its end. A day is the sum of its legs in it."""
         return self.travel_s + self.inspect_s
 
-    def rank_of(self, routes: Iterable[Route]) -> Rank:
-        return rank(self, [self.day_of(route) for route in routes])
+    @property
+    def keeps_sections(self) -> bool:
+        return self.split_s > 0 and len(self.neighbours) > 0
+
+    @cached_property
+    def neighbours_of(self) -> NDArray[np.int64]:
+        """A row for each node: its line neighbours, and then zeros, of which every row has at least one."""
+        nodes, others = np.vstack([self.neighbours, self.neighbours[:, ::-1]]).T
+        order = np.argsort(nodes, kind="stable")
+        nodes, others = nodes[order], others[order]
+        places = np.arange(len(nodes)) - np.searchsorted(nodes, nodes)
+        table = np.zeros((len(self.inspect_s), places.max(initial=-1) + 2), np.int64)
+        table[nodes, places] = others
+        return table
+
+    def links_between(self, pylons: Sequence[int], others: Sequence[int]) -> NDArray[np.int64]:
+        """For each of the pylons and each of the others, how many pairs of line neighbours they make."""
+        return np.asarray((self.neighbours_of[list(pylons), :, None] == np.array(others, np.int64)).sum(axis=1))
+
+    def splits_s(self, routes: Iterable[Route]) -> float:
+        """The price of the line neighbours that these routes part. The pylons in none count as one more route."""
+        route_of = np.zeros(len(self.inspect_s), np.int64)
+        for number, route in enumerate(routes, 1):
+            route_of[list(route)] = number
+        return self.split_s * int(np.count_nonzero(np.diff(route_of[self.neighbours])))
+
+    def rank_of(self, routes: Sequence[Route]) -> Rank:
+        return rank(self, [self.day_of(route) for route in routes], splits_s=self.splits_s(routes))
 
     def overtime_of(self, days_s: Sequence[float]) -> float:
         return rank(self, days_s).overtime_s
@@ -78,7 +108,19 @@ class Problem:
         """The problem on these nodes alone, the office first, with new numbers."""
         if list(nodes) == list(range(len(self.inspect_s))):
             return self
-        return replace(self, travel_s=self.travel_s[np.ix_(nodes, nodes)], inspect_s=self.inspect_s[list(nodes)])
+        return replace(
+            self,
+            travel_s=self.travel_s[np.ix_(nodes, nodes)],
+            inspect_s=self.inspect_s[list(nodes)],
+            neighbours=neighbours_among([(node,) for node in nodes[1:]], self.neighbours.tolist()),
+        )
+
+
+def neighbours_among(groups: Iterable[Iterable[int]], pairs: Iterable[Sequence[int]]) -> NDArray[np.int64]:
+    """The pairs that join two of these groups, by the groups' numbers from 1."""
+    number = {member: place for place, group in enumerate(groups, 1) for member in group}
+    found = [(number[a], number[b]) for a, b in pairs if a in number and b in number and number[a] != number[b]]
+    return np.array(found, np.int64).reshape(-1, 2)
 
 
 def _from_office_s(travel_s: NDArray[np.float64], inspect_s: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -114,6 +156,7 @@ class Plan:
     balance_price_s: float = 0.0  # total time over the best unbalanced plan seen with as many teams
     search_s: float = 0.0  # wall time of the search, without compilation and bounds
     theorem_teams: tuple[int, ...] = ()  # by the paper's methods: Theorem 1's candidates for the number of teams
+    sections_price_s: float = 0.0  # total time over the best plan seen that is as good but for its sections
 
     @classmethod
     def of(cls, problem: Problem, routes: Iterable[Route]) -> "Plan":

@@ -14,6 +14,7 @@ import numpy as np
 from ..errors import InputError
 from ..planning.ranking import Goal
 from .exchanges import within_limits
+from .line_order import in_line_order
 from .ordering import best_order
 from .problem import PADDING_S, Plan, Problem, Route
 from .roster import area_gaps
@@ -57,10 +58,14 @@ def repair(problem: Problem, earlier: EarlierPlan, search: Search, *, seed: int 
         reason = None
     if set(routes) != set(patched):
         reason = _gain(limits, routes, patched) or reason or "overtime"
+    routes = in_line_order(limits, routes, kept=[route for route in routes if _is_as_published(route, earlier)])
     days_s = tuple(map(problem.day_of, routes))
-    least_total_s = sum(found.days_s) - found.balance_price_s if len(routes) == len(found.routes) else math.inf
-    price_s = max(0.0, sum(days_s) - least_total_s) if found.balance_price_s else 0.0
-    return Repair(replace(found, routes=tuple(routes), days_s=days_s, balance_price_s=price_s), reason)
+    # What these routes take beyond the search's shortest goes to the sections, as far as its own did, and the balance.
+    over_s = max(0.0, sum(days_s) - sum(found.days_s) + found.sections_price_s + found.balance_price_s)
+    over_s = over_s if len(routes) == len(found.routes) else 0.0
+    sections_s = min(over_s, found.sections_price_s)
+    plan = replace(found, routes=tuple(routes), days_s=days_s, sections_price_s=sections_s)
+    return Repair(replace(plan, balance_price_s=over_s - sections_s if found.balance_price_s else 0.0), reason)
 
 
 def patch(problem: Problem, earlier: Sequence[Route]) -> list[Route]:
@@ -71,12 +76,22 @@ def patch(problem: Problem, earlier: Sequence[Route]) -> list[Route]:
     placed = {0, *(pylon for route in routes for pylon in route)}
     for pylon in (node for node in np.flatnonzero(fits_alone).tolist() if node not in placed):
         places = [(*problem.cheapest_insertion(route, pylon), place) for place, route in enumerate(routes)]
+        places = [(added_s - _joined_s(problem, pylon, longer), longer, place) for added_s, longer, place in places]
         added_s, longer, place = min(places, default=(math.inf, (), 0))
         if math.isfinite(added_s):
             routes[place] = longer
         else:
             routes.append((pylon,))
     return [best_order(problem.travel_s, route, tolerance_s=PADDING_S) for route in routes]
+
+
+def _joined_s(problem: Problem, pylon: int, route: Route) -> float:
+    return problem.split_s * sum(other in route for other in problem.neighbours_of[pylon].tolist())
+
+
+def _is_as_published(route: Route, earlier: EarlierPlan) -> bool:
+    """Whether its crew has been handed this order, perhaps with more pylons."""
+    return any(route == tuple(filter(route.__contains__, old)) for old in earlier.routes if route[0] in old)
 
 
 def _takes(problem: Problem, route: Route, day_s: float) -> bool:
@@ -119,7 +134,8 @@ def _gain(problem: Problem, new: Sequence[Route], old: Sequence[Route]) -> Reaso
         return "pylons"
     if problem.teams not in (None, len(old)):
         return "teams_asked" if new else None
-    return problem.rank_of(new).gain_over(problem.rank_of(old), least_s=PADDING_S, least_share=WORTHWHILE_SHARE)
+    plain = replace(problem, split_s=0)  # whole sections alone are no reason
+    return plain.rank_of(new).gain_over(plain.rank_of(old), least_s=PADDING_S, least_share=WORTHWHILE_SHARE)
 
 
 def _regrouped_areas(problem: Problem, routes: list[Route], unchanged: set[Route], seed: int) -> Iterator[list[Route]]:

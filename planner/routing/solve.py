@@ -12,6 +12,7 @@ from ..messages import Message
 from ..progress import SILENT, Progress
 from .bounds.floors import Counting
 from .bounds.prove import prove_bounds, quick_bounds
+from .line_order import in_line_order
 from .problem import LeftOut, Method, Plan, Problem, Route
 from .search.phases import search
 from .verify import verify
@@ -52,6 +53,7 @@ def solve(
         return Plan((), (), unplanned=unplanned)
     if method == "search":
         found, counting = _by_search(core, contraction, _renumbered(start, nodes), seconds, effort, seed, progress)
+        found = _ordered(core, found)
     else:
         found, counting = _by_paper(core, contraction, method, seconds, seed, progress), None
     _check_legs(core, found.routes)
@@ -131,6 +133,16 @@ def _by_search(
     first, _ = searched(contraction.problem(), contraction.contracted(start), CONTRACTED_SHARE)
     found, counting = searched(problem, contraction.expanded(first.routes), 1 - CONTRACTED_SHARE)
     return replace(found, search_s=first.search_s + found.search_s), counting
+
+
+def _ordered(problem: Problem, plan: Plan) -> Plan:
+    """In line order, whose seconds belong to the price of whole sections."""
+    if not problem.keeps_sections or math.isinf(total_s := sum(map(problem.day_of, plan.routes))):
+        return plan
+    started, ordered = time.monotonic(), Plan.of(problem, in_line_order(problem, plan.routes))
+    price_s = max(0.0, plan.sections_price_s + sum(ordered.days_s) - total_s)
+    search_s = plan.search_s + time.monotonic() - started
+    return replace(ordered, balance_price_s=plan.balance_price_s, sections_price_s=price_s, search_s=search_s)
 
 
 def _by_paper(

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from .problem import Problem, Route
+from .problem import Problem, Route, neighbours_among
 
 ATTEMPTS = 24  # each starts with the pylons that the last one missed
 SHUNNED_SHARE = 0.3  # of the free pylons, which later attempts avoid at random, so that they find other routes
@@ -74,7 +74,8 @@ class Contraction:
             whole.inspect_s[list(part)].sum() + whole.travel_s[list(part[:-1]), list(part[1:])].sum()
             for part in self.parts
         ]
-        return replace(whole, travel_s=travel_s, inspect_s=np.array([0.0, *stays_s]))
+        neighbours = neighbours_among(self.parts, whole.neighbours.tolist())
+        return replace(whole, travel_s=travel_s, inspect_s=np.array([0.0, *stays_s]), neighbours=neighbours)
 
     def contracted(self, routes: Sequence[Route]) -> list[Route]:
         """Each part takes the place of its first pylon."""

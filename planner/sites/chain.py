@@ -13,13 +13,13 @@ _U_TURN_COSINE = -0.7  # a turn of 135° or more
 
 
 def length_m(order: list[int], places: Places) -> float:
-    return float(_norms(np.diff(places[order], axis=0)).sum())
+    return float(norms(np.diff(places[order], axis=0)).sum())
 
 
 def u_turns(order: list[int], places: Places) -> list[int]:
     """Where in `order` the chain turns back."""
     spans = np.diff(places[order], axis=0)
-    lengths_m = _norms(spans)
+    lengths_m = norms(spans)
     is_sharp = (spans[:-1] * spans[1:]).sum(axis=1) < _U_TURN_COSINE * lengths_m[:-1] * lengths_m[1:]
     return [int(turn) + 1 for turn in np.flatnonzero(is_sharp)]
 
@@ -41,8 +41,8 @@ def fix_u_turns(order: list[int], places: Places) -> list[int]:
 
 def insert_cheapest(order: list[int], place: int, places: Places) -> list[int]:
     """The chain with `place` where it adds the least length."""
-    reach_m = _norms(places[order] - places[place])
-    between_m = reach_m[:-1] + reach_m[1:] - _norms(np.diff(places[order], axis=0))
+    reach_m = norms(places[order] - places[place])
+    between_m = reach_m[:-1] + reach_m[1:] - norms(np.diff(places[order], axis=0))
     slot = int(np.argmin(np.concatenate([reach_m[:1], between_m, reach_m[-1:]])))
     return [*order[:slot], place, *order[slot:]]
 
@@ -57,7 +57,7 @@ def shortest_chain(places: Places) -> list[int]:
     return order if order[0] < order[-1] else order[::-1]
 
 
-def _norms(vectors: Places) -> NDArray[np.float64]:
+def norms(vectors: Places) -> NDArray[np.float64]:
     return np.asarray(np.sqrt((vectors**2).sum(axis=-1)))
 
 
@@ -103,9 +103,9 @@ def _reverse_stretches(order: list[int], places: Places) -> list[int]:
     for first in range(len(chain) - 1):
         rest = places[chain[first:]]
         # For each possible last place of the stretch, what changes at its far side and then at its near side.
-        gain_m = np.append(_norms(np.diff(rest, axis=0)) - _norms(rest[1:] - rest[0]), 0.0)
+        gain_m = np.append(norms(np.diff(rest, axis=0)) - norms(rest[1:] - rest[0]), 0.0)
         if first:
-            from_before_m = _norms(rest - places[chain[first - 1]])
+            from_before_m = norms(rest - places[chain[first - 1]])
             gain_m += from_before_m[0] - from_before_m
         last = first + int(np.argmax(gain_m))
         if gain_m.max() > 0.01:

@@ -17,28 +17,33 @@ _UNNUMBERED_SLACK = 1.2
 _LARGEST_TOWER_NUMBER = 99_999  # above this, ids come from a database
 _LARGEST_USUAL_STEP = 10
 
-_NameKey = tuple[tuple[int, int, str], ...]
+NameKey = tuple[tuple[int, int, str], ...]
 
 
 def line_orders(pylons: Sequence[Pylon]) -> dict[str, list[int]]:
-    """For each line, also those in `Pylon.also`, the 0-based positions of its pylons from one end to the other."""
+    """For each line, also those in `Pylon.also`, the 0-based positions of its pylons in one chain, branches and all."""
+    places = earth_centred_m([pylon.position.lon for pylon in pylons], [pylon.position.lat for pylon in pylons])
+    orders = {}
+    for line, members in names_by_line(pylons).items():
+        positions = list(members)
+        orders[line] = [positions[member] for member in order_of(list(members.values()), places[positions])]
+    return orders
+
+
+def names_by_line(pylons: Sequence[Pylon]) -> dict[str, dict[int, str]]:
+    """Each line's pylons by their 0-based positions, with the names that this line gives them, in one spelling."""
     names: dict[str, dict[int, str]] = defaultdict(dict)
     for position, pylon in enumerate(pylons):
         for circuit in (pylon.id, *pylon.also):
             names[circuit.line].setdefault(position, unicodedata.normalize("NFKC", circuit.name).casefold())
-    places = earth_centred_m([pylon.position.lon for pylon in pylons], [pylon.position.lat for pylon in pylons])
-    orders = {}
-    for line, members in names.items():
-        positions = list(members)
-        orders[line] = [positions[member] for member in _order(list(members.values()), places[positions])]
-    return orders
+    return names
 
 
-def _order(names: list[str], places: Places) -> list[int]:
+def order_of(names: list[str], places: Places) -> list[int]:
     by_name = _order_by_name(names, places)
     by_position = shortest_chain(places)
     shortest_m = length_m(by_position, places)
-    if _are_tower_numbers(names) and length_m(by_name, places) <= _NUMBERED_SLACK * shortest_m:
+    if are_tower_numbers(names) and length_m(by_name, places) <= _NUMBERED_SLACK * shortest_m:
         return by_name
     # Database ids and row order often follow the line, but a tower added later sits out of place and shows as a U-turn.
     for order in (list(range(len(names))), by_name):
@@ -52,7 +57,7 @@ def _is_numbered(name: str) -> bool:
     return not name.startswith(INVENTED_NAME_PREFIX) and re.search(r"\d", name) is not None
 
 
-def _are_tower_numbers(names: list[str]) -> bool:
+def are_tower_numbers(names: list[str]) -> bool:
     """Whether most names hold a small number that goes up in small steps."""
     numbers = [[int(digits) for digits in re.findall(r"\d{1,18}", name)] for name in names if _is_numbered(name)]
     if 2 * len(numbers) <= len(names) or median(map(max, numbers)) > _LARGEST_TOWER_NUMBER:
@@ -70,7 +75,7 @@ def _order_by_name(names: list[str], places: Places) -> list[int]:
     if 2 * len(numbered) <= len(names):
         return list(range(len(names)))
     plain, prefixed = (
-        sorted(numbered, key=lambda member: _name_key(names[member], prefix=prefix)) for prefix in (False, True)
+        sorted(numbered, key=lambda member: name_key(names[member], prefix=prefix)) for prefix in (False, True)
     )
     order = fix_u_turns(prefixed if length_m(prefixed, places) < length_m(plain, places) else plain, places)
     for member in sorted(set(range(len(names))) - set(numbered)):
@@ -78,7 +83,7 @@ def _order_by_name(names: list[str], places: Places) -> list[int]:
     return order
 
 
-def _name_key(name: str, *, prefix: bool) -> _NameKey:
+def name_key(name: str, *, prefix: bool) -> NameKey:
     """Sorts 2 < 10 < 12 < 12A < 12+1. With `prefix`, A9 comes before B1."""
     name = re.sub(r"[#号號杆塔\s]", "", name)
     if not prefix:

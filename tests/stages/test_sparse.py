@@ -78,7 +78,7 @@ def test_a_few_scattered_pylons_left_do_not_get_a_team_each(settled, folder):
     assert [len(team.stops) for team in plan.teams] == [4]
     assert "did not buy" in plan.warnings[-1]
     assert not settled[0].pairs
-    assert folder.plan(done="done.csv", teams=1).total_seconds == plan.total_seconds
+    assert folder.replan(done="done.csv", teams=1).total_seconds == plan.total_seconds
 
 
 def test_a_quota_that_ends_between_rounds_loses_nothing(tmp_path):

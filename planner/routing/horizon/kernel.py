@@ -33,6 +33,8 @@ class Prices(NamedTuple):
     movable: Integers  # the pylons that may change their route, the most urgent first
     urgency: Integers  # by node: its place in `movable`, or NOWHERE
     near: Integers  # by place in `movable`: the nearest movable pylons, itself first
+    beside: Integers  # by node: its line neighbours, and then zeros
+    split_s: float  # of two neighbours in different routes, or of one that is planned while the other is not
 
 
 class Routes(NamedTuple):
@@ -164,7 +166,8 @@ def _remove(prices: Prices, routes: Routes, scratch: Scratch, pylon: int) -> Non
 @inner_kernel
 def _insert(prices: Prices, routes: Routes, scratch: Scratch, pylon: int) -> None:
     """Where it costs least: in a route, in a new route on a day with a free crew, or nowhere."""
-    least, chosen, chosen_place, empty = prices.omission[pylon], NOWHERE, 0, NOWHERE
+    least = prices.omission[pylon] - _joined_price(prices, routes, scratch, pylon, NOWHERE)
+    chosen, chosen_place, empty = NOWHERE, 0, NOWHERE
     for route in range(len(routes.days)):
         if not prices.is_open[route]:
             continue
@@ -172,6 +175,7 @@ def _insert(prices: Prices, routes: Routes, scratch: Scratch, pylon: int) -> Non
             empty = route if empty == NOWHERE or route == prices.home[pylon] else empty
             continue
         price = _visit_price(prices, pylon, route, routes.days[route])
+        price -= _joined_price(prices, routes, scratch, pylon, route)
         if price < least:
             added_s, place = _best_place(prices, routes, route, pylon)
             load_s = routes.loads_s[route]
@@ -220,6 +224,17 @@ def _visit_price(prices: Prices, pylon: int, route: int, day: int) -> float:
 
 
 @inner_kernel
+def _joined_price(prices: Prices, routes: Routes, scratch: Scratch, pylon: int, route: int) -> float:
+    """What the pylon saves by its neighbours in this route. One that the step may still place is in none."""
+    price = 0.0
+    for place in range(prices.beside.shape[1] - 1):
+        other = prices.beside[pylon, place]
+        if other and routes.route_of[other] == route and not (route == NOWHERE and scratch.is_taken[other]):
+            price += prices.split_s
+    return price
+
+
+@inner_kernel
 def _load_price(prices: Prices, load_s: float) -> float:
     return load_s - FULLNESS * min(load_s, prices.workday_s) ** 2 / prices.workday_s
 
@@ -243,6 +258,11 @@ def _price_change(prices: Prices, now: Routes, trial: Routes, scratch: Scratch, 
     for place in range(taken):
         pylon = scratch.pylons[place]
         change += prices.omission[pylon] * (int(trial.route_of[pylon] == NOWHERE) - int(now.route_of[pylon] == NOWHERE))
+        for column in range(prices.beside.shape[1] - 1):
+            other = prices.beside[pylon, column]
+            if other and (other < pylon or not scratch.is_taken[other]):  # each pair once
+                was_split = now.route_of[other] != now.route_of[pylon]
+                change += prices.split_s * (int(trial.route_of[other] != trial.route_of[pylon]) - int(was_split))
     return change
 
 

@@ -16,6 +16,7 @@ STEPS_PER_PYLON = 300
 LEAST_STEPS, MOST_STEPS = 3_000, 150_000
 STEPS_PER_SECOND = 15_000  # a cautious forecast for one of a plan's three runs, which turns `seconds` into steps
 HOT_SHARE, COLD_SHARE = 0.01, 0.0002  # of the workday
+MOST_SPLIT_SHARE = 0.1  # of the workday, so that no section is worth a spare day
 _NO_ROUTE_S = 1e9
 
 
@@ -106,7 +107,12 @@ class Placing:
             crews = np.r_[start.used[: demand.days], np.full(len(self.draft_days), demand.crews)]
             omission[start.route_of != NOWHERE] = BARRED  # so that none gives way to a pylon of the drafts
         crew_day, near = CREW_DAY_PRICE * workday_s, _nearest(leg_s, movable)
-        return Prices(leg_s, visit, omission, move, home, crew_day, workday_s, crews, is_open, movable, urgency, near)
+        # Sections count only once the crew-days are settled, so that they can cost none, nor a due date.
+        split_s = min(demand.problem.split_s, MOST_SPLIT_SHARE * workday_s) if self.draft_days else 0.0
+        sections = demand.problem.neighbours_of, float(split_s)
+        return Prices(
+            leg_s, visit, omission, move, home, crew_day, workday_s, crews, is_open, movable, urgency, near, *sections
+        )
 
 
 def _nearest(leg_s: Floats, pylons: Integers) -> Integers:

@@ -1,13 +1,13 @@
 """From the due dates and the routes that were published to the routes of the coming days."""
 
-from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from ...planning.ranking import Rank, rank
-from ..exchanges import within_limits
+from ..exchanges import rejoined, within_limits
+from ..line_order import in_line_order
 from ..ordering import best_order
 from ..problem import PADDING_S
 from ..repair import Reason
@@ -37,8 +37,12 @@ def plan_days(
     if regrouped := _regrouped(placing, routes, fitted):
         routes, reason = regrouped
         reasons.append(reason)
-    routes = _filled(placing, routes, fitted)
-    return _balanced(demand, routes, fitted), reasons
+    found, uneven = _balanced(demand, _filled(placing, routes, fitted), fitted)
+    if uneven and demand.problem.keeps_sections:  # whole sections must not cost the balance
+        plain = replace(placing, demand=replace(demand, problem=replace(demand.problem, split_s=0)))
+        other, less = _balanced(demand, _filled(plain, routes, fitted), fitted)
+        found = other if less < uneven else found
+    return found, reasons
 
 
 def days_late(demand: Demand, routes: Iterable[DayRoute]) -> dict[int, int]:
@@ -51,32 +55,6 @@ def days_late(demand: Demand, routes: Iterable[DayRoute]) -> dict[int, int]:
 def without_late_routes(demand: Demand, routes: Iterable[DayRoute]) -> list[DayRoute]:
     """What is still kept when the planning settings change: the fixed routes on which no pylon is late."""
     return [each for each in routes if each.is_fixed and all(demand.last_day[list(each.stops)] >= each.day)]
-
-
-def crews_needed(
-    demand: Demand, routes: Sequence[DayRoute], *, seed: int = 0, seconds: float | None = None
-) -> int | None:
-    """The fewest crews found with which only the pylons that are overdue already are late, and done on the first day.
-
-    None if no number would do.
-    """
-    soonest_date = demand.dates[min(demand.first_open_day, demand.days)]
-
-    def keeps_up(planned: Sequence[DayRoute]) -> bool:
-        return all(late + demand.due[pylon] <= soonest_date for pylon, late in days_late(demand, planned).items())
-
-    def would_do(crews: int) -> bool:
-        more, kept = replace(demand, crews=crews), without_late_routes(demand, routes)
-        return keeps_up(plan_days(more, kept, seed=seed, seconds=seconds)[0])
-
-    if keeps_up(routes):
-        return demand.crews
-    too_few, enough = demand.crews, demand.crews + 1
-    while not would_do(enough):
-        if enough > demand.crews + demand.is_due.sum():
-            return None
-        too_few, enough = enough, 2 * enough
-    return too_few + 1 + bisect_left(range(too_few + 1, enough), True, key=would_do)
 
 
 def _pylons(routes: Iterable[DayRoute]) -> set[int]:
@@ -153,17 +131,24 @@ def _filled(placing: Placing, routes: list[DayRoute], kept: Sequence[DayRoute]) 
     return found[: len(kept)] + [route for route in found[len(kept) :] if filling.is_wanted[list(route.stops)].any()]
 
 
-def _balanced(demand: Demand, routes: list[DayRoute], kept: Sequence[DayRoute]) -> list[DayRoute]:
-    """Every route in its best order, and the new ones in balance: all of them, or else those of each day."""
-    problem = demand.problem
-    ordered = [
-        route if route in kept else route._replace(stops=best_order(problem.travel_s, route.stops)) for route in routes
-    ]
+def _balanced(demand: Demand, routes: list[DayRoute], kept: Sequence[DayRoute]) -> tuple[list[DayRoute], int]:
+    """Every route in a good order, and the new ones in balance: all of them, or else those of each day.
+
+    The number counts the misses: one for all the new routes together, and one for each day.
+    """
+    ordered = [route if route in kept else _in_order(demand, route) for route in routes]
     old, new = [route for route in ordered[: len(kept)] if route.stops], ordered[len(kept) :]
-    if even := _evened(demand, new):
-        return old + even
-    by_day = ([route for route in new if route.day == day] for day in sorted({route.day for route in new}))
-    return old + [route for own in by_day for route in _evened(demand, own) or own]
+    if (even := _evened(demand, new)) is not None:
+        return old + even, 0
+    by_day = [[route for route in new if route.day == day] for day in sorted({route.day for route in new})]
+    evened = [_evened(demand, own) for own in by_day]
+    new = [route for own, even in zip(by_day, evened, strict=True) for route in even or own]
+    return old + new, 1 + evened.count(None)
+
+
+def _in_order(demand: Demand, route: DayRoute) -> DayRoute:
+    (stops,) = in_line_order(demand.problem, [best_order(demand.problem.travel_s, route.stops)])
+    return route._replace(stops=stops)
 
 
 def _evened(demand: Demand, new: Sequence[DayRoute]) -> list[DayRoute] | None:
@@ -173,5 +158,8 @@ def _evened(demand: Demand, new: Sequence[DayRoute]) -> list[DayRoute] | None:
         latest[list(route)] = np.maximum(latest[list(route)], day)
     days = np.array([route.day for route in new], np.int64)
     may_join = (days <= latest[:, None]) & (demand.is_due[:, None] | ~demand.is_too_early(days))
-    even = within_limits(demand.problem, [route.stops for route in new], range(len(new)), may_join)
-    return [route._replace(stops=stops) for route, stops in zip(new, even, strict=True)] if even else None
+    before = [route.stops for route in new]
+    if (even := within_limits(demand.problem, before, range(len(new)), may_join)) is None:
+        return None
+    ordered = in_line_order(demand.problem, rejoined(demand.problem, even, may_join), kept=before)
+    return [route._replace(stops=stops) for route, stops in zip(new, ordered, strict=True)]

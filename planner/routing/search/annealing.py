@@ -68,6 +68,7 @@ def anneal(
     chains = [_informed_chain(context, problem, routes) for _ in range(chain_count)]
     heat = min(heat, max(tuning.least_heat, allowance.steps / (tuning.full_heat_steps_per_pylon * pylons)))
     hot_s, cold_s = _temperatures_s(context, routes)
+    strictness *= max(1.0, problem.split_s / hot_s)  # or no step could afford a split, and no penalty outweigh one
     cooling = replace(
         _cooling(context, hot_s * strictness * heat, cold_s * strictness, strictness),
         enough_teams=len(routes) if until_valid else until_teams or 0,

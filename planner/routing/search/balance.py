@@ -1,4 +1,4 @@
-"""The phases that keep the number of teams: balancing and shortening the days, and finding the price of balance."""
+"""The phases that keep the number of teams: balancing and shortening the days, and finding the prices."""
 
 import math
 from dataclasses import replace
@@ -32,6 +32,8 @@ def balance_days(context: Context, start: Candidate) -> Candidate:
         strict = annealed(best, tuning.strict_of_rest, tuning.strict_heat, tuning.strictness)
         best = better_in_best_order(context, best, strict)
         best = _fix_outliers(context, best, reserved=budget.left * outliers.reserved_before_main_of_rest)
+    if best.rank.keeps_limits:
+        best = context.price_splits(best)
     main = annealed(best, tuning.main_of_rest, heat=tuning.firm_main_heat if context.firm_workday else 1)
     best = better_in_best_order(context, best, main)
     best = _fix_outliers(context, best, reserved=budget.left * outliers.reserved_after_main_of_rest)
@@ -42,17 +44,39 @@ def balance_days(context: Context, start: Candidate) -> Candidate:
         best = better_in_best_order(context, best, polished)
         if best.rank <= polished.rank:  # reordering took nothing away
             break
-    return best
+    return best if context.problem.split_s == context.split_s else _join_sections(context, best)
 
 
-def balance_price_s(context: Context, best: Candidate) -> float:
-    """What balance adds to the shortest plan seen with as many teams. The rest of the budget looks for that plan."""
+def _join_sections(context: Context, best: Candidate) -> Candidate:
+    """For a plan that met its limits late or never: whole sections, with days no further apart than they are now."""
+    best, budget, tuning = context.price_splits(best), context.budget, context.parameters.sections
+    problem = context.problem
+    if problem.balance_s is not None and not best.rank.overtime_s:
+        problem = replace(problem, balance_s=problem.balance_s + best.rank.imbalance_s)
+    budget.extend(tuning.late_share)
+    joined = anneal(context, problem, best.routes, budget.left * tuning.late_of_rest, heat=tuning.late_heat)
+    return better_in_best_order(context, best, candidate_of(context.problem, context.tables, joined.routes))
+
+
+def sections_price_s(context: Context, best: Candidate) -> float:
+    """What whole sections add to the shortest plan that is otherwise as good. A short annealing looks for that plan."""
+    if not context.split_s or best.rank.teams == 1:
+        return 0.0
+    budget, tuning, context.problem = context.budget, context.parameters.sections, replace(context.problem, split_s=0)
+    problem, whole = context.problem, candidate_of(context.problem, context.tables, best.routes)
+    budget.extend(tuning.price_share)
+    found = anneal(context, problem, best.routes, budget.left * tuning.price_of_rest, heat=tuning.price_heat)
+    return max(0.0, whole.rank.cost_s - found.rank.cost_s) if found.rank <= whole.rank else 0.0
+
+
+def balance_price_s(context: Context, best: Candidate, total_s: float) -> float:
+    """How far `total_s` is above the shortest plan seen with as many teams. The rest of the budget looks for it."""
     teams, tuning = best.rank.teams, context.parameters.balance
     if context.problem.balance_s is None or best.rank.overtime_s > 0 or teams == 1:
         return 0.0
     unbalanced = replace(context.problem, balance_s=None, teams=teams)
     anneal(context, unbalanced, best.routes, context.budget.left * tuning.price_of_rest, heat=tuning.price_heat)
-    return max(0.0, best.rank.cost_s - context.least_total_s.get(teams, math.inf))
+    return max(0.0, total_s - context.least_total_s.get(teams, math.inf))
 
 
 def _fix_outliers(context: Context, best: Candidate, *, reserved: float) -> Candidate:

@@ -28,7 +28,7 @@ class Budget:
         self._seconds = seconds
         self._progress = progress
         self._started = time.perf_counter() if started is None else started
-        self._spent = 0.0
+        self._spent = self._shown = 0.0
 
     @property
     def elapsed_s(self) -> float:
@@ -49,6 +49,10 @@ class Budget:
         share = max(0.0, min(share, self.left))
         return Allowance(share, int(share * self.steps), None if self._seconds is None else share * self._seconds)
 
+    def extend(self, share: float) -> None:
+        """Add to a fixed amount of work. A time limit stays."""
+        self._spent -= share
+
     def set_aside(self, seconds: float) -> None:
         """Keep some of a time limit for work that cannot be stopped early."""
         if self._seconds is not None:
@@ -59,7 +63,8 @@ class Budget:
         self.report_progress()
 
     def report_progress(self) -> None:
-        self._progress.step(_LABEL, min(1 - self.left, _ALMOST_DONE), 1)
+        self._shown = max(self._shown, min(1 - self.left, _ALMOST_DONE))
+        self._progress.step(_LABEL, self._shown, 1)
 
     def close(self) -> None:
         self._progress.step(_LABEL, 1, 1)

@@ -23,7 +23,9 @@ def route_cost_s(tables: LegTables, route: Route) -> float:
 
 def candidate_of(problem: Problem, tables: LegTables, routes: Iterable[Route]) -> Candidate:
     used = tuple(route for route in routes if route)
-    return Candidate(used, rank(problem, [route_cost_s(tables, route) for route in used]))
+    return Candidate(
+        used, rank(problem, [route_cost_s(tables, route) for route in used], splits_s=problem.splits_s(used))
+    )
 
 
 def best_of(*plans: Candidate) -> Candidate:

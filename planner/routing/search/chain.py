@@ -56,6 +56,7 @@ def new_chain(
     state["workday_s"] = state["highest_cap_s"] = problem.workday_s
     state["balance_s"] = state["width_s"] = math.inf if problem.balance_s is None else problem.balance_s
     state["keep_teams"] = problem.teams is not None or problem.balance_s is not None
+    state["split_s"] = problem.split_s if problem.keeps_sections else 0
     set_window(chain, -NO_ROUTE_S, NO_ROUTE_S)
     state["overtime_weight"] = state["cap_weight"] = 1.0
     has_long_routes = len(pylons) > PROVEN_STOPS * len(routes)
@@ -108,7 +109,7 @@ def routes_of(chain: Chain, plan: int) -> list[Route]:
 
 def best_rank(chain: Chain) -> Rank:
     state = chain.state[0]
-    return Rank(state["best_overtime_s"], 0, state["best_teams"], state["best_imbalance_s"], state["best_total_s"])
+    return Rank(state["best_overtime_s"], 0, state["best_teams"], state["best_imbalance_s"], state["best_cost_s"])
 
 
 def least_total_s(chain: Chain) -> float:
@@ -122,11 +123,12 @@ def weights_of(chain: Chain) -> tuple[float, float]:
 
 
 def penalised_cost(chain: Chain, overtime_weight: float, window_weight: float) -> float:
-    """The current plan's total, plus its penalties at these weights."""
+    """The current plan's total and the price of its splits, plus its penalties at these weights."""
     state, days_s = chain.state[0], chain.day_s[CURRENT]
     overtime_s = np.maximum(days_s - state["workday_s"], 0).sum()
     outside_s = np.maximum(np.maximum(days_s - state["cap_s"], state["floor_s"] - days_s), 0).sum()
-    return float(days_s.sum() + overtime_weight * overtime_s + window_weight * outside_s)
+    splits_s = state["split_s"] * state["current_splits"]
+    return float(days_s.sum() + splits_s + overtime_weight * overtime_s + window_weight * outside_s)
 
 
 def set_window(chain: Chain, floor_s: float, cap_s: float) -> None:

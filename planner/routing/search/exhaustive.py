@@ -16,14 +16,18 @@ def try_every_grouping(problem: Problem) -> Plan:
     day_s = {group: min(problem.day_of(route), NO_ROUTE_S) for group, route in best_route.items()}
     longest_s = problem.workday_s if problem.teams is None else math.inf
     usable = {group for group in day_s if day_s[group] <= longest_s or group.bit_count() == 1}
+    # A split is a pair with one pylon outside the group, so each is counted by two groups.
+    splits_s = {group: problem.splits_s([best_route[group]]) / 2 for group in usable}
     ranked = [
-        (rank(problem, [day_s[group] for group in groups]), groups)
+        (rank(problem, [day_s[each] for each in groups], splits_s=sum(map(splits_s.__getitem__, groups))), groups)
         for groups in _groupings(2**problem.pylon_count - 1, usable)
         if problem.teams in (None, len(groups))
     ]
-    best, groups = min(ranked)
-    least_total_s = min(each._replace(imbalance_s=0) for each, _ in ranked).cost_s
-    return replace(Plan.of(problem, map(best_route.__getitem__, groups)), balance_price_s=best.cost_s - least_total_s)
+    best = Plan.of(problem, map(best_route.__getitem__, min(ranked)[1]))
+    by_time = [each._replace(cost_s=sum(map(day_s.__getitem__, groups))) for each, groups in ranked]
+    balanced_s, least_s = min(by_time).cost_s, min(each._replace(imbalance_s=0) for each in by_time).cost_s
+    sections_price_s = sum(min(each, NO_ROUTE_S) for each in best.days_s) - balanced_s
+    return replace(best, balance_price_s=balanced_s - least_s, sections_price_s=sections_price_s)
 
 
 def _best_routes(problem: Problem) -> dict[int, Route]:

@@ -26,7 +26,8 @@ def build_leg_tables(problem: Problem) -> LegTables:
     key = np.random.default_rng(0).integers(2**64, size=len(leg_s), dtype=np.uint64)
     remoteness_s = leg_s[0] + leg_s[:, 0] - least_added_s
     worth_s = _worth_s(least_added_s, remoteness_s, problem.workday_s)
-    return LegTables(leg_s, leg_into_s, near, arriving_s, least_added_s, remoteness_s, worth_s, key)
+    beside = problem.neighbours_of.astype(np.uint16)
+    return LegTables(leg_s, leg_into_s, near, arriving_s, least_added_s, remoteness_s, worth_s, key, beside)
 
 
 def _worth_s(work_s: Seconds, remoteness_s: Seconds, workday_s: float) -> Seconds:

@@ -192,6 +192,22 @@ class BalanceParameters(_Checked):
 
 
 @dataclass(frozen=True)
+class SectionParameters(_Checked):
+    """For whole sections. Their shares are added to the usual work, which the higher goals keep for themselves."""
+
+    # A higher price joins no more sections. It only heats the annealing, which then loses sight of the time.
+    most_split_s: float = _at_least(1, default=1800.0)
+    # For a plan that was not within its limits before the main annealing.
+    late_share: float = _fraction(0.08)
+    late_of_rest: float = _fraction(0.85)
+    late_heat: float = _fraction(0.5)
+    # An annealing that ignores sections, to learn their price.
+    price_share: float = _fraction(0.02)
+    price_of_rest: float = _fraction(0.6)
+    price_heat: float = _fraction(0.15)
+
+
+@dataclass(frozen=True)
 class OutlierParameters(_Checked):
     """For a day that stays outside the balance."""
 
@@ -232,6 +248,7 @@ class SearchParameters:
     fewer_teams: FewerTeamsParameters = FewerTeamsParameters()
     packing: PackingParameters = PackingParameters()
     balance: BalanceParameters = BalanceParameters()
+    sections: SectionParameters = SectionParameters()
     outliers: OutlierParameters = OutlierParameters()
     order: OrderParameters = OrderParameters()
 

@@ -13,7 +13,7 @@ import numpy as np
 from ...progress import Progress
 from ..bounds.floors import Counting, fewest_teams
 from ..problem import Plan, Problem, Route
-from .balance import balance_days, balance_price_s
+from .balance import balance_days, balance_price_s, sections_price_s
 from .budget import budget_for
 from .candidates import Candidate, candidate_of
 from .context import Context
@@ -50,11 +50,17 @@ def search(
         teams_bound = fewest_teams(counting.floors(problem.workday_s), problem.workday_s)
     teams = problem.teams or teams_bound
     budget = budget_for(problem.pylon_count, teams, seconds, effort, parameters.work, progress, started)
-    context = Context(problem, tables.result(), budget, np.random.default_rng(seed % 2**64), parameters)
+    random, split_s = np.random.default_rng(seed % 2**64), _split_s(problem, parameters)
+    context = Context(replace(problem, split_s=0), tables.result(), budget, random, parameters, split_s)
     best = _run_phases(context, start, teams_bound)
-    price_s = balance_price_s(context, best)
+    plan = replace(Plan.of(problem, best.routes), sections_price_s=sections_price_s(context, best))
+    plan = replace(plan, balance_price_s=balance_price_s(context, best, sum(plan.days_s) - plan.sections_price_s))
     budget.close()
-    return replace(Plan.of(problem, best.routes), balance_price_s=price_s, search_s=budget.elapsed_s), counting
+    return replace(plan, search_s=budget.elapsed_s), counting
+
+
+def _split_s(problem: Problem, parameters: SearchParameters) -> float:
+    return min(problem.split_s, parameters.sections.most_split_s) if problem.keeps_sections else 0.0
 
 
 def _run_phases(context: Context, start: Sequence[Route], teams_bound: int) -> Candidate:
@@ -69,5 +75,5 @@ def _run_phases(context: Context, start: Sequence[Route], teams_bound: int) -> C
     best = shorten_single_tour(context, best) if best.rank.teams == 1 else balance_days(context, best)
     start_is_complete = sum(map(len, start)) == problem.pylon_count and problem.teams in (None, len(start))
     if start_is_complete:  # the answer must be no worse than it
-        best = better_in_best_order(context, best, candidate_of(problem, context.tables, start))
+        best = better_in_best_order(context, best, candidate_of(context.problem, context.tables, start))
     return best

@@ -19,6 +19,7 @@ from ...project.records import STAGES, read_record
 from ...project.settings import HaltSettings, SearchSettings
 from ...reports.history import published_plans
 from ...routing.problem import Bounds, Problem
+from ...sites.branches import line_runs
 from ...travel.crawler import Crawler
 from ...travel.matrix import ESTIMATED, GIVEN, Matrix, assemble_matrix
 from ...travel.sparse.budget import allowance_after_change, sparse_budget
@@ -41,13 +42,16 @@ class _ProblemBuilder:
         self.spans = checked_spans(stage, survey).walk_s if stage.settings.walk_spans else {}
         self._stage, self._survey = stage, survey
         self.jobs = Jobs.of_pylons([pylon.inspect_s for pylon in survey.pylons], stage.settings.inspect)
+        self._runs = line_runs(survey.pylons)
         self._given = given_legs(stage, survey)
         self._calibration: Calibration | None = None
 
     def __call__(self, drives_s: NDArray[np.float32], unknown: NDArray[np.bool_]) -> tuple[Problem, NDArray[np.bool_]]:
         matrix = self._matrix(self._survey, drives_s, unknown)
         matrix = matrix.with_halt_time(self._stage.settings.halt_time, self._survey)
-        return routing_problem(matrix.travel_s(), self.jobs, self._stage.settings), matrix.source == ESTIMATED
+        return routing_problem(
+            matrix.travel_s(), self.jobs, self._stage.settings, self._runs
+        ), matrix.source == ESTIMATED
 
     def turn_to_halts(self, crawled_s: NDArray[np.float32]) -> Survey:
         """Choose halts, for which the office's drives are enough. From here on, the problem has a node for each."""

@@ -1,6 +1,7 @@
 """Elementary changes to a chain's TRIAL plan, and keeping or undoing them."""
 
 from ...compiled import inner_kernel
+from .splits import splits_of
 from .state import CURRENT, TRIAL, Chain, LegTables, unsigned_range
 
 
@@ -57,6 +58,7 @@ def insert(tables: LegTables, chain: Chain, pylon: int, team: int, after: int) -
     stops[size + 2] = 0
     chain.size[TRIAL, team] = size + 1
     chain.team_of[pylon] = team
+    chain.state[0].trial_splits += splits_of(tables, chain, pylon, team)
     touch(chain, team)
 
 
@@ -70,6 +72,7 @@ def remove(tables: LegTables, chain: Chain, team: int, first: int, count: int) -
     legs_s[first - 1] = bridge_s
     for place in range(first, first + count):
         change_s -= legs_s[place]
+        state.trial_splits -= splits_of(tables, chain, int(stops[place]), team)
         chain.team_of[stops[place]] = -1
         chain.removed[state.removed_count] = stops[place]
         state.removed_count += 1
@@ -102,5 +105,6 @@ def keep_or_undo(tables: LegTables, chain: Chain, keep: bool) -> None:
         if keep:
             copy_route(chain, team, TRIAL, CURRENT)
             chain.changed[team] = True
+    state.trial_splits = state.current_splits = state.trial_splits if keep else state.current_splits
     state.touched_count = 0
     state.removed_count = 0

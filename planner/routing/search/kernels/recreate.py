@@ -4,6 +4,7 @@ import numpy as np
 
 from ...compiled import inner_kernel
 from .edits import insert, move_team_to
+from .splits import split_cost_increase, splits_of
 from .state import (
     CURRENT,
     NO_ROUTE_S,
@@ -74,7 +75,7 @@ def recreate(tables: LegTables, chain: Chain, threshold: float) -> bool:
 def _least_cost_increase(chain: Chain) -> float:
     """TRIAL's cost over CURRENT's, without what further insertions may fix: missing legs and short days."""
     state = chain.state[0]
-    increase = 0.0
+    increase = split_cost_increase(chain)
     for index in range(state.touched_count):
         team = chain.teams[index]
         day_s = without_missing_legs(chain.day_s[TRIAL, team])
@@ -121,6 +122,10 @@ def _cheapest_place(tables: LegTables, chain: Chain, pylon: int) -> tuple[int, i
         room_s = np.inf if has_missing_leg else best_cost + credit - excess_cost(state, day_s + least_s)
         if room_s <= least_s:
             continue  # most teams are full, and are skipped here without a look at their route
+        splits_s = state.split_s * splits_of(tables, chain, pylon, team)
+        room_s, credit = room_s - splits_s, credit - splits_s
+        if room_s <= least_s:
+            continue
         added_s, after = _cheapest_in_route(tables, chain, pylon, team, room_s)
         if after >= 0:
             cost = added_s + excess_cost(state, day_s + without_missing_legs(added_s)) - credit

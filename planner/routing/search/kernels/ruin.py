@@ -4,6 +4,7 @@ import numpy as np
 
 from ...compiled import inner_kernel
 from .edits import measure, place_of, remove, touch
+from .splits import splits_around
 from .state import TRIAL, Chain, LegTables, random_below, uniform
 
 MEAN_REMOVED = 10  # stops in one step
@@ -101,15 +102,21 @@ def reconnect(tables: LegTables, chain: Chain, seed: int) -> int:
     joint = int(chain.stops[TRIAL, team, place + 1])
     if team == other_team:
         _rearrange(tables, chain, team, place, other_place)
+        measure(tables, chain, team)
     else:
+        # Only the splits between these two routes can change, and each is counted from both its ends.
+        ends = splits_around(tables, chain, team) + splits_around(tables, chain, other_team)
         if uniform(state) < 0.5:
             size = chain.size[TRIAL, other_team]
             reverse(chain, other_team, 1, size)
             other_place = size + 1 - other_place
         _swap_tails(chain, team, place + 1, other_team, other_place)
         measure(tables, chain, other_team)
+        measure(tables, chain, team)
         touch(chain, other_team)
-    measure(tables, chain, team)
+        state.trial_splits += (
+            splits_around(tables, chain, team) + splits_around(tables, chain, other_team) - ends
+        ) // 2
     touch(chain, team)
     return joint if joint else seed
 

@@ -20,6 +20,7 @@ CHAIN_STATE = np.dtype(
         ("workday_s", "f8"),
         ("balance_s", "f8"),  # inf when off
         ("keep_teams", "?"),  # no route may become empty
+        ("split_s", "f8"),  # the price of two line neighbours in different routes
         # What the annealing aims at. The window of allowed days runs from its floor to its cap. Each second of
         # overtime, and each second outside the window, costs its weight.
         ("highest_cap_s", "f8"),
@@ -43,11 +44,14 @@ CHAIN_STATE = np.dtype(
         ("best_overtime_s", "f8"),
         ("best_teams", "i8"),
         ("best_imbalance_s", "f8"),
-        ("best_total_s", "f8"),
+        ("best_cost_s", "f8"),
         ("least_total_s", "f8"),
         # Whether the current plan fits the workday, and whether its days fit the window's width.
         ("within_workday", "?"),
         ("within_width", "?"),
+        # The pairs of line neighbours that lie in different routes. A removed pylon is in no such pair.
+        ("trial_splits", "i8"),
+        ("current_splits", "i8"),
         # The lengths of the chain's work lists.
         ("removed_count", "i8"),
         ("touched_count", "i8"),
@@ -68,6 +72,7 @@ class LegTables(NamedTuple):
     remoteness_s: NDArray[np.float64]  # the round trip from the office, less `least_added_s`
     worth_s: NDArray[np.float64]  # `least_added_s`, plus the pylon's share of the round trip in a full day
     key: NDArray[np.uint64]  # random; the XOR over a route's pylons identifies the group
+    beside: NDArray[np.uint16]  # [pylon]: its line neighbours, then zeros
 
 
 class Chain(NamedTuple):

@@ -7,6 +7,7 @@ from .edits import copy_route, keep_or_undo, measure, touch
 from .local_search import improve_order
 from .recreate import open_teams, recreate
 from .ruin import pick_seed, reconnect, ruin
+from .splits import count_splits, split_cost_increase
 from .state import (
     BEST,
     CURRENT,
@@ -73,6 +74,8 @@ def _step(tables: LegTables, chain: Chain, kind: np.int64) -> bool:
             if chain.changed[team]:
                 measure(tables, chain, team)
                 touch(chain, team)
+        if kind == ADOPT:
+            count_splits(tables, chain)
         state.open_count = len(chain.teams)
         threshold = np.inf
     accepted = recreate(tables, chain, threshold + likely_waste_saving(chain))
@@ -99,7 +102,7 @@ def _cost_increase(tables: LegTables, chain: Chain) -> float:
         if state.firm_workday and _runs_overtime(tables, chain, team):
             return np.inf
         increase += day_cost(state, chain.day_s[TRIAL, team]) - day_cost(state, chain.day_s[CURRENT, team])
-    return increase + waste_cost_increase(tables, chain)
+    return increase + split_cost_increase(chain) + waste_cost_increase(tables, chain)
 
 
 @inner_kernel
@@ -128,11 +131,12 @@ def _update_best(chain: Chain, trusted: bool) -> bool:
     if state.window_fixed:  # a part is in balance with the rest of the plan only inside their common window
         imbalance_s = max(0.0, longest_s - state.cap_s) + max(0.0, state.floor_s - shortest_s)
         state.within_width = imbalance_s == 0
-    best = (state.best_overtime_s, state.best_teams, state.best_imbalance_s, state.best_total_s - NOISE_S)
-    better = (overtime_s, teams, imbalance_s, total_s) < best
+    cost_s = total_s + state.split_s * state.current_splits
+    best = (state.best_overtime_s, state.best_teams, state.best_imbalance_s, state.best_cost_s - NOISE_S)
+    better = (overtime_s, teams, imbalance_s, cost_s) < best
     if better and trusted:
         state.best_overtime_s, state.best_teams = overtime_s, teams
-        state.best_imbalance_s, state.best_total_s = imbalance_s, total_s
+        state.best_imbalance_s, state.best_cost_s = imbalance_s, cost_s
         for team in range(len(chain.teams)):
             if chain.changed[team]:
                 copy_route(chain, team, CURRENT, BEST)
