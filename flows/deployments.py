@@ -53,8 +53,7 @@ def free_name(project: Project, client: SyncPrefectClient) -> str:
 
 def deployments_of(project: Project, name: str, schedule: Schedule) -> list[Any]:
     """For `prefect.serve`: the pipeline, the crawl and the replan. The project's flags apply to every run."""
-    # A run needs the time zone too: just after midnight there, this machine's date may still be yesterday's.
-    chosen = project.flags.model_fields_set - (ServeSettings.model_fields.keys() - {"timezone"})
+    chosen = project.flags.model_fields_set - ServeSettings.model_fields.keys()
     parameters: dict[str, Any] = {"project": str(project.root)}
     if chosen:
         parameters["settings"] = part_of(project.flags, chosen).model_dump(mode="json")

@@ -112,6 +112,7 @@ class CampaignSettings(BaseModel):
 class ReportSettings(BaseModel):
     lang: Language = "en"
     start: kind.TimeOfDay = dt.time(8)
+    timezone: str | None = None
 
 
 class RunSettings(BaseModel):
@@ -121,7 +122,6 @@ class RunSettings(BaseModel):
 
 class ServeSettings(BaseModel):
     schedule: str = "0 5 * * *"
-    timezone: str | None = None
     port: int = Field(4200, ge=1, le=65535)
 
 

@@ -132,11 +132,11 @@ def test_a_new_plan_keeps_the_events_ids_so_that_it_replaces_them(folder, hostil
 
 
 def test_a_new_start_time_raises_the_sequence_at_once_and_events_have_the_projects_zone(tmp_path):
-    calendar = {"crews": 1, "from": "2027-03-01", "timezone": "Asia/Shanghai"}
+    calendar = {"crews": 1, "from": "2027-03-01"}
     project, seen = Folder(tmp_path, pylon_rows(2), provider="estimate", **calendar), []
     project.plan()
     for start in ("08:00", "07:00"):
-        project.stage(PublishStage, {"start": start}).publish()
+        project.stage(PublishStage, {"start": start, "timezone": "Asia/Shanghai"}).publish()
         seen += events(project.out / "plan/crew-1.ics")
     assert seen[0]["uid"] == seen[1]["uid"]
     assert seen[0]["sequence"] < seen[1]["sequence"]
