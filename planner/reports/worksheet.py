@@ -9,6 +9,7 @@ from openpyxl import Workbook
 from openpyxl.cell.cell import Cell
 from openpyxl.styles import Alignment, Border, Font, NamedStyle, PatternFill, Side
 from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.datavalidation import DataValidation
 from openpyxl.worksheet.hyperlink import Hyperlink as CellLink
 
 from .names import text_width, xml_text
@@ -78,6 +79,15 @@ class Rows:
     def freeze_columns(self, count: int) -> None:
         """Keeps them in view, with the rows so far."""
         self._sheet.freeze_panes = f"{get_column_letter(count + 1)}{self._row + 1}"
+
+    def leave_to_fill(self, column: int, kind: str, hint: str) -> None:
+        """Sets the format of all the column's further cells, and shows the hint when its top is selected."""
+        letter = get_column_letter(column)
+        self._sheet.column_dimensions[letter].number_format = _NUMBER_FORMATS[kind]
+        self._sheet.add_data_validation(
+            DataValidation(sqref=f"{letter}1:{letter}{self._row + 1}", showInputMessage=True, prompt=hint)
+        )
+        self._sheet.sheet_view.showGridLines = True
 
     def paragraph(self, *values: Value) -> None:
         """A row whose last value runs across the remaining columns. An empty one is left out."""
