@@ -15,6 +15,7 @@ export WINEPATH="C:\\users\\$USER\\python;C:\\users\\$USER\\python\\Library\\bin
 shift
 
 run() { # Python fails under Wine when a standard stream is a file, so all three are pipes
+    wine cmd /c exit >/dev/null 2>&1 # starts Wine's own services, which would otherwise keep these pipes open
     true | wine "C:\\users\\$USER\\python\\$1.exe" "${@:2}" 2>&1 | cat
 }
 

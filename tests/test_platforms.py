@@ -44,8 +44,8 @@ def test_without_the_engine_an_extract_is_refused_with_the_way_out(tmp_path, mon
 def test_every_path_reaches_osmium_through_the_one_function():
     """Any other way works here, and fails on Windows in a folder with Chinese letters."""
     opening = re.compile(r"osmium\.(?:io\.File|io\.Reader|FileProcessor)\(\s*(\w+)")
-    given = {name for path in ROOT.glob("planner/**/*.py") for name in opening.findall(path.read_text("utf-8"))}
-    assert given == {"osm_file", "native_path"}
+    sources = (path.read_text("utf-8") for path in ROOT.glob("planner/**/*.py") if path.name != "osm_file.py")
+    assert {name for source in sources for name in opening.findall(source)} == {"osm_file"}
 
 
 def test_a_helper_waits_for_its_parent_without_blocking_the_pipe():

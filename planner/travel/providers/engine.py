@@ -1,8 +1,10 @@
 """The embedded OSRM engine. It runs inside this process, so it opens no port and cannot outlive a run."""
 
+import sys
 import threading
 import weakref
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import chdir, contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,7 +12,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...geo.osm_file import native_path
 from ...geo.points import Point, rounded
 from ...messages import Message
 from ...progress import SILENT, Progress
@@ -20,6 +21,7 @@ from .vehicle import CAR, Vehicle
 
 # The profile adds more than this to a route's weight, and not to its time, for a private road or gate.
 PRIVATE_WEIGHT = 2500
+_CHANGING_FOLDER = threading.Lock()
 
 
 class Drive(NamedTuple):
@@ -91,9 +93,9 @@ class Engine(Provider):
                     algorithm=self._algorithm,
                     progress=self._progress,
                 )
-                self._loaded.append(
-                    _osrm().OSRM(storage_config=native_path(path), algorithm=self._algorithm, use_shared_memory=False)
-                )
+                with _ascii_name(path) as name:
+                    router = _osrm().OSRM(storage_config=name, algorithm=self._algorithm, use_shared_memory=False)
+                self._loaded.append(router)
             return self._loaded[0]
 
     def stops_near(self, point: Point, count: int) -> list[Point]:
@@ -141,6 +143,19 @@ class Engine(Provider):
             raise RefusedError(Message("providers.engine_error", error=error)) from None
         used = _locations(table["sources"]), _locations(table["destinations"])
         return Answer(_cells(table["durations"]), _cells(table["distances"]), *used)
+
+
+@contextmanager
+def _ascii_name(path: Path) -> Iterator[str]:
+    """On Windows, OSRM opens no other kind: it takes a name as UTF-8, and maps its files by the code page.
+
+    The working folder changes only while the graph is opened, and a project's own paths are absolute.
+    """
+    if sys.platform != "win32" or str(path).isascii():
+        yield str(path)
+    else:
+        with _CHANGING_FOLDER, chdir(path.parent):
+            yield path.name
 
 
 @cache
