@@ -20,6 +20,7 @@ _TEAM = {
     **dict.fromkeys(("return_seconds", "overtime_seconds"), "int64"),
     **_CALENDAR,
     **dict.fromkeys(("halt_seconds", "flight_seconds"), "int64"),
+    **{"crew_name": "str", "name": "str", "workday_seconds": "int64", "fixed": "bool"},
 }
 _STOP = {
     **{"team": "int64", "stop": "int64", **_SITE, **_CALENDAR, "by": "str"},
@@ -28,12 +29,13 @@ _STOP = {
     **{"drop_lon": "float64", "drop_lat": "float64", "driver_waits_at": "str", "source": "str", "walk_source": "str"},
     "due": "datetime64[s]",
     **{"halt": "int64", "flight": "Int64", "lunch_start_seconds": "Int64"},
+    **{"crew_name": "str", "pinned": "bool"},
 }
 
 
 def teams_frame(document: PlanDocument) -> "pd.DataFrame":
     """A row for each team. `pylons` is the number of its stops."""
-    return _frame((vars(team) | {"pylons": len(team.stops)} for team in document.teams), _TEAM)
+    return _frame((_team_row(document, team) for team in document.teams), _TEAM)
 
 
 def stops_frame(document: PlanDocument) -> "pd.DataFrame":
@@ -46,6 +48,10 @@ def sites_frame(sites: Iterable[Site]) -> "pd.DataFrame":
     return _frame(map(_site_row, sites), _SITE)
 
 
+def _team_row(document: PlanDocument, team: Team) -> dict[str, object]:
+    return vars(team) | {"pylons": len(team.stops), "workday_seconds": team.workday_seconds or document.workday_seconds}
+
+
 def _site_row(site: Site) -> dict[str, object]:
     return vars(site) | {"also": "; ".join(site.also)}
 
@@ -54,7 +60,7 @@ def _stop_row(team: Team, visit: Visit) -> dict[str, object]:
     return _site_row(visit.stop) | {
         "team": team.number,
         "stop": visit.order,
-        **{name: getattr(team, name) for name in _CALENDAR},
+        **{name: getattr(team, name) for name in (*_CALENDAR, "crew_name")},
         "finish_seconds": visit.finish_s,
         "walk_in_seconds": visit.walk_in_s,
         "walk_out_seconds": visit.stop.down_seconds,

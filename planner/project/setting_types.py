@@ -11,6 +11,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema
 
 from ..messages import Message
 from ..periods import parse_days
+from ..public_holidays import holiday_year
 from ..units import parse_duration, parse_share, parse_weekdays
 
 
@@ -68,6 +69,11 @@ def _weekdays(text: str) -> str:
     return text
 
 
+def _country(code: str) -> str:
+    holiday_year(code, dt.date.today().year)
+    return code.upper()
+
+
 def _date(text: str) -> dt.date:
     try:
         return dt.date.fromisoformat(text)
@@ -108,4 +114,5 @@ BaseUrl = Annotated[str, AfterValidator(_base_url), Placeholder("URL")]
 Address = Annotated[str, Placeholder("URL")]
 Folder = Annotated[Path, Placeholder("DIR")]
 Weekdays = Annotated[str, BeforeValidator(_place), AfterValidator(_weekdays), Placeholder("DAYS")]
+Country = Annotated[str, AfterValidator(_country), Placeholder("COUNTRY")]
 TimeOfDay = Annotated[dt.time, BeforeValidator(_time_of_day), WithJsonSchema({"type": "string"})]

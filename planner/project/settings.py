@@ -97,9 +97,12 @@ class LunchSettings(BaseModel):
 
 class CampaignSettings(BaseModel):
     done: Path | None = None
+    routes: Path | None = None
     crews: kind.Count | None = None
+    crew_list: Path | None = None
     first_day: dt.date | None = Field(None, alias="from")
     weekdays: kind.Weekdays = "mon-fri"
+    holidays: kind.Country | None = None
     days_off: kind.Dates = []
     extra_days: kind.Dates = []
     inspections: kind.Paths = []

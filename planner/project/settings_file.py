@@ -26,6 +26,8 @@ RIVALS = {
     "provider": ("osm",),
     "office": ("offices",),
     "offices": ("office",),
+    "crews": ("crew_list",),
+    "crew_list": ("crews",),
 }
 # Pydantic's names for its faults, and the first words of those that are about a type.
 _LIMIT_FAULTS = ("greater_than", "greater_than_equal", "less_than", "less_than_equal")

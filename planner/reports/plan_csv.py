@@ -32,6 +32,8 @@ def _rows(publication: Publication) -> pd.DataFrame:
     stops = stops_frame(document)
     planned = stops.assign(
         status="planned",
+        # For when the file comes back as --routes: it shows which rows were moved.
+        as_published="team " + stops["team"].astype("str") + " stop " + stops["stop"].astype("str"),
         date=stops["date"].dt.strftime("%Y-%m-%d"),
         arrive=stops["arrive_seconds"].map(clock),
         finish=stops["finish_seconds"].map(clock),
@@ -47,8 +49,7 @@ def _rows(publication: Publication) -> pd.DataFrame:
     rows = pd.concat([planned, unplanned, done, sites_frame(waiting).assign(status=statuses)], ignore_index=True)
     further = ["halt", "flight"] if document.halts or any(team.halt_seconds for team in document.teams) else []
     further += ["lunch"] if any(team.lunch for team in document.teams) else []
-    rows = rows[[*_COLUMNS, *further]]
-    if document.horizon:
-        for name in ("last", "due"):
-            rows[name] = rows["index"].map({site.index: str(getattr(site, name) or "") for site in document.sites()})
-    return rows
+    for name in ("last", "due") if document.horizon else ():
+        rows[name] = rows["index"].map({site.index: str(getattr(site, name) or "") for site in document.sites()})
+        further.append(name)
+    return rows[[*_COLUMNS, *further, "crew_name", "as_published"]]

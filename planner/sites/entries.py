@@ -13,6 +13,7 @@ from ..tables.formats.table import Row
 from ..tables.sheets import Sheet
 from ..tables.values import is_blank, parse_yes_no
 from .cycles import DatesReader
+from .duties import DutyReader
 from .guess_names import guess_names
 from .model import INVENTED_NAME_PREFIX, Pylon, PylonId
 from .names import loose
@@ -41,6 +42,7 @@ class EntryReader:
 
     def __init__(self, system: CoordinateSystem, is_wanted: Callable[[str], bool], dates: DatesReader) -> None:
         self._system, self._is_wanted, self.dates = system, is_wanted, dates
+        self.duties = DutyReader()
         self._invented: Counter[str] = Counter()
         self._spellings: dict[str, dict[str, None]] = defaultdict(dict)  # of each line, the one in use first
 
@@ -81,7 +83,9 @@ class EntryReader:
                 pylon_id = PylonId(line, self._name(sheet.text(row, "pylon"), line))
                 pylon = Pylon(pylon_id, position, drop, up_s, down_s, inspect_s, observed_s, office, on_foot=on_foot)
                 entries.append(Entry(pylon, sheet, row))
-        self.dates.read(sheet, {entry.row.number: entry.pylon for entry in entries})
+        pylons = {entry.row.number: entry.pylon for entry in entries}
+        self.dates.read(sheet, pylons)
+        self.duties.read(sheet, pylons)
         positions.check_plausible({entry.row.number: entry.pylon.position for entry in entries})
         _warn_of_likely_mistakes(sheet, entries)
         if entries:

@@ -45,6 +45,13 @@ class ListedDates(NamedTuple):
     due: dt.date | None = None
 
 
+class Duty(NamedTuple):
+    """Who may visit a pylon. No travel time depends on this either."""
+
+    owners: tuple[str, ...] = ()  # crews, as the list names them
+    needs: tuple[str, ...] = ()  # skills
+
+
 @dataclass(frozen=True)
 class PylonList:
     pylons: tuple[Pylon, ...]
@@ -52,6 +59,7 @@ class PylonList:
     warnings: tuple[Message, ...] = ()
     dates: Mapping[PylonId, ListedDates] = field(default_factory=dict)  # of the pylons that have any
     skipped_rows: int = 0  # for their faults; each is named among the warnings
+    duties: Mapping[PylonId, Duty] = field(default_factory=dict)  # of the pylons that have any
 
 
 @dataclass(frozen=True)

@@ -25,6 +25,7 @@ _TIME = "(time|duration|时间|时长|用时|耗时)"
 _DRIVE = "(driv(e|ing)|travel|trip|行车|驾车|驾驶|行驶|开车|车程|车行)"
 _WALK = "walk(ing)?(time)?"
 _REAL = "(observed|real|actual|measured|实际|实测|真实)"
+_ZH_CREW = "(责任|负责|所属|管辖|运维|运行|维护|巡视|巡检|作业|包干)?(责任)?(班组|班)"
 _OFFICE = "(office|depot|base|办公室|驻地|基地|出发点|工区|运维站|供电所)"
 
 LINE = Field(
@@ -65,6 +66,7 @@ OBSERVED = Field(
     is_repeatable=True,
 )
 OFFICE = Field((f"(所属)?{_OFFICE}(name|名称)?",), may_be_split=True)
+CREW = Field((f"(crew|gang|kolonne|equipo|equipe|cuadrilla)({_NAME}|{_NUMBER})?|{_ZH_CREW}(名称?|编?号)?",))
 _VISIT = "(inspection|inspected|visit|visited|patrol|patrolled)"
 _ZH_VISIT = "(巡视|巡检|巡查|检查|巡)"
 CYCLE = Field(
@@ -130,6 +132,15 @@ PYLON_LIST: Vocabulary = {
     "cycle": CYCLE,
     "last": LAST,
     "due": DUE,
+    # Several columns may give these, so that two of them are never a fault in a list that is planned without crews.
+    "owner": Field(
+        (f"(responsible|owning|owner|assigned|maintenance)?crew(name)?|{_ZH_CREW}(名称)?", "owner|responsibleteam"),
+        is_repeatable=True,
+    ),
+    "needs": Field(
+        ("needs|requires|(needed|required)?skills?(needed|required)?|(所需|需要的?)?(技能|资质)(要求|需求)?",),
+        is_repeatable=True,
+    ),
 }
 
 # What a header that fits no pattern is compared with. It may contain, misspell or shorten one of these words.

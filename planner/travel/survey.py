@@ -70,6 +70,7 @@ class Survey:
     oldest: float = 0.0  # times fetched before this moment were too old for the crawl
     times_digest: str = ""  # so that this file changes whenever the times do
     launch_places: tuple[Point, ...] | None = None  # further stops, for a drone; None if the crawl looked for none
+    has_duties: bool = False  # the list names owners or needs, which the plan stage reads from the list itself
 
     @property
     def pylons(self) -> list[Pylon]:
@@ -102,6 +103,7 @@ def read_survey(path: Path) -> Survey:
         sites=sites,
         refused=tuple((Point(*origin), Point(*destination)) for origin, destination in header["refused"]),
         launch_places=None if (places := header.get("launch_places")) is None else tuple(map(Point._make, places)),
+        has_duties=header.get("has_duties", False),
         **{name: header[name] for name in ("provider", "sparse", "oldest", "times_digest")},
     )
 

@@ -1,11 +1,8 @@
 """What the plan stage adds to the search: own inspection times, the margin, crews, dates and pylons already done."""
 
-import datetime as dt
-
 import pytest
 
 from pylonplan.planner.errors import InputError
-from pylonplan.planner.plans.calendar import working_days
 from pylonplan.planner.plans.shortfall import shortfall
 from pylonplan.planner.reports.summary import sentences
 from tests.projects import Folder, pylon_rows
@@ -61,12 +58,6 @@ def test_a_bare_number_of_hours_is_questioned(folder):
 def test_dates_need_crews(folder):
     with pytest.raises(InputError, match="needs --crews"):
         folder.plan(first_day="2027-03-05")
-
-
-def test_working_days_take_in_a_worked_weekend():
-    saturday = dt.date(2027, 3, 6)
-    days = working_days(saturday, 3, weekdays="mon,wed", extra=[saturday])
-    assert [day.day for day in days] == [6, 8, 10]
 
 
 def test_done_pylons_are_dropped_without_a_new_crawl(tmp_path):

@@ -145,7 +145,7 @@ class CrawlStage(ProviderStage):
             lon, lat = office.position
             raise InputError(Message("crawl_stage.office_off_map", lon=lon, lat=lat))
         sites = with_reach_via_neighbours(sites, office.position, self.crawler)
-        return Survey(office, tuple(sites), self.crawler.provider.name, self.sparse)
+        return Survey(office, tuple(sites), self.crawler.provider.name, self.sparse, has_duties=bool(listed.duties))
 
     def _placed(self, modelled: Sequence[SurveyedPylon]) -> list[SurveyedPylon]:
         """Where crews parked, as far as that may be paid for and the provider has a route there."""

@@ -72,7 +72,7 @@ def build_app(lang: Language) -> App:
 def _commands() -> dict[str, tuple[Command, Collection[str]]]:
     """Each command with the settings that it takes as flags, in the order of `--help`."""
     pipeline = Settings.model_fields.keys() - groups.ServeSettings.model_fields.keys()
-    calendar = ("crews", "first_day", "weekdays", "days_off", "extra_days")
+    calendar = ("crews", "first_day", "weekdays", "holidays", "days_off", "extra_days")
     return {
         "init": (init, ["lang"]),
         **{name: (crawl if name == "crawl" else partial(run_flow, name), pipeline) for name in FLOWS},

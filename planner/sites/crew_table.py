@@ -1,0 +1,147 @@
+"""Reads the table of crews: when each works, what it owns and what it can do."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from ..messages import Message, message_of
+from ..tables.columns import Schema, cell
+from ..tables.fields import Field, field_name
+from ..tables.findings import Fault, Findings, name_place, quote
+from ..tables.formats.table import Row
+from ..tables.sheets import Sheet, open_sheets
+from ..tables.values import is_blank
+from ..tables.working_times import parse_dates, parse_time_of_day, parse_weekday_names, parse_workday_s
+from .crew_model import Crew
+from .duties import words_in
+from .lookup import NAMING, PylonLookup
+from .model import Pylon, PylonId
+from .names import loose
+from .vocabulary import CREW, LINE, OFFICE
+
+_OWNS = "(所辖|管辖|负责|责任|包干|运维|巡视|巡检)"
+_SCHEMA = Schema(
+    {
+        "crew": Field((*CREW.patterns, "team(name)?|(巡[检视]|小)组(名称)?", "name|名称")),
+        "workday": Field(
+            (
+                "workday(length)?|(daily|work|working|shift)(time|length)?|daylength|lengthofday|time(per)?(day)?"
+                "|hours(per|a)day|(每[日天]|日)?(可用)?(工时|(工作|作业)?时长|(工作|作业)时间|工作)",
+            )
+        ),
+        "start": Field(("(starts?|departure|leaves?)(time|at)?|(出发|开始|上班|开工|出工)(时间|时刻)?",)),
+        "weekdays": Field(("weekdays?|work(ing)?days|(每周)?(工作|上班|出勤)日|星期",)),
+        "days_off": Field(("days?off|offdays|leave|holidays?|vacation|(休息|休假|请假|放假)(日期?)?",)),
+        "lines": Field((f"(own|owned|its)?lines(owned)?|owns|{_OWNS}线路([及和与或]?区段|名称)?", *LINE.patterns)),
+        **{name: NAMING[name] for name in ("section", "from_pylon", "to_pylon")},
+        "skills": Field(
+            ("skills?|qualifications?|(具备|专业|作业)?(技能|资质|资格|能力)|特长|专长",), is_repeatable=True
+        ),
+        "office": OFFICE,
+    },
+    lambda fields: "crew" in fields,
+    Message("crews.needs_crew"),
+    {},
+)
+# Columns that are plainly for people. Any other that is not read may be one of ours under an unknown header.
+_IDLE_TITLE = re.compile(
+    r"(?i)no\.?|#|id|.*(notes?|remarks?|comments?|leader|members?|phone|vehicle).*|.*(号|备注|说明|人|员|班长|组长|电话|车).*"
+)
+_SINGLE = {"workday": "workday_s", "start": "start", "weekdays": "weekdays"}  # a crew has one of each
+
+
+@dataclass(frozen=True)
+class CrewRow:
+    crew: Crew  # its number is its place in the table
+    office: str = ""
+    positions: frozenset[int] = frozenset()  # what it owns; 0-based, in the pylons
+    skills: frozenset[str] = frozenset()  # in their loose spelling
+
+
+@dataclass(frozen=True)
+class CrewTable:
+    rows: list[CrewRow]  # one for each crew
+    unknown_ids: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
+
+
+def read_crews(path: Path, pylons: Sequence[Pylon], elsewhere: Sequence[PylonId] = ()) -> CrewTable:
+    """A crew may have several rows, such as one for each of its lines. Raises one InputError with every fault."""
+    findings = Findings()
+    lookup, trial = (PylonLookup(pylons, elsewhere, may_lack_ends=True) for _ in range(2))
+
+    def owned(text: str) -> list[int]:
+        """One unknown line makes the whole text unknown, but must not cost the crew its other lines."""
+        parts = [text] if trial.in_text(text) else re.split("[;；]" if re.search("[;；]", text) else "[,，、]", text)
+        return [position for part in filter(None, map(str.strip, parts)) for position in lookup.in_text(part)]
+
+    crews: dict[tuple[str, str], list[tuple[int, CrewRow]]] = {}
+    sheets = list(open_sheets(path, _SCHEMA, findings))
+    for sheet in sheets[1:]:
+        sheet.warn(Message("crews.only_first_sheet"))
+    for sheet in sheets[:1]:
+        for row in sheet.rows:
+            if read := _read_row(sheet, row, owned):
+                crews.setdefault((loose(read.office), loose(read.crew.name or "")), []).append((row.number, read))
+        if titles := [title for title in sheet.unread_titles() if not _IDLE_TITLE.fullmatch(title)]:
+            sheet.warn(Message("crews.unread_columns", titles=[quote(title) for title in titles]))
+        if not sheet.rows:
+            sheet.fault(Message("crews.no_crews"))
+    rows = [_as_one(number, dict(own), sheets[0]) for number, own in enumerate(crews.values(), 1)]
+    findings.raise_faults(Message("crews.crew_list"))
+    return CrewTable(rows, lookup.unknown_ids, tuple(findings.warnings))
+
+
+def _read_row(sheet: Sheet, row: Row, owned: Callable[[str], list[int]]) -> CrewRow | None:
+    def value[T](name: str, parse: Callable[[str], T]) -> T | None:
+        try:
+            return None if is_blank(text := sheet.text(row, name)) else parse(text)
+        except ValueError as error:
+            sheet.fault(message_of(error), row, name)
+            return None
+
+    unit_s = next((column.header.unit_s for column in sheet.use("workday")), None)
+    first, last = value("from_pylon", str), value("to_pylon", str)
+    section = value("section", str) or "~".join(filter(None, [first, last]))
+    crew = Crew(
+        0,
+        value("crew", str),
+        value("workday", partial(parse_workday_s, unit_s=unit_s, decimal_mark=sheet.decimal_mark)),
+        value("start", parse_time_of_day),
+        value("weekdays", parse_weekday_names),
+        value("days_off", parse_dates) or frozenset(),
+    )
+    if is_blank(sheet.text(row, "lines")) and section:
+        positions = value("section" if sheet.has("section") else "from_pylon", lambda _: owned(section))
+    else:
+        positions = value("lines", lambda lines: owned(f"{lines} {section}".strip()))
+    skills = frozenset(loose(word) for column in sheet.use("skills") for word in words_in(cell(row, column)))
+    office = value("office", str) or ""
+    if crew.name is None:
+        sheet.fault(Message("crews.no_name"), row, "crew")
+        return None
+    return CrewRow(crew, office, frozenset(positions or ()), skills)
+
+
+def _as_one(number: int, rows: dict[int, CrewRow], sheet: Sheet) -> CrewRow:
+    """`rows` are one crew's, by their numbers."""
+    first = next(iter(rows.values()))
+    single: dict[str, Any] = {}
+    for name, attribute in _SINGLE.items():
+        given = {at: value for at, row in rows.items() if (value := getattr(row.crew, attribute)) is not None}
+        single[attribute] = next(iter(given.values()), None)
+        if len(set(given.values())) > 1:
+            cause = Message("crews.two_values", crew=quote(first.crew.name or ""), field=field_name(name))
+            sheet.findings.faults.append(Fault(name_place(sheet.source, list(given), sheet.table.row_kind), cause))
+    if len(rows) > 1 and not all(row.positions for row in rows.values()):
+        sheet.warn(Message("crews.one_crew", crew=quote(first.crew.name or "")), list(rows))
+    days_off = frozenset(day for row in rows.values() for day in row.crew.days_off)
+    return CrewRow(
+        replace(first.crew, number=number, days_off=days_off, **single),
+        first.office,
+        frozenset(position for row in rows.values() for position in row.positions),
+        frozenset(skill for row in rows.values() for skill in row.skills),
+    )

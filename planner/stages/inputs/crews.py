@@ -1,0 +1,79 @@
+"""The planner's own crews and routes, read against the pylons of one survey."""
+
+import datetime as dt
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from itertools import count
+
+from ...errors import InputError
+from ...messages import Message, some_of
+from ...project.districts import pylons_of_other_offices, read_districts
+from ...sites.crew_model import Crew, CrewList, OwnRoutes
+from ...sites.crew_table import CrewRow, read_crews
+from ...sites.model import PylonIndex
+from ...sites.names import loose
+from ...sites.own_routes import read_routes
+from ...sites.visitors import with_visitors
+from ...tables.findings import quote
+from ...travel.survey import Survey
+from ..stage import Stage
+from .listing import whole_list
+
+
+def crew_list(stage: Stage, survey: Survey, numbers: Mapping[str, int]) -> CrewList:
+    """The crews by their numbers. `numbers` has those of the published plan's crews, by name."""
+    settings = stage.settings
+    if settings.crew_list is None:
+        return CrewList(tuple(Crew(number) for number in range(1, (settings.crews or 0) + 1)))
+    if settings.crews:
+        raise InputError(Message("crews.number_and_list"))
+    table = read_crews(settings.crew_list, survey.pylons, pylons_of_other_offices(stage.project))
+    stage.warn_of_all(table.warnings)
+    if table.unknown_ids:
+        stage.warn(Message("crews.unknown_lines", file=settings.crew_list.name, names=some_of(table.unknown_ids)))
+    known = {loose(name): number for name, number in numbers.items()}
+    unused = count(max(numbers.values(), default=0) + 1)
+    rows = [
+        replace(row, crew=replace(row.crew, number=known.get(loose(row.crew.name or "")) or next(unused)))
+        for row in _of_this_office(stage, table.rows)
+    ]
+    crews, strangers = with_visitors(rows, survey.pylons, whole_list(settings).duties if survey.has_duties else {})
+    if strangers:
+        stage.warn(Message("crews.unknown_owners", names=some_of(list(map(quote, strangers)))))
+    return crews
+
+
+def unread_duties(stage: Stage, survey: Survey) -> list[Message]:
+    """A warning if the list names owners or needs, which count only with a crew list."""
+    return [Message("crews.duties_unread")] if survey.has_duties and stage.settings.crew_list is None else []
+
+
+def own_routes(stage: Stage, survey: Survey, crews: CrewList, done: Collection[PylonIndex]) -> OwnRoutes:
+    settings = stage.settings
+    if settings.routes is None:
+        return OwnRoutes()
+
+    def first_date() -> dt.date | None:
+        return max(stage.today, settings.first_day or dt.date.min) if settings.horizon or settings.first_day else None
+
+    elsewhere = pylons_of_other_offices(stage.project)
+    table = read_routes(settings.routes, survey.pylons, elsewhere, crews=crews.crews, done=done, first_date=first_date)
+    stage.warn_of_all(table.warnings)
+    if table.unknown_ids:
+        stage.warn(Message("travel.unknown_pylons", file=settings.routes.name, names=some_of(table.unknown_ids)))
+    return table.own
+
+
+def _of_this_office(stage: Stage, rows: list[CrewRow]) -> list[CrewRow]:
+    if (office := stage.project.office) is None:
+        if len(offices := {loose(row.office): row.office for row in rows if row.office}) > 1:
+            stage.warn(Message("crews.offices_unread", offices=some_of(list(offices.values()))))
+        return rows
+    known = {loose(district.name) for district in read_districts(stage.project)}
+    if strangers := [quote(row.office) for row in rows if row.office and loose(row.office) not in known]:
+        raise InputError(Message("crews.unknown_offices", names=some_of(list(dict.fromkeys(strangers)))))
+    if shared := [row.crew.name for row in rows if not row.office]:
+        stage.warn(Message("crews.in_every_office", crews=some_of(shared)))
+    if own := [row for row in rows if loose(row.office) in ("", loose(office))]:
+        return own
+    raise InputError(Message("crews.none_in_office", office=office))
