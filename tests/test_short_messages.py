@@ -10,8 +10,8 @@ import pytest
 
 from pylonplan.cli import commands
 from pylonplan.planner.errors import InputError
+from pylonplan.planner.plans.name_ranges import as_ranges
 from pylonplan.planner.plans.shortfall import shortfall
-from pylonplan.planner.reports.name_ranges import as_ranges
 from pylonplan.planner.sites import pylons
 from pylonplan.planner.stages.publish import PublishStage
 from tests.projects import Folder, pylon_rows

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..access.halts.model import Halt
+from ..messages import Message
 from ..plans.document import PlanDocument, Reason, SpanSaving, Team
 from ..routing.problem import Route
 from ..sites.model import PylonIndex
@@ -25,6 +26,8 @@ def plan_campaign(work: Workload, published: Baseline | None, out: Path) -> Plan
     teams: Sequence[Team] = baseline.document.teams if baseline else ()
     reason: Reason | None
     if baseline:
+        if not baseline.has_same(["split_cost"], settings):
+            work.progress.warn(Message("plans.kept_despite_split_cost"))
         finder = RouteFinder(work.problem(baseline), out, work.progress)
         plan, reason = finder.repaired(baseline.earlier_plan(finder.problem.jobs))
     else:

@@ -1,10 +1,9 @@
-"""What a project's plan says of its office, its lines and where its times came from."""
+"""What a project's plan says of its office, and of where its times came from."""
 
 from collections import Counter
 
-from ..plans.document import Line, OfficeSite, PlanDocument, Times, Traffic
+from ..plans.document import OfficeSite, PlanDocument, Times, Traffic
 from ..project.settings import Settings
-from ..sites.order import line_orders
 from ..travel.plausibility import FASTEST_MPS
 from ..travel.providers.baidu import SHORTEST_ON_EMPTY_ROADS, chosen_tactics
 from ..travel.survey import Survey
@@ -16,8 +15,6 @@ def add_provenance(document: PlanDocument, problem: PlanningProblem) -> None:
     survey, settings = problem.ground.survey, problem.settings
     lon, lat = survey.office.position
     document.office = OfficeSite(name=survey.office.name, lon=lon, lat=lat)
-    orders = line_orders(survey.pylons[: len(problem.sites)])
-    document.lines = [Line(name=name, indices=[position + 1 for position in order]) for name, order in orders.items()]
     document.estimate, document.calibration = survey.provider == "estimate", problem.ground.calibration
     document.times = Times(
         provider=survey.provider,

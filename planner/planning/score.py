@@ -52,8 +52,10 @@ def score(problem: PlanningProblem, routes: Sequence[ShiftRoute], found: Plan = 
     if ground := problem.ground:
         from .halt_checks import halt_violations  # late, so that `solve` starts quickly
         from .provenance import add_provenance
+        from .sections import add_sections
 
         add_provenance(document, problem)
+        add_sections(document, ground.survey.pylons[: len(problem.sites)], problem.runs)
         if problem.settings.walk_loops or problem.settings.drone:
             _prove_for_any_halts(document, problem.settings)
             broken += halt_violations(document, ground.survey.pylons, problem.settings)
@@ -74,6 +76,7 @@ def _document(problem: PlanningProblem, routes: Sequence[ShiftRoute], found: Pla
         range_seconds=range_s,
         balanced=routing.balance_s is None or range_s <= routing.balance_s,
         balance_price_seconds=round(found.balance_price_s),
+        sections_price_seconds=round(found.sections_price_s) if found.routes and routing.keeps_sections else None,
         overtime_seconds=total.overtime_seconds,
         workday_seconds=round(settings.workday),
         reserve_seconds=round(settings.workday - routing.workday_s),

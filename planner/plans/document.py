@@ -3,7 +3,15 @@
 import datetime as dt
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, PlainSerializer, SerializationInfo, WrapValidator, computed_field, model_validator
+from pydantic import (
+    BaseModel,
+    Field,
+    PlainSerializer,
+    SerializationInfo,
+    WrapValidator,
+    computed_field,
+    model_validator,
+)
 
 from ..calibration.model import Calibration
 from ..messages import Language, Message, translated, verbatim
@@ -120,6 +128,16 @@ class Lunch(BaseModel):
     at_vehicle: bool
 
 
+class Section(BaseModel, validate_by_name=True, serialize_by_alias=True):
+    """Pylons of one route that follow each other on a line, in the line's own direction."""
+
+    line: str
+    first: str = Field(serialization_alias="from", validation_alias="from")
+    last: str = Field(serialization_alias="to", validation_alias="to")
+    label: str  # as it is printed, such as 012-031
+    indices: list[PylonIndex]
+
+
 class Team(BaseModel):
     """One route: a team's day."""
 
@@ -141,6 +159,7 @@ class Team(BaseModel):
     start: dt.time | None = None  # its crew's own; None for the project's
     day: int | None = None  # with --crews: the working day, counted from 1
     date: dt.date | None = None  # with --crews and --from
+    sections: list[Section] = []  # in the order of their first visits
     stops: list[Stop]
 
 
@@ -214,8 +233,11 @@ class OfficeSite(BaseModel):
 
 
 class Line(BaseModel):
+    """A line with branches has an entry for its main run, and one for each branch."""
+
     name: str
     indices: list[PylonIndex]  # its pylons in their order along the line
+    taps: list[tuple[PylonIndex, PylonIndex]] = []  # from an end of a branch to the pylon at which it branches off
 
 
 class Times(BaseModel):
@@ -268,6 +290,7 @@ class PlanDocument(BaseModel):
     range_seconds: int  # longest minus shortest day; where workdays differ, each as its share of the longest workday
     balanced: bool  # true when balance is off
     balance_price_seconds: int
+    sections_price_seconds: int | None = None  # None if no search has compared the plan with one of torn sections
     overtime_seconds: int  # summed over teams; only under --teams, or of what the planner has fixed
     estimate: bool = False  # --provider estimate: every output must say so
     workday_seconds: int

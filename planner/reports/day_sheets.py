@@ -8,6 +8,7 @@ from ..plans.timetable import Visit, clock_time, drop_off, label, visits
 from .halt_notes import drone_note, flight_note, halt_headings, lunch_note, next_in_halt
 from .navigation import Link, navigation_links
 from .publication import Publication
+from .sections import sections_text
 from .ways import TeamWays, office_position, team_ways
 
 
@@ -30,6 +31,7 @@ class SheetRow:
 class DaySheet:
     team: Team
     title: str
+    sections: str
     assignment: str  # crew and day; empty without --crews
     rows: list[SheetRow]
     office_links: list[Link]
@@ -51,6 +53,7 @@ def day_sheet(publication: Publication, team: Team) -> DaySheet:
     return DaySheet(
         team=team,
         title=words("team_n", n=team.number),
+        sections=sections_text(team),
         assignment=" · ".join(filter(None, assignment)),
         rows=[
             _row(publication, visit, headings.get(visit.stop.index), private=visit.order - 1 in private)

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 from ..plans.document import Horizon, Missed, PlanDocument, Site, Team
 from ..plans.due_status import overdue_and_due, teams_by_pylon
+from ..plans.name_ranges import as_ranges
 from ..sites.model import PylonIndex
-from .name_ranges import as_ranges
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from ..plans.document import Site, Team
 from ..plans.timetable import clock_time, position, visits
 from .day_sheets import DaySheet
 from .publication import Publication
+from .sections import sections_text
 from .ways import Polyline, TeamWays, office_position, power_lines
 
 GEOJSON_FORMAT = 1
@@ -51,6 +52,7 @@ def _features(publication: Publication, sheets: list[DaySheet]) -> Iterator[Json
 
 def _team_features(publication: Publication, team: Team, ways: TeamWays) -> Iterator[Json]:
     figures = team.model_dump(mode="json", exclude={"number", "stops", "return_seconds", "lunch"})
+    figures["sections"] = sections_text(team)
     yield _feature("route", _line(ways.drive), team=team.number, on_roads=ways.on_roads, **figures)
     for kind, segments in (("walk", ways.walks), ("span", ways.spans)):
         if segments:

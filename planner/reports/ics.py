@@ -8,7 +8,7 @@ from icalendar import Calendar, Event
 from ..files import value_digest
 from ..plans.changes import Cancelled
 from ..plans.document import OfficeSite
-from ..plans.timetable import back_at_office_s, clock_time, label, line_names
+from ..plans.timetable import back_at_office_s, clock_time, label
 from .day_sheets import DaySheet
 from .names import xml_text
 from .publication import Publication
@@ -55,7 +55,7 @@ def _cancellation(publication: Publication, cancelled: Cancelled) -> Event:
 
 def _event(publication: Publication, sheet: DaySheet, date: dt.date) -> Event:
     team, words, office = sheet.team, publication.words, publication.document.office
-    summary = [sheet.title, words("pylons_n", n=len(team.stops)), words.listed(line_names(team))]
+    summary = [sheet.title, sheet.sections, words("pylons_n", n=len(team.stops))]
     event = _crew_day(publication, team.crew, date, office)
     event.add("dtend", event.start + dt.timedelta(seconds=back_at_office_s(team)))
     event.add("summary", xml_text(publication.marked(" · ".join(filter(None, summary)))))

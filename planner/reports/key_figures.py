@@ -11,6 +11,7 @@ from ..plans.proof import qualifier
 from ..plans.shortfall import remedy
 from ..plans.timetable import totals
 from .due import teams_on
+from .sections import describe_wholeness, section_counts
 from .words import Words
 
 Tone = Literal["good", "plain", "warn", "bad"]
@@ -27,8 +28,8 @@ class KeyFigure:
 
 def key_figures(document: PlanDocument, words: Words) -> list[KeyFigure]:
     if document.horizon:
-        return _due_figures(document, document.horizon, words)
-    found = [_teams(document, words)]
+        return [*_due_figures(document, document.horizon, words), *_sections(document, words)]
+    found = [_teams(document, words), *_sections(document, words)]
     if document.teams:
         found += [_longest(document, words), _shortest(document, words)]
     found.append(_left_out(document, words))
@@ -88,6 +89,11 @@ def _teams(document: PlanDocument, words: Words) -> KeyFigure:
     if document.halts and bound == len(document.teams):
         return KeyFigure(label, count, words("fewest_for_halts", bound=document.halts.min_teams_bound, only=only))
     return KeyFigure(label, count, words("not_proven", bound=bound, only=only))
+
+
+def _sections(document: PlanDocument, words: Words) -> list[KeyFigure]:
+    count, note = section_counts(document)[0], words.sentences(describe_wholeness(document))
+    return [KeyFigure(words("sections"), f"{count:,}", note)] if count else []
 
 
 def _longest(document: PlanDocument, words: Words) -> KeyFigure:

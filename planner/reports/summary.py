@@ -4,7 +4,6 @@ Every sentence, heading and cell is a message, or else a name or a figure. Whoev
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import groupby
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..messages import Message, counted, joined
@@ -16,7 +15,7 @@ from ..plans.terms import Terms
 from ..plans.timetable import label
 from ..units import clock
 from .halt_notes import halt_counts
-from .name_ranges import as_ranges
+from .sections import describe_sections, sections_text
 
 if TYPE_CHECKING:
     from .province import OfficeOutcome
@@ -32,10 +31,13 @@ class Summary(NamedTuple):
 
 def summary_of(document: PlanDocument) -> Summary:
     notice = Message("summary.estimate") if document.estimate else None
+    sections = list(filter(None, [describe_sections(document)]))
     if horizon := document.horizon:
-        details = [_due_counts(document, horizon), *halt_counts(document), *_reasons(document)]
+        details = [_due_counts(document, horizon), *sections, *halt_counts(document), *_reasons(document)]
         return Summary(notice, headline(document), details)
-    return Summary(notice, headline(document), [*_details(document), *_reasons(document)] if document.teams else [])
+    return Summary(
+        notice, headline(document), [*sections, *_details(document), *_reasons(document)] if document.teams else []
+    )
 
 
 def sentences(document: PlanDocument) -> list[Message]:
@@ -147,14 +149,8 @@ def _team_cells(document: PlanDocument, team: Team) -> dict[str, str]:
     if document.overtime_seconds:
         times_s["over"] = team.overtime_seconds
     times = {column: clock(seconds) for column, seconds in times_s.items()}
-    return cells | {"pylons": str(len(team.stops))} | times | {"stops": _stops(team)}
-
-
-def _stops(team: Team) -> str:
-    runs = groupby(team.stops, key=lambda stop: stop.line)
-    return "; ".join(
-        f"{line}{line and ':'} {as_ranges([stop.pylon for stop in stops])}".strip() for line, stops in runs
-    )
+    figures, named = {"pylons": str(len(team.stops))} | times, sections_text(team)
+    return cells | {"sections": named} | figures if document.lines else cells | figures | {"stops": named}
 
 
 def _outcome(outcome: "OfficeOutcome") -> Message:

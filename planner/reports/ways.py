@@ -92,9 +92,10 @@ def walked_spans(teams: list[Team]) -> list[WalkedSpan]:
 
 
 def power_lines(document: PlanDocument) -> list[tuple[str, Polyline]]:
-    """Each line's name, and its pylons in their order along it."""
+    """The name of each line or branch, and its pylons in their order along it."""
     positions = {site.index: point for site in document.sites() if (point := position(site))}
-    lines = [(line.name, [positions[at] for at in line.indices if at in positions]) for line in document.lines]
+    runs = [(line.name, run) for line in document.lines for run in (line.indices, *line.taps)]
+    lines = [(name, [positions[at] for at in run if at in positions]) for name, run in runs]
     return [(name, points) for name, points in lines if len(points) > 1]
 
 

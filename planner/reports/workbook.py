@@ -12,12 +12,13 @@ from ..plans.calendar import CrewCalendar, crew_calendar
 from ..plans.document import Horizon, Site, Team
 from ..plans.due_status import status_of, teams_by_pylon
 from ..plans.frames import sites_frame, teams_frame
-from ..plans.timetable import back_at_office_s, label, line_names, time_of_day, totals
+from ..plans.timetable import back_at_office_s, label, time_of_day, totals
 from .day_sheets import DaySheet, SheetRow
 from .key_figures import key_figures
 from .navigation import Link
 from .provenance import describe_calibration, describe_times, describe_totals
 from .publication import Publication
+from .sections import sections_text
 from .ways import WalkedSpan, walked_spans
 from .worksheet import Blank, Hyperlink, Rows, Value, new_workbook
 
@@ -27,7 +28,7 @@ WORKBOOK_FORMAT = 1
 type Columns = Sequence[tuple[str, int]]
 _SUMMARY = (
     *(("team", 24), ("pylons", 22), ("day_length", 13), ("driving", 11), ("walking", 11), ("inspection", 11)),
-    *(("overtime", 11), ("back_at_office", 12), ("line", 40)),
+    *(("overtime", 11), ("back_at_office", 12), ("sections", 70)),
 )
 _FURTHER_TIMES = {"halt_seconds": "halting", "flight_seconds": "flying"}  # columns of the summary, if the plan has any
 _TEAM = (
@@ -106,7 +107,7 @@ def _team_table(publication: Publication, without: Collection[str]) -> pd.DataFr
     durations = table.drop(columns="pylons").map(_duration)
     names = pd.Series([*(_to_sheet(publication, team) for team in teams), words("total")], dtype=object)
     back = pd.Series([time_of_day(publication.start, back_at_office_s(team)) for team in teams], dtype=object)
-    lines = pd.Series([words.listed(line_names(team)) for team in teams], dtype=object)
+    lines = pd.Series([sections_text(team) for team in teams], dtype=object)
     return pd.concat([names, table["pylons"], durations, back, lines], axis="columns")
 
 
@@ -129,7 +130,9 @@ def _crew_day(publication: Publication, team: Team | None) -> Value:
     if team is None:
         return None
     words = publication.words
-    return _to_sheet(publication, team, words("pylons_n", n=len(team.stops)), words.duration(team.seconds))
+    return _to_sheet(
+        publication, team, sections_text(team), words("pylons_n", n=len(team.stops)), words.duration(team.seconds)
+    )
 
 
 def _add_inspections(book: Workbook, publication: Publication, horizon: Horizon) -> None:
@@ -154,7 +157,7 @@ def _add_spans(book: Workbook, publication: Publication, spans: list[WalkedSpan]
 
 def _add_team(book: Workbook, publication: Publication, sheet: DaySheet) -> None:
     words, team = publication.words, sheet.team
-    note = " · ".join(filter(None, [sheet.assignment, words.duration(team.seconds), sheet.notes]))
+    note = " · ".join(filter(None, [sheet.sections, sheet.assignment, words.duration(team.seconds), sheet.notes]))
     rows = _start_table(book, publication, sheet.title, [*_TEAM, *_TO_FILL_IN], note)
     rows.freeze_columns(3)
     rows.add([None, words("leave_office"), None, None, time_of_day(publication.start, 0)])

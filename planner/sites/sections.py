@@ -8,9 +8,11 @@ from typing import NamedTuple
 
 from ..messages import Message, some_of
 from ..tables.findings import quote
+from .branches import line_runs
 from .model import PylonId
 from .names import PylonNames, bare, loose
 from .order import line_orders
+from .runs import Run
 
 _THROUGH = re.compile(r"\.{2,}|[-–—−‐‑~〜→至到]+")
 _THROUGH_IN_WORDS = re.compile(r"(?<=\S) (to|through|thru|bis) (?=\S)")
@@ -34,7 +36,9 @@ class SectionReader:
     With `may_lack_ends`, a section whose end is not in the list still names the pylons between the two numbers.
     """
 
-    def __init__(self, names: PylonNames, *, may_lack_ends: bool) -> None:
+    def __init__(self, names: PylonNames, *, may_lack_ends: bool, runs: Sequence[Run] | None = None) -> None:
+        if runs is not None:
+            self._runs = runs
         self._names, self._may_lack_ends = names, may_lack_ends
 
     def read(self, line: str, text: str, *, may_be_line: bool = False) -> Named:
@@ -71,7 +75,7 @@ class SectionReader:
             raise ValueError(Message("sites.ambiguous_section", name=quote(f"{first}-{last}"), lines=some_of(fitting)))
         if fitting:
             start, end = (min(self._names.matches(fitting[0], name)) for name in (first, last))
-            positions = self._along(fitting[0], start, end)
+            positions = self.along(fitting[0], start, end)
             return Named(positions, [] if positions else [PylonId(line, f"{first}-{last}")])
         unknown = [PylonId(line, name) for name in (first, last) if not self._names.matches(line, name)]
         may_count = self._may_lack_ends and len(lines) == 1
@@ -164,15 +168,14 @@ class SectionReader:
             return Named([], [PylonId(line, "")])
         return Named(list(dict.fromkeys([*self._orders.get(lines[0], []), *self._names.on_line[lines[0]]])), [])
 
-    def _along(self, line: str, start: int, end: int) -> list[int]:
+    def along(self, line: str, start: int, end: int) -> list[int]:
         """By the numbers where the ends differ only by theirs, and else by the line's course."""
-        names, order = self._names.on_line[line], self._orders.get(line, [])
-        if numbered := self._by_number(line, names[start], names[end]):
-            return numbered
-        if start not in order or end not in order:
-            return []
-        first, last = order.index(start), order.index(end)
-        return order[first : last + 1] if first <= last else order[last : first + 1][::-1]
+        names = self._names.on_line[line]
+        course = next(filter(None, (_between(run.order, start, end) for run in self._runs if run.line == line)), [])
+        numbered = self._by_number(line, names[start], names[end])
+        if course and numbered:  # only its course shows whether 12A is an inserted pylon or a branch
+            return [at for at in numbered if _shape(names[at]) == _shape(names[start]) or at in course]
+        return numbered or course or _between(self._orders.get(line, []), start, end)
 
     def _by_number(self, line: str, first: str, last: str) -> list[int]:
         """With the pylons that were inserted between them, such as 12+1 and 12A, but without a branch's 12-1."""
@@ -190,6 +193,10 @@ class SectionReader:
         return sorted(inside, key=keys.__getitem__, reverse=int(start[2]) > int(end[2]))
 
     @cached_property
+    def _runs(self) -> Sequence[Run]:
+        return line_runs(self._names.pylons)
+
+    @cached_property
     def _orders(self) -> dict[str, list[int]]:
         return line_orders(self._names.pylons)
 
@@ -203,6 +210,13 @@ class SectionReader:
     @cached_property
     def _shapes(self) -> set[str]:
         return {"0", *(_shape(name) for names in self._names.on_line.values() for name in names.values())}
+
+
+def _between(order: list[int], start: int, end: int) -> list[int]:
+    if start not in order or end not in order:
+        return []
+    first, last = order.index(start), order.index(end)
+    return order[first : last + 1] if first <= last else order[last : first + 1][::-1]
 
 
 def _shape(name: str) -> str:

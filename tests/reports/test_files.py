@@ -94,7 +94,8 @@ def test_a_driver_whose_crew_comes_back_to_the_same_drop_off_stays(tmp_path):
 
 def test_the_workbooks_calendar_and_spans(folder):
     first, second, total = sheet_rows(folder, "Calendar")[3:]
-    assert first[1:] == (dt.datetime(2027, 3, 1), "Route 1 · 3 pylons · 1 h 38 min", "Route 2 · 2 pylons · 1 h 25 min")
+    assert first[1:3] == (dt.datetime(2027, 3, 1), "Route 1 · 东线: 1-3 · 3 pylons · 1 h 38 min")
+    assert first[3].endswith(" · 2 pylons · 1 h 25 min")
     assert second[3] is None
     assert total[2:] == (dt.timedelta(minutes=98 + 85), dt.timedelta(minutes=85))
     _, note, _, span, _ = sheet_rows(folder, "Walked spans")
@@ -122,7 +123,7 @@ def test_gpx_has_the_pylons_and_only_the_halts_that_the_vehicle_needs(folder):
 def test_each_crew_gets_its_own_days_in_local_time(folder):
     first, second = events(folder / "crew-1.ics")
     assert (first.start, first.end) == (dt.datetime(2027, 3, 1, 7, 30), dt.datetime(2027, 3, 1, 9, 8))
-    assert second["summary"] == "Route 3 · 2 pylons · 东线"
+    assert second["summary"] == "Route 3 · 东线: 6 7 · 2 pylons"
     assert len({event["uid"] for event in [first, second, *events(folder / "crew-2.ics")]}) == 3
 
 

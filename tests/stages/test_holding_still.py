@@ -135,3 +135,14 @@ def test_a_sparse_plan_of_format_1_is_kept_when_a_pylon_moves(tmp_path):
         after = run(folder, url=service.url)
     assert handed_out(after) == handed_out(before)
     assert "estimated" not in after.times.legs
+
+
+def test_a_new_split_cost_regroups_only_with_fresh(tmp_path):
+    side_by_side = [row | {"lat": 29.211 + 2e-4 * (row["line"] == "B"), "drop_lat": 29.21} for row in ROWS]
+    folder = Folder(tmp_path, side_by_side, **CAMPAIGN | {"workday": "4h"})
+    torn = run(folder, split_cost=0)
+    kept = run(folder, split_cost="30m")
+    assert (handed_out(kept), kept.regrouped_for) == (handed_out(torn), [])
+    assert "add --fresh" in folder.heard
+    whole = run(folder, split_cost="30m", fresh=True)
+    assert sum(len(team.sections) for team in whole.teams) < sum(len(team.sections) for team in torn.teams)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ...messages import Message
 from ...plans.calendar import crew_calendar
-from ...plans.timetable import back_at_office_s, clock_time, label, line_names
+from ...plans.timetable import back_at_office_s, clock_time, label
 from ...project.settings_file import SETTINGS_FILE
 from ..day_sheets import DaySheet, name_seen_from
 from ..due import due_overview, names_by_line
@@ -13,6 +13,7 @@ from ..key_figures import key_figures
 from ..names import text_width
 from ..provenance import describe_calibration, describe_times, describe_totals
 from ..publication import Publication
+from ..sections import sections_by_line
 from ..ways import walked_spans
 from .map_shapes import map_shapes
 from .overview import overview
@@ -56,7 +57,7 @@ def write_report(publication: Publication, sheets: list[DaySheet], path: Path) -
         sketch_size=(WIDTH, HEIGHT),
         clock=partial(clock_time, publication.start),
         back_at_office_s=back_at_office_s,
-        line_names=line_names,
+        sections_by_line=sections_by_line,
         name_seen_from=name_seen_from,
         printed_rows=_printed_rows,
     )
@@ -83,4 +84,5 @@ def _printed_rows(sheet: DaySheet) -> int:
     second_lines = (bool(row.walk_in or row.flight) for row in sheet.rows)
     wrapped = sum(map(max, (text_width(name) // _PRINTED_NAME_WIDTH for name in names), second_lines))
     drivers = sum(line is not None for row in sheet.rows for line in (row.driver, row.heading, row.lunch))
-    return len(sheet.rows) + drivers + wrapped * 2 // 3 + 3  # the headings, and the office at both ends
+    sections = 1 + text_width(sheet.sections) // (6 * _PRINTED_NAME_WIDTH)
+    return len(sheet.rows) + sections + drivers + wrapped * 2 // 3 + 3  # the headings, and the office at both ends

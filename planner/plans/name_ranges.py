@@ -6,12 +6,16 @@ from collections.abc import Iterator, Sequence
 _SHORTEST_RANGE = 3
 
 
+def as_range(first: str, last: str) -> str:
+    """Names that hold a hyphen are joined by two dots."""
+    return first if first == last else f"{first}{'..' if '-' in first + last else '-'}{last}"
+
+
 def as_ranges(names: Sequence[str]) -> str:
-    """In the order given, which may count down. Names that hold a hyphen are joined by two dots."""
+    """In the order given, which may count down."""
     parts = []
     for run in _runs(names):
-        dash = ".." if "-" in run[0] else "-"
-        parts += [f"{run[0]}{dash}{run[-1]}"] if len(run) >= _SHORTEST_RANGE else run
+        parts += [as_range(run[0], run[-1])] if len(run) >= _SHORTEST_RANGE else run
     return " ".join(parts)
 
 
