@@ -1,7 +1,7 @@
 """Choosing where the vehicle stops for a pylon, with the embedded engine and the foot network."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
 from .. import cache
@@ -14,6 +14,7 @@ from .foot.network import LONGEST_WALK_S, ROAD_SPACING_M, FootNetwork
 
 NEAR_SEGMENTS = 80
 CANDIDATES = 8  # of each kind: near as the crow flies, and near on foot
+ON_THE_WAY = 2  # more, from where the way down first meets a road
 ROAD_POINTS = 200  # tried for the second kind, because many are on tracks that the vehicle cannot drive
 ON_ROAD_M = 15
 HARD_FACTOR = 1.25
@@ -38,7 +39,10 @@ class DropOffChooser:
         return stop and Point(*stop), way and Way.restored(way)
 
     def _choose(self, pylon: Point) -> tuple[Point | None, Way | None]:
-        if not (stops := self.stops_near(pylon)):
+        if not self._has_road(pylon):
+            return None, None
+        # All the near roads may lie in closed land.
+        if not (stops := self.stops_near(pylon) or self.stops_on_foot(pylon, limit_s=LONGEST_WALK_S)):
             return None, None
         way = self._best_way(pylon, stops)
         walk_s = (way.seconds + way.back_seconds) / 2 if way else LONGEST_WALK_S
@@ -46,48 +50,53 @@ class DropOffChooser:
         straight_s = gap_m / self._network.pace.off_trail_mps
         # Searching all around is slow, so it is done only where the ground makes the near stops hard to reach.
         if way is None or walk_s > max(SHORT_WALK_S, HARD_FACTOR * straight_s):
-            more = self.stops_on_foot(pylon, limit_s=walk_s, besides=list(stops))
-        else:
-            more = self._stop_on_the_way(way)
-        if more:
-            way = self._best_way(pylon, ({way.points[-1]: stops[way.points[-1]]} if way else {}) | more)
+            way = self._or_better(way, pylon, stops, self.stops_on_foot(pylon, limit_s=walk_s, besides=list(stops)))
+        if way and way.path_m > ROAD_SPACING_M:
+            way = self._or_better(way, pylon, stops, self._stops_on_the_way(way))
         return (way.points[-1], way.reversed()) if way else (nearest, None)
 
     def stops_near(self, pylon: Point) -> dict[Point, float]:
         """The nearest places where a vehicle may stop, each with the seconds from the office and back."""
-        nearest = self._engine.stops_near(pylon, 1)
-        if not nearest or distances_m(*nearest[0], *pylon) > self._limit_m:
+        if not self._has_road(pylon):
             return {}
         spread = islice(_apart(self._engine.stops_near(pylon, NEAR_SEGMENTS), []), CANDIDATES)
         # The pylon itself stands for the nearest stop on the main network, should all the near roads be islands.
-        return self._round_trips_s(pylon, (pylon, *spread))
+        return self._round_trips_s(pylon, (pylon, *spread), limit_m=self._limit_m)
 
     def stops_on_foot(self, pylon: Point, *, limit_s: float, besides: Sequence[Point] = ()) -> dict[Point, float]:
         """Like `stops_near`, but the nearest on foot: the start of a trail, or a road on this side of the river."""
-        stops = (
-            stop
-            for point in self._network.roads_reached(pylon, limit_s=limit_s, within_m=self._limit_m, most=ROAD_POINTS)
-            for stop in self._engine.stops_near(point, 1)
-            if distances_m(*stop, *point) <= ON_ROAD_M
+        stops = self._on_roads(
+            self._network.roads_reached(pylon, limit_s=limit_s, within_m=self._limit_m, most=ROAD_POINTS)
         )
         spread = tuple(islice(_apart(stops, list(besides), spacing_m=ON_ROAD_M), CANDIDATES))
-        return self._round_trips_s(pylon, spread) if spread else {}
+        return self._round_trips_s(pylon, spread, limit_m=self._limit_m) if spread else {}
 
-    def _stop_on_the_way(self, down: Way) -> dict[Point, float]:
-        """Where the way down ends along a road, the vehicle could wait where the crew comes out on it."""
-        first = None
-        for point in down.points[-2::-1] if down.path_m > ROAD_SPACING_M else ():
-            stops = self._engine.stops_near(point, 1)
-            if not stops or distances_m(*stops[0], *point) > ON_ROAD_M:
-                break
-            first = stops[0]
-        return self._round_trips_s(down.points[0], (first,)) if first else {}
+    def _has_road(self, pylon: Point) -> bool:
+        return any(distances_m(*stop, *pylon) <= self._limit_m for stop in self._engine.stops_near(pylon, 1))
+
+    def _stops_on_the_way(self, down: Way) -> dict[Point, float]:
+        """Nobody walks along a road that can be driven, even if it leads far round to a bridge."""
+        spread = tuple(
+            islice(_apart(self._on_roads(down.points[1:-1]), [down.points[-1]], spacing_m=ON_ROAD_M), ON_THE_WAY)
+        )
+        return self._round_trips_s(down.points[0], spread, limit_m=math.inf) if spread else {}
+
+    def _on_roads(self, points: Iterable[Point]) -> Iterator[Point]:
+        stops = ((point, stop) for point in points for stop in self._engine.stops_near(point, 1))
+        return (stop for point, stop in stops if distances_m(*stop, *point) <= ON_ROAD_M)
+
+    def _or_better(
+        self, way: Way | None, pylon: Point, stops: dict[Point, float], more: dict[Point, float]
+    ) -> Way | None:
+        """Adds `more` to the known `stops`."""
+        stops |= more
+        return self._best_way(pylon, ({way.points[-1]: stops[way.points[-1]]} if way else {}) | more) if more else way
 
     def _best_way(self, pylon: Point, drives_s: dict[Point, float]) -> Way | None:
         # The network counts one direction of the walk, so the drive is halved too.
         return self._network.best_way(pylon, {stop: DRIVE_WEIGHT * seconds / 2 for stop, seconds in drives_s.items()})
 
-    def _round_trips_s(self, pylon: Point, candidates: tuple[Point, ...]) -> dict[Point, float]:
+    def _round_trips_s(self, pylon: Point, candidates: tuple[Point, ...], *, limit_m: float) -> dict[Point, float]:
         """By the point that the router really used, which differs for a candidate on a small road island."""
         try:
             there = self._engine.ask(Request("drive", (self._office,), candidates))
@@ -95,7 +104,8 @@ class DropOffChooser:
         except RefusedError:
             return {}
         trips = zip(there.destinations_used or (), (there.seconds + back.seconds).tolist(), strict=True)
-        return {stop: s for stop, s in trips if math.isfinite(s) and distances_m(*stop, *pylon) <= self._limit_m}
+        near = {stop: s for stop, s in trips if math.isfinite(s) and distances_m(*stop, *pylon) <= limit_m}
+        return {stop: s for stop, s in near.items() if not self._network.hazards.is_closed(stop, to=pylon)}
 
 
 def _apart(points: Iterable[Point], taken: list[Point], *, spacing_m: float = ROAD_SPACING_M) -> Iterable[Point]:

@@ -106,7 +106,7 @@ class ExtractIndex:
         way_lines = self._lines("ways", np.append(ways, np.array(members, dtype=np.int64)))
         text = path.with_name("part.opl")
         with text.open("wb") as file:
-            for lines in (self._node_lines(way_lines, nodes), _without_places(way_lines), relation_lines):
+            for lines in (self._node_lines(way_lines, nodes), without_places(way_lines), relation_lines):
                 for start in range(0, len(lines), 100_000):
                     file.write("\n".join([*lines[start : start + 100_000].to_pylist(), ""]).encode())
         output = osm_file(path, "pbf,add_metadata=false,pbf_compression=none")
@@ -124,15 +124,15 @@ class ExtractIndex:
                 here, wanted = np.split(wanted, [file.metadata.row_group(group).num_rows])
                 if here.any():
                     found.append(file.read_row_group(group, ["id", "line"]).filter(here))
-        return _each_once(pa.concat_tables(found))
+        return each_once(pa.concat_tables(found))
 
     def _node_lines(self, way_lines: Any, further: Ids | None) -> Any:
         corners = pa.concat_tables(way_corners(lines) for lines in way_lines.chunks or [pa.array([], pa.string())])
         plain = pc.binary_join_element_wise("n", corners["node"], " x", corners["x"], " y", corners["y"], "")
         ids = pc.cast(corners["node"], pa.int64()).to_numpy()
         tagged = self._lines("nodes", ids if further is None else np.append(ids, further))
-        parts = [pa.table({"id": _ids(tagged), "line": tagged}), pa.table({"id": ids, "line": plain})]
-        return _each_once(pa.concat_tables(parts))
+        parts = [pa.table({"id": ids_of(tagged), "line": tagged}), pa.table({"id": ids, "line": plain})]
+        return each_once(pa.concat_tables(parts))
 
 
 def boxes_of(table: Any) -> Boxes:
@@ -151,18 +151,18 @@ def way_corners(lines: Any) -> pa.Table:
     return pa.table({"way": ways, **columns}).filter(pc.not_equal(columns["x"], ""))
 
 
-def _without_places(way_lines: Any) -> Any:
+def without_places(way_lines: Any) -> Any:
     """With only the ids of their nodes. osmium cannot read back what it writes for a node that the extract lacks."""
     start, nodes = (pc.list_element(pc.split_pattern(way_lines, " N"), half) for half in (0, 1))
     return pc.binary_join_element_wise(start, pc.replace_substring_regex(nodes, "x[^,]*", ""), " N")
 
 
-def _each_once(table: pa.Table) -> Any:
+def each_once(table: pa.Table) -> Any:
     """The first line of each id, in the order of the ids."""
     return table["line"].take(np.unique(table["id"].to_numpy(), return_index=True)[1])
 
 
-def _ids(lines: Any) -> Any:
+def ids_of(lines: Any) -> Any:
     return pc.cast(pc.struct_field(pc.extract_regex(lines, r"^.(?P<id>-?\d+)"), 0), pa.int64())
 
 
@@ -177,13 +177,15 @@ def _build_index(extract: Path, folder: Path) -> None:
         raise InputError(Message("roads.extract_unreadable", path=extract, error=error)) from None
     relations = [
         line
-        for lines in _line_batches(folder / "relations.opl")
-        for line in lines.filter(pc.match_substring_regex(lines, "[T,]type=(multipolygon|restriction)")).to_pylist()
-        if not re.search("[T,]building=", line)
+        for lines in line_batches(folder / "relations.opl")
+        for line in lines.filter(
+            pc.match_substring_regex(lines, "[T,]type=(multipolygon|restriction|boundary)")
+        ).to_pylist()
+        if not re.search("[T,](building=|boundary=administrative)", line)
     ]
     members = pa.array([way for line in relations for way in _member_ways(line)], pa.int64())
-    _store(folder / "nodes.parquet", map(_node_rows, _line_batches(folder / "nodes.opl")))
-    _store(folder / "ways.parquet", (_way_rows(lines, members) for lines in _line_batches(folder / "ways.opl")))
+    _store(folder / "nodes.parquet", map(_node_rows, line_batches(folder / "nodes.opl")))
+    _store(folder / "ways.parquet", (_way_rows(lines, members) for lines in line_batches(folder / "ways.opl")))
     _store(folder / "relations.parquet", [_relation_rows(relations, folder / "ways.parquet")])
     for text in folder.glob("*.opl"):
         text.unlink()
@@ -207,7 +209,7 @@ def _write_as_text(extract: Path, folder: Path) -> None:
             osmium.apply(reader, *handlers, output)
 
 
-def _line_batches(path: Path) -> Iterator[Any]:
+def line_batches(path: Path) -> Iterator[Any]:
     with path.open(encoding="utf-8", newline="\n") as file:
         while lines := file.readlines(BATCH_BYTES):
             yield pc.utf8_rtrim(pa.array(lines, pa.string()), "\r\n")
@@ -226,7 +228,7 @@ def _rows(lines: Any, owners: Ids, corners: Boxes) -> pa.Table:
     kept, starts = np.unique(owners, return_index=True)
     low, high = np.fmin.reduceat(corners[:, :2], starts), np.fmax.reduceat(corners[:, -2:], starts)
     lines = lines.take(kept)
-    return pa.table([_ids(lines), *low.T, *high.T, lines], schema=SCHEMA)
+    return pa.table([ids_of(lines), *low.T, *high.T, lines], schema=SCHEMA)
 
 
 def _places(*texts: Any) -> NDArray[np.float64]:
@@ -242,7 +244,7 @@ def _node_rows(lines: Any) -> pa.Table:
 
 def _way_rows(lines: Any, members: Any) -> pa.Table:
     building = pc.and_not(pc.match_substring_regex(lines, "[T,]building="), pc.match_substring(lines, "highway="))
-    lines = lines.filter(pc.or_(pc.invert(building), pc.is_in(_ids(lines), members)))
+    lines = lines.filter(pc.or_(pc.invert(building), pc.is_in(ids_of(lines), members)))
     corners = way_corners(lines)
     return _rows(lines, corners["way"].to_numpy(), _places(corners["x"], corners["y"]))
 

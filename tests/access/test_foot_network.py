@@ -1,4 +1,4 @@
-"""The foot network on tiny invented maps, laid out in metres east and north of one point."""
+"""The foot network on tiny invented maps."""
 
 import json
 import math
@@ -9,33 +9,12 @@ import pytest
 
 from pylonplan.planner.access.foot import network, reach
 from pylonplan.planner.access.foot.pace import Pace
-from pylonplan.planner.geo.points import Point
+from pylonplan.planner.geo.map_files import one_map
 from pylonplan.planner.stages.publish import PublishStage
-from tests.maps import write_osm, write_tile
+from tests.maps import ROAD, across, at, box, line, pylon, write_osm, write_tile
 from tests.projects import Folder
 
 RIVER, PATH = {"waterway": "river"}, {"highway": "path"}
-
-
-def at(east_m, north_m):
-    return Point(round(119.61 + east_m / 97_247, 6), round(29.2 + north_m / 110_840, 6))
-
-
-def line(tags, *corners):
-    return [at(*corner) for corner in corners], tags
-
-
-def box(tags, west, south, east, north):
-    return line(tags, (west, south), (east, south), (east, north), (west, north), (west, south))
-
-
-def across(tags):
-    """Between the start and the end of `walk`, and too long to walk round."""
-    return line(tags, (-15_000, 100), (15_000, 103))
-
-
-def pylon(name, east_m, north_m, **more):
-    return {"line": "L", "pylon": name, **at(east_m, north_m)._asdict(), **more}
 
 
 def tile(folder, heights_by_row):
@@ -47,13 +26,10 @@ def tile(folder, heights_by_row):
     return [folder / "N29E119.hgt"]
 
 
-ROAD = line({"highway": "secondary"}, *((east, 0) for east in range(-1000, 3001, 100)))
-
-
 @pytest.fixture
 def walk(tmp_path):
-    def find(*ways, start=(0, 0), end=(0, 200), relations="", limit_s=1500, **how):
-        extract = write_osm(tmp_path / "map.osm", ways, relations)
+    def find(*ways, start=(0, 0), end=(0, 200), relations="", tagged=None, sign=1, limit_s=1500, **how):
+        extract = one_map([write_osm(tmp_path / "map.osm", ways, relations, tagged=tagged, sign=sign)])
         paths = network.FootNetwork(extract, [at(*start)], Pace(1.1, 0.5, 6, 2), **how)
         return paths.ways(at(*start), [at(*end)], limit_s=limit_s)[0]
 
@@ -75,6 +51,13 @@ def test_open_ground_is_crossed_in_a_straight_line(walk):
         {"railway": "rail"},
         {"highway": "motorway"},
         {"highway": "trunk", "motorroad": "yes"},
+        {"highway": "trunk", "foot": "no"},
+        {"aeroway": "runway"},
+        {"barrier": "fence"},
+        {"railway": "rail", "layer": "1", "embankment": "yes"},
+        {"railway": "rail", "bridge": "no"},
+        {"waterway": "canal", "intermittent": "yes"},
+        RIVER | {"layer": "-1", "intermittent": "no"},
     ],
 )
 def test_a_barrier_is_crossed_only_by_a_path(tags, walk):
@@ -82,16 +65,95 @@ def test_a_barrier_is_crossed_only_by_a_path(tags, walk):
     assert walk(across(tags), line(PATH, (0, 50), (0, 150))).seconds == pytest.approx(100 / 0.5 + 100 / 1.1, abs=3)
 
 
-@pytest.mark.parametrize("tags", [{"waterway": "stream"}, {"highway": "trunk"}, RIVER | {"tunnel": "culvert"}])
+@pytest.mark.parametrize(
+    "tags",
+    [
+        {"waterway": "stream"},
+        {"highway": "trunk"},
+        RIVER | {"tunnel": "culvert"},
+        RIVER | {"intermittent": "yes"},
+        {"railway": "rail", "bridge": "viaduct"},
+        {"highway": "motorway", "bridge": "yes"},
+        {"highway": "trunk", "foot": "no", "bridge": "yes"},
+        {"waterway": "canal", "bridge": "aqueduct"},
+        {"barrier": "wall", "wall": "dry_stone"},
+    ],
+)
 def test_what_is_no_barrier(tags, walk):
     assert walk(across(tags)).seconds == pytest.approx(400, abs=3)
 
 
 @pytest.mark.parametrize(
-    "tags", [{"route": "ferry"}, {"highway": "via_ferrata"}, PATH | {"via_ferrata_scale": "2"}, PATH | {"foot": "no"}]
+    "tags",
+    [
+        {"route": "ferry"},
+        {"highway": "via_ferrata"},
+        PATH | {"via_ferrata_scale": "2"},
+        PATH | {"foot": "no"},
+        PATH | {"access": "military"},
+    ],
 )
 def test_what_is_no_crossing(tags, walk):
     assert walk(across(RIVER), line(tags, (0, 50), (0, 150))) is None
+
+
+@pytest.mark.parametrize(
+    ("tags", "is_crossed"),
+    [
+        ({"natural": "glacier"}, False),
+        ({"military": "danger_area"}, False),
+        ({"aeroway": "aerodrome"}, False),
+        ({"natural": "water", "water": "river", "intermittent": "yes"}, True),
+        ({"natural": "water", "water": "stream"}, True),
+        ({"natural": "water", "water": "canal", "intermittent": "yes"}, False),
+    ],
+)
+def test_an_area_is_crossed_or_walked_round(tags, is_crossed, walk):
+    length_m = walk(box(tags, -200, 50, 200, 150)).length_m
+    assert length_m == pytest.approx(200, abs=1) if is_crossed else 510 < length_m < 560
+
+
+def test_closed_land_is_entered_only_by_a_walk_that_ends_in_it(walk):
+    land = box({"landuse": "military", "barrier": "fence"}, -200, 50, 200, 150), line(PATH, (0, 0), (0, 200))
+    assert walk(*land).length_m > 510
+    assert walk(*land, end=(100, 120)).length_m < 200
+
+
+def test_one_search_opens_closed_land_only_to_the_end_inside(tmp_path):
+    extract = write_osm(tmp_path / "map.osm", [box({"landuse": "military"}, -200, 50, 200, 150)])
+    beyond, inside = network.FootNetwork(extract, [at(0, 0)], Pace(1.1, 0.5, 6, 2)).ways(
+        at(0, 0), [at(0, 200), at(0, 100)]
+    )
+    assert (beyond.length_m > 510, inside.length_m) == (True, pytest.approx(100, abs=1))
+
+
+def test_a_fence_is_passed_at_its_gate(walk):
+    fence = line({"barrier": "fence"}, (-15_000, 100), (200, 100), (15_000, 100))
+    assert walk(fence, tagged={at(200, 100): {"barrier": "stile"}}).length_m == pytest.approx(440, abs=25)
+    path = line(PATH, (200, 0), (200, 100), (200, 200))
+    assert walk(fence, path, tagged={at(200, 100): {"barrier": "gate", "access": "no"}}) is None
+    locked = {at(200, 100): {"barrier": "gate", "locked": "yes"}}
+    assert walk(fence, path, tagged=locked)
+    assert walk(fence, path, tagged=locked, private=False) is None
+
+
+def test_a_yard_has_a_gate_somewhere_unless_the_planner_drew_it(walk):
+    yard = box({"barrier": "wall"}, -100, 100, 100, 300)
+    assert walk(yard).length_m == pytest.approx(200, abs=1)
+    assert walk(yard, end=(0, 400)).length_m > 480
+    assert walk(yard, tagged={at(100, 300): {"barrier": "gate"}}).length_m > 450
+    assert walk(yard, sign=-1) is None
+
+
+@pytest.mark.parametrize("roles", [("outer", "outer", "inner"), ("", "", "")])
+def test_an_island_stays_land_where_the_extract_cuts_its_lake(roles, walk):
+    members = "".join(
+        f'<member type="way" ref="{ref}" role="{role}"/>' for ref, role in zip((1, 99, 2), roles, strict=True)
+    )
+    lake = f'<relation id="1">{members}<tag k="type" v="multipolygon"/><tag k="natural" v="water"/></relation>'
+    ways = line({}, (-900, -500), (900, -500), (900, 900)), box({}, -300, -100, 300, 300)
+    assert walk(*ways, relations=lake).length_m == pytest.approx(200, abs=1)
+    assert walk(*ways, relations=lake, end=(0, 400)) is None
 
 
 def test_private_paths_can_be_forbidden(walk):

@@ -24,8 +24,9 @@ WATERS = {"natural": {"water"}, "waterway": {"riverbank"}, "landuse": {"reservoi
 
 
 def is_one_of(kinds, tags):
-    above_ground = tags.get("tunnel", "no") == "no" and tags.get("location") != "underground"
-    return above_ground and any(tags.get(key) in values for key, values in kinds.items())
+    on_ground = tags.get("tunnel", "no") == tags.get("bridge", "no") == "no" and tags.get("location") != "underground"
+    is_dry = tags.get("intermittent") == "yes" and tags.get("waterway") != "canal"
+    return on_ground and not is_dry and any(tags.get(key) in values for key, values in kinds.items())
 
 
 class Judge:

@@ -102,7 +102,7 @@ def test_a_list_that_is_swapped_too_is_caught_by_the_map(tmp_path):
 def test_a_file_that_is_no_map_is_refused_and_leaves_no_process(tmp_path):
     (tmp_path / "map.osm.pbf").write_text("not a map")
     before = set(psutil.Process().children())
-    with pytest.raises(InputError, match=r"No road network could be built from .*map\.osm\.pbf"):
+    with pytest.raises(InputError, match=r"map\.osm\.pbf cannot be read as an OpenStreetMap extract"):
         Folder(tmp_path, valley_rows("East", 2), osm="map.osm.pbf").crawl()
     assert set(psutil.Process().children()) <= before
 

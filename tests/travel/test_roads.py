@@ -34,17 +34,18 @@ SIDE_ROADS = [
     ({"highway": "service"}, {"barrier": "swing_gate", "locked": "yes"}, (15, 15, 0), True),
     ({"highway": "service"}, {"barrier": "gate", "access": "no"}, (0, 0, 0), False),
     ({"highway": "service"}, {"barrier": "bollard"}, (0, 0, 0), False),
+    ({"highway": "service"}, {"barrier": "bollard", "bollard": "removable"}, (15, 15, 0), True),
+    ({"highway": "service"}, {"barrier": "block", "access": "private"}, (0, 0, 0), False),
+    ({"highway": "service"}, {"barrier": "jersey_barrier", "access": "yes"}, (0, 0, 0), False),
+    ({"highway": "service"}, {"barrier": "stile", "access": "private"}, (0, 0, 0), False),
+    ({"highway": "service"}, {"barrier": "hampshire_gate"}, (15, 15, 15), False),
+    ({"highway": "service"}, {"barrier": "bump_gate", "access": "yes"}, (15, 15, 15), False),
+    ({"highway": "unclassified", "4wd_only": "yes"}, {}, (0, 8, 0), False),
+    ({"highway": "service", "smoothness": "horrible"}, {}, (0, 8, 0), False),
+    ({"highway": "unclassified", "smoothness": "very_horrible"}, {}, (0, 0, 0), False),
+    ({"highway": "trunk", "foot": "no"}, {}, (0, 0, 0), False),  # driven, but no place to stop
 ]
 MAIN_ROAD = [(round(119.6 + n / 1000, 3), 29.2) for n in range(400)]
-
-
-def with_node_tags(path, tagged):
-    text = path.read_text()
-    for (lon, lat), tags in tagged.items():
-        inner = "".join(f'<tag k="{key}" v="{value}"/>' for key, value in tags.items())
-        text = text.replace(f'lon="{lon}" lat="{lat}"/>', f'lon="{lon}" lat="{lat}">{inner}</node>')
-    path.write_text(text)
-    return path
 
 
 def seconds(engine, origin, destination):
@@ -56,12 +57,13 @@ def seconds(engine, origin, destination):
 @pytest.fixture(scope="module")
 def side_roads(tmp_path_factory):
     """From a main road, each side road leads north for 1,108 m."""
-    lons = [lon for lon, _ in MAIN_ROAD[10::20]]
+    lons = [lon for lon, _ in MAIN_ROAD[10::12]]
     ways = [([(lon, 29.2), (lon, 29.201), (lon, 29.21)], side[0]) for lon, side in zip(lons, SIDE_ROADS, strict=False)]
     # OSRM counts a network's size in stretches between junctions.
     ways += [([point, (point[0], 29.1995)], {"highway": "residential"}) for point in MAIN_ROAD[1::2]]
-    path = write_osm(tmp_path_factory.mktemp("map") / "sides.osm", [(MAIN_ROAD, {"highway": "primary"}), *ways])
-    return with_node_tags(path, {(lon, 29.201): side[1] for lon, side in zip(lons, SIDE_ROADS, strict=False)}), lons
+    gates = {(lon, 29.201): side[1] for lon, side in zip(lons, SIDE_ROADS, strict=False)}
+    ways.insert(0, (MAIN_ROAD, {"highway": "primary"}))
+    return write_osm(tmp_path_factory.mktemp("map") / "sides.osm", ways, tagged=gates), lons
 
 
 @pytest.mark.parametrize(("column", "vehicle"), list(enumerate([Vehicle(), Vehicle("4x4"), Vehicle("car", False)])))
@@ -80,8 +82,8 @@ def test_each_vehicle_drives_its_own_roads_at_their_speed(column, vehicle, side_
 def test_a_private_road_is_no_shortcut(tags, gate, tmp_path):
     west, a, middle, b, east = ((119.6 + n / 100, 29.2) for n in range(5))
     ways = [([west, a, (a[0], 29.23), (b[0], 29.23), b, east], {}), ([a, middle, b], tags)]
-    path = write_osm(tmp_path / "map.osm", [(points, {"highway": "tertiary"} | more) for points, more in ways])
-    drive = Engine(with_node_tags(path, {middle: gate})).drive(Point(*west), Point(*east))
+    ways = [(points, {"highway": "tertiary"} | more) for points, more in ways]
+    drive = Engine(write_osm(tmp_path / "map.osm", ways, tagged={middle: gate})).drive(Point(*west), Point(*east))
     assert max(point.lat for point in drive.line) == pytest.approx(29.23)
     assert not drive.private
 
@@ -105,7 +107,7 @@ def province(path, near_bridge=None, on_it=None):
     ways += [([(118.245, 29.2), (119.5, 29.2)], {"highway": "trunk"}), ([(119.5, 29.2), HOME], {"highway": "trunk"})]
     ways += [(points, {"highway": "unclassified"}) for points in FAR_BRIDGE]
     ways += [] if near_bridge is None else [(NEAR_BRIDGE, {"highway": "tertiary"} | near_bridge)]
-    extract = with_node_tags(write_osm(path / "province.osm", ways), {NEAR_BRIDGE[1]: on_it or {}})
+    extract = write_osm(path / "province.osm", ways, tagged={NEAR_BRIDGE[1]: on_it or {}})
     # As at a border, the first way also has a node that the extract lacks.
     extract.write_text(extract.read_text().replace("<nd ", '<nd ref="9999"/><nd ', 1))
     return extract
@@ -127,7 +129,15 @@ def engine_for(extract, *places):
 
 @pytest.mark.parametrize(
     ("near_bridge", "on_it"),
-    [(None, None), ({"oneway": "yes"}, None), ({}, {"barrier": "bollard"}), (TRACK, None), ({"maxweight": "1"}, None)],
+    [
+        (None, None),
+        ({"oneway": "yes"}, None),
+        ({}, {"barrier": "bollard"}),
+        (TRACK, None),
+        ({"maxweight": "1"}, None),
+        ({"4wd_only": "yes"}, None),
+        ({}, {"barrier": "kissing_gate", "access": "private"}),
+    ],
 )
 def test_a_far_bridge_is_built_and_a_far_city_is_not(near_bridge, on_it, built, tmp_path):
     extract = province(tmp_path, near_bridge, on_it)

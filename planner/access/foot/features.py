@@ -1,24 +1,26 @@
 """The paths, barriers and ground cover of an extract, kept only around the places where crews walk."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import batched
 from pathlib import Path
-from typing import Any, cast
 
 import numpy as np
-import osmium
 import shapely
 from numpy.typing import NDArray
 
 from ...errors import InputError
-from ...geo.extracts import part_of_extract
-from ...geo.osm_file import osm_file
+from ...geo.extracts import METRES_PER_DEGREE, part_of_extract
+from ...geo.map_files import FIRST_DRAWN_ID
+from ...geo.map_objects import closed_off, joined, shapes_in
+from ...geo.points import Point
 from ...messages import Message
-from .tags import AREAS, KEYS, Kind, area_kind, line_kinds
+from .tags import COVER_FACTORS, KEYS, Kind, kinds_of
 
 type Shapes = NDArray[np.object_]
 _BATCH = 20_000  # shapes are sorted out in batches, so that a province is never in memory whole
+GATE_DEGREES = 18 / METRES_PER_DEGREE  # the gap on each side of a gate; the grid would not see a narrower one
+TOUCH_DEGREES = 1 / METRES_PER_DEGREE
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,12 @@ class Features:
 
     def of(self, *kinds: Kind) -> Shapes:
         return self.shapes[np.isin(self.kinds, kinds)]
+
+    def replacing(self, kind: Kind, shapes: Sequence[shapely.Geometry] | Shapes) -> "Features":
+        kept, new = self.kinds != kind, np.array(shapes, object)
+        return Features(
+            np.append(self.shapes[kept], new), np.append(self.kinds[kept], np.full(len(new), kind, np.int8))
+        )
 
 
 class FeatureIndex:
@@ -43,77 +51,55 @@ class FeatureIndex:
                     kinds.append(np.array([kind for kind, _ in batch], np.int8)[near])
         except RuntimeError as error:
             raise InputError(Message("roads.extract_unreadable", path=extract, error=error)) from None
-        self._all = _with_whole_tunnels(Features(np.concatenate(shapes), np.concatenate(kinds)))
+        features = Features(np.concatenate(shapes), np.concatenate(kinds))
+        # Only the two ends of a whole tunnel or bridge are at the ground's height.
+        self._all = _with_gates_and_yards(
+            features.replacing(Kind.OFF_GROUND, joined(list(features.of(Kind.OFF_GROUND))))
+        )
         self._tree = shapely.STRtree(self._all.shapes)
+        self._enclosures = np.flatnonzero(np.isin(self._all.kinds, (Kind.CLOSED, Kind.YARD)))
+        self._enclosure_tree = shapely.STRtree(self._all.shapes[self._enclosures])
 
-    def within(self, box: shapely.Polygon) -> Features:
-        found = np.sort(self._tree.query(box, predicate="intersects"))
-        return Features(self._all.shapes[found], self._all.kinds[found])
+    def enclosures_at(self, point: Point) -> frozenset[int]:
+        """The closed land and the yards in which it lies."""
+        return frozenset(self._enclosures[self._enclosure_tree.query(shapely.Point(point), "intersects")].tolist())
 
-
-def _with_whole_tunnels(features: Features) -> Features:
-    """Join the pieces of each tunnel and bridge, because only its two ends are at the ground's height."""
-    kept = features.kinds != Kind.OFF_GROUND
-    whole = shapely.get_parts(shapely.line_merge(shapely.MultiLineString(list(features.shapes[~kept]))))
-    kinds = np.full(len(whole), Kind.OFF_GROUND, np.int8)
-    return Features(np.concatenate([features.shapes[kept], whole]), np.concatenate([features.kinds[kept], kinds]))
+    def within(self, box: shapely.Polygon, opened: frozenset[int]) -> Features:
+        found = np.setdiff1d(self._tree.query(box, predicate="intersects"), list(opened))
+        features = Features(self._all.shapes[found], self._all.kinds[found])
+        if not opened:
+            return features
+        # The fence of closed land is open to those who have the permit.
+        outlines = shapely.buffer(shapely.boundary(self._all.shapes[list(opened)]), TOUCH_DEGREES)
+        return features.replacing(Kind.FENCE, _without(features.of(Kind.FENCE), outlines))
 
 
 def _shapes_in(extract: Path, private: bool) -> Iterator[tuple[Kind, shapely.Geometry]]:
-    locations: Any = osmium.index.create_map("flex_mem")
-    factory = osmium.geom.WKBFactory()
-    ways: Any = osmium.FileProcessor(osm_file(extract), osmium.osm.NODE | osmium.osm.WAY).with_locations(locations)
-    for way in ways.with_filter(osmium.filter.EntityFilter(osmium.osm.WAY)).with_filter(osmium.filter.KeyFilter(*KEYS)):
-        tags = {tag.k: tag.v for tag in way.tags}
-        kinds, area = line_kinds(tags, private=private), area_kind(tags)
-        if not kinds and not area:
-            continue
-        try:
-            lines = [cast(shapely.LineString, shapely.from_wkb(factory.create_linestring(way)))]
-        except (osmium.InvalidLocationError, RuntimeError):
-            lines = _known_parts(way, locations)
-        yield from ((kind, line) for kind in kinds for line in lines)
-        if area:
-            yield from _area(area, lines)
-    yield from _multipolygons(extract, locations)
+    objects = shapes_in(extract, KEYS, lambda tags, is_node: kinds_of(tags, is_node=is_node, private=private))
+    for kind, number, shape in objects:
+        if kind == Kind.CLOSED:
+            yield from ((kind, part) for part in shapely.get_parts(closed_off(shape)) if not part.is_empty)
+        elif kind == Kind.WATER and isinstance(shape, shapely.LineString):
+            yield Kind.BARRIER, shape  # a shore that the extract cuts off is still a shore
+        elif kind not in COVER_FACTORS or isinstance(shape, shapely.Polygon):
+            yield kind, shape
+        if kind == Kind.FENCE and number < FIRST_DRAWN_ID:  # a fence that the planner drew has only the gates drawn
+            yield Kind.YARD, shape
 
 
-def _multipolygons(extract: Path, locations: Any) -> Iterator[tuple[Kind, shapely.Geometry]]:
-    """A large lake or forest is a relation, whose ways carry no tags of their own."""
-    relations: Any = osmium.FileProcessor(osm_file(extract), osmium.osm.RELATION).with_filter(
-        osmium.filter.TagFilter(*AREAS)
-    )
-    areas = [
-        (kind, [member.ref for member in relation.members if member.type == "w"])
-        for relation in relations
-        if relation.tags.get("type") == "multipolygon" and (kind := area_kind(dict(relation.tags)))
-    ]
-    if members := {member for _, some in areas for member in some}:
-        ways: Any = osmium.FileProcessor(osm_file(extract), osmium.osm.WAY).with_filter(osmium.filter.IdFilter(members))
-        parts = {way.id: _known_parts(way, locations) for way in ways}
-        for kind, some in areas:
-            yield from _area(kind, [line for member in some for line in parts.get(member, ())])
+def _with_gates_and_yards(features: Features) -> Features:
+    """Until now, the yards are only the fences that may enclose one."""
+    gates = features.of(Kind.GATE)
+    yards = shapely.get_parts(shapely.polygonize(shapely.get_parts(shapely.union_all(features.of(Kind.YARD)))))
+    known_gates = shapely.STRtree(features.of(Kind.GATE, Kind.SHUT))
+    with_gate = known_gates.query(shapely.boundary(yards), "dwithin", TOUCH_DEGREES)[0]
+    on_fence = shapely.STRtree(features.of(Kind.FENCE)).query(gates, "dwithin", TOUCH_DEGREES)[0]
+    fences = _without(features.of(Kind.FENCE), shapely.buffer(gates[np.unique(on_fence)], GATE_DEGREES))
+    return features.replacing(Kind.YARD, np.delete(yards, with_gate)).replacing(Kind.FENCE, fences)
 
 
-def _known_parts(way: Any, locations: Any) -> list[shapely.LineString]:
-    """An extract may lack the nodes beyond its edge. Joining the rest would invent a line."""
-    parts: list[list[tuple[float, float]]] = [[]]
-    for node in way.nodes:
-        try:
-            location = locations.get(abs(node.ref))
-            parts[-1].append((location.lon, location.lat))
-        except (KeyError, osmium.InvalidLocationError):
-            parts.append([])
-    return [shapely.LineString(part) for part in parts if len(part) > 1]
-
-
-def _area(kind: Kind, outline: list[shapely.LineString]) -> Iterator[tuple[Kind, shapely.Geometry]]:
-    lines = outline if len(outline) < 2 else shapely.get_parts(shapely.line_merge(shapely.MultiLineString(outline)))
-    rings = [shapely.Polygon(line.coords) for line in lines if line.is_closed and shapely.get_num_points(line) > 3]
-    if rings:
-        # A ring inside another is a hole in it.
-        area = shapely.make_valid(rings[0] if len(rings) == 1 else shapely.MultiPolygon(rings))
-        parts = shapely.get_parts(shapely.get_parts(area))
-        yield from ((kind, part) for part in parts if isinstance(part, shapely.Polygon))
-    if kind == Kind.WATER:  # a shore that the extract cuts off is still a shore
-        yield from ((Kind.BARRIER, line) for line in lines if not line.is_closed)
+def _without(lines: Shapes, areas: Shapes) -> Shapes:
+    lines = lines.copy()
+    for line, area in shapely.STRtree(areas).query(lines, "intersects").T:
+        lines[line] = shapely.difference(lines[line], areas[area])
+    return np.asarray(shapely.get_parts(lines[~shapely.is_empty(lines)]))

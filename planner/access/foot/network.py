@@ -11,10 +11,12 @@ import numpy as np
 
 from ... import cache
 from ...geo.distance import distances_m
+from ...geo.map_files import one_map
 from ...geo.points import Point
 from ...geo.way import Way
 from ...project.settings import Settings
 from ..elevation_files import tile_files
+from ..hazards import Hazards
 from ..terrain import Terrain
 from .features import FeatureIndex
 from .grid import Grid
@@ -65,11 +67,11 @@ class FootNetwork:
         cls, settings: Settings, places: Iterable[Point], *, steepest_degrees: float = STEEPEST_DEGREES
     ) -> "FootNetwork | None":
         """None without an extract."""
-        if settings.osm is None:
+        if not settings.osm:
             return None
         pace = Pace.from_settings(settings)
         return cls(
-            settings.osm,
+            one_map([settings.osm]),
             places,
             pace,
             dem=settings.dem,
@@ -100,7 +102,9 @@ class FootNetwork:
         """Points of roads and tracks within both limits, the quickest first and some way apart."""
 
         def search() -> list[list[float]]:
-            points = self._reach(start, (), limit_s, None, enough_m=within_m).roads()
+            points = self._reach(
+                start, (), limit_s, None, self._features.enclosures_at(start), enough_m=within_m
+            ).roads()
             points = points[distances_m(*start, *points.T) <= within_m]
             squares = Grid.around(start, margin_m=0, cell_m=ROAD_SPACING_M).positions(points) // 1
             firsts = np.sort(np.unique(squares[:, 0] + 1j * squares[:, 1], return_index=True)[1])
@@ -112,7 +116,16 @@ class FootNetwork:
         self, start: Point, ends: Sequence[Point], limit_s: float, handicaps_s: Sequence[float] | None
     ) -> dict[int, Way]:
         def search() -> list[object]:
-            return [(end, way.stored()) for end, way in self._reach(start, ends, limit_s, handicaps_s).ways.items()]
+            # A walk enters the closed land and the yards in which its own ends lie, and no others.
+            groups: dict[frozenset[int], list[int]] = {}
+            opened = self._features.enclosures_at(start)
+            for at, end in enumerate(ends):
+                groups.setdefault(opened if handicaps_s else opened | self._features.enclosures_at(end), []).append(at)
+            return [
+                (some[end], way.stored())
+                for own, some in groups.items()
+                for end, way in self._reach(start, [ends[at] for at in some], limit_s, handicaps_s, own).ways.items()
+            ]
 
         found = self.stored.answer(["ways", start, ends, limit_s, handicaps_s], search) if ends else []
         return {end: Way.restored(way) for end, way in found}
@@ -123,6 +136,7 @@ class FootNetwork:
         ends: Sequence[Point],
         limit_s: float,
         handicaps_s: Sequence[float] | None,
+        opened: frozenset[int],
         *,
         enough_m: float = np.inf,
     ) -> "Reach":
@@ -138,25 +152,29 @@ class FootNetwork:
         wanted = len(ends) if handicaps_s is None else 1
         sizes = [size for size in WINDOWS_M[:-2] if size[0] >= needed_m] + list(WINDOWS_M[-2:])
         for size in sizes:
-            reach = Reach(self._window(start, *size), start, ends, float(limit_s), handicaps_s)
+            reach = Reach(self._window(start, *size, opened), start, ends, float(limit_s), handicaps_s)
             # The last window is coarser, so it is only for ends that no other window reaches.
             if not reach.at_edge or size[0] >= enough_m or (size == WINDOWS_M[-2] and len(reach.ways) == wanted):
                 break
         return reach
 
-    def _window(self, start: Point, margin_m: int, cell_m: int) -> "Window":
+    def _window(self, start: Point, margin_m: int, cell_m: int, opened: frozenset[int]) -> "Window":
         from .window import Window
 
         grid = Grid.around(start, margin_m=margin_m, cell_m=cell_m)
-        kept: dict[Grid, Window] = vars(self._of_thread).setdefault(str(margin_m), {})
-        if grid not in kept:
+        kept: dict[object, Window] = vars(self._of_thread).setdefault(str(margin_m), {})
+        if (key := (grid, opened)) not in kept:
             with self._building:
-                features = self._features.within(grid.box)
-                kept[grid] = Window(grid, features, self.terrain, self.pace, self._steepest_degrees)
-        kept[grid] = kept.pop(grid)  # the last used goes last
+                features = self._features.within(grid.box, opened)
+                kept[key] = Window(grid, features, self.terrain, self.pace, self._steepest_degrees)
+        kept[key] = kept.pop(key)  # the last used goes last
         if len(kept) > WINDOWS_KEPT:
             del kept[next(iter(kept))]
-        return kept[grid]
+        return kept[key]
+
+    @cached_property
+    def hazards(self) -> Hazards:
+        return Hazards(self._extract)
 
     @cached_property
     def _features(self) -> FeatureIndex:

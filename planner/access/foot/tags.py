@@ -1,7 +1,9 @@
-"""What OpenStreetMap's tags mean to somebody on foot."""
+"""What the map's rules mean to somebody on foot."""
 
 from collections.abc import Mapping
 from enum import IntEnum
+
+from ...geo.map_rules import Rule, keys_of, rules_of
 
 type Tags = Mapping[str, str]
 
@@ -11,67 +13,71 @@ class Kind(IntEnum):
     ROAD = 1  # a path on which a vehicle might stop; only the router knows for sure
     OFF_GROUND = 2  # a bridge or a tunnel, which is entered only at its ends
     BARRIER = 3
-    WATER = 4
-    FOREST = 5
-    SCRUB = 6
-    SCREE = 7
-    WETLAND = 8
+    FENCE = 4  # a barrier that is open at its gates
+    GATE = 5
+    SHUT = 6  # a point of a path that nobody may pass
+    WATER = 7  # or ice: an area that is crossed only on a path
+    CLOSED = 8  # land that is not entered at all, but by a walk that ends in it
+    YARD = 9  # within a fence whose gate is not mapped; its fence is open to a walk that ends in it
+    FOREST = 10
+    SCRUB = 11
+    WETLAND = 12
 
 
 # How many times longer than open ground each cover takes. These are assumptions: no recorded walk was at hand.
-COVER_FACTORS = {Kind.FOREST: 1.2, Kind.SCRUB: 1.5, Kind.SCREE: 1.5, Kind.WETLAND: 1.8}
-AREAS = {
-    ("natural", "water"): Kind.WATER,
-    ("waterway", "riverbank"): Kind.WATER,
-    ("landuse", "reservoir"): Kind.WATER,
-    ("landuse", "forest"): Kind.FOREST,
-    ("natural", "wood"): Kind.FOREST,
-    ("natural", "scrub"): Kind.SCRUB,
-    ("natural", "scree"): Kind.SCREE,
-    ("natural", "wetland"): Kind.WETLAND,
+COVER_FACTORS = {Kind.FOREST: 1.2, Kind.SCRUB: 1.5, Kind.WETLAND: 1.8}
+_AREAS = {
+    Rule.CLOSED_LAND: Kind.CLOSED,
+    Rule.WATER: Kind.WATER,
+    Rule.ICE: Kind.WATER,
+    Rule.FOREST: Kind.FOREST,
+    Rule.SCRUB: Kind.SCRUB,
+    Rule.WETLAND: Kind.WETLAND,
 }
-BARRIERS = {
-    *(("waterway", value) for value in ("river", "canal")),
-    *(("natural", value) for value in ("coastline", "cliff")),
-    *(("highway", value) for value in ("motorway", "motorway_link")),
-    *(("railway", value) for value in ("rail", "light_rail", "narrow_gauge", "subway", "funicular")),
-    ("motorroad", "yes"),
-}
-KEYS = sorted({"highway", *(key for key, _ in (*AREAS, *BARRIERS))})
-
+KEYS = keys_of(*_AREAS, Rule.RIVER, Rule.EDGE, Rule.TRAFFIC, Rule.FENCE, Rule.ROAD)
 _MAIN_ROADS = {f"{name}{link}" for name in ("trunk", "primary", "secondary") for link in ("", "_link")}
-_ROADS = _MAIN_ROADS | {"tertiary", "tertiary_link", "unclassified", "residential", "living_street", "service", "road"}
-_ROADS |= {"track"}
-_PATHS = {"path", "footway", "steps", "pedestrian", "bridleway", "cycleway"}
-_CLIMBS = {"demanding_alpine_hiking", "difficult_alpine_hiking"}
 _ALLOWED = {"yes", "designated", "permissive"}
 
 
-def area_kind(tags: Tags) -> Kind | None:
-    return None if _is_underground(tags) else next((AREAS[tag] for tag in tags.items() if tag in AREAS), None)
+def kinds_of(tags: Tags, *, is_node: bool, private: bool) -> tuple[list[Kind], list[Kind]]:
+    """As a point or a line, and as an area. A way can be several, such as a path along the top of a cliff."""
+    rules = rules_of(tags.items())
+    access = rules_of([("access", tags["foot"])]) if "foot" in tags else rules
+    is_open = Rule.CLOSED not in access and (private or Rule.PRIVATE not in access)
+    if is_node:
+        if Rule.BLOCK in rules or not rules & {Rule.GATE, Rule.FOOT_GATE, Rule.OPENING, Rule.BORDER}:
+            return [], []
+        is_shut = not is_open or Rule.BORDER in rules or (Rule.LOCKED in rules and not private)
+        return [Kind.SHUT if is_shut else Kind.GATE], []
+    kinds = [] if Rule.BELOW_GROUND in rules else _barriers(tags, rules)
+    if is_open and _is_path(tags, rules):
+        is_off_ground = rules & {Rule.ABOVE_GROUND, Rule.BELOW_GROUND}
+        kinds.append(Kind.OFF_GROUND if is_off_ground else Kind.ROAD if Rule.ROAD in rules else Kind.PATH)
+    if Rule.BELOW_GROUND in rules:
+        return kinds, []
+    if Rule.STREAM in rules or (Rule.DRY_AT_TIMES in rules and Rule.CANAL not in rules):
+        rules.discard(Rule.WATER)
+    areas = [kind for rule, kind in _AREAS.items() if rule in rules]
+    is_runway_area = "aeroway" in tags and Rule.TRAFFIC in rules and tags.get("area") == "yes"
+    return kinds, [*areas, Kind.WATER] if is_runway_area else areas
 
 
-def line_kinds(tags: Tags, *, private: bool) -> list[Kind]:
-    """A way can be both a path and a barrier, such as a path along the top of a cliff."""
-    kinds = [Kind.BARRIER] if not BARRIERS.isdisjoint(tags.items()) and not _is_underground(tags) else []
-    if not _is_walkable(tags, private):
-        return kinds
-    if _is_underground(tags) or tags.get("bridge", "no") != "no":
-        return [*kinds, Kind.OFF_GROUND]
-    return [*kinds, Kind.ROAD if tags["highway"] in _ROADS else Kind.PATH]
+def _barriers(tags: Tags, rules: set[Rule]) -> list[Kind]:
+    is_expressway = Rule.FAST_ROAD in rules and tags.get("foot") == "no"
+    can_be_raised = is_expressway or Rule.TRAFFIC in rules or (Rule.CANAL in rules and "waterway" in tags)
+    is_raised = Rule.ABOVE_GROUND in rules and Rule.FORD not in rules
+    if (
+        (can_be_raised and not is_raised)
+        or Rule.EDGE in rules
+        or (Rule.RIVER in rules and Rule.DRY_AT_TIMES not in rules)
+    ):
+        return [Kind.BARRIER]
+    return [Kind.FENCE] if Rule.FENCE in rules and Rule.LOW_FENCE not in rules else []
 
 
-def _is_underground(tags: Tags) -> bool:
-    return tags.get("tunnel", "no") != "no" or tags.get("location") == "underground"
-
-
-def _is_walkable(tags: Tags, private: bool) -> bool:
-    highway = tags.get("highway")
-    if (highway not in _ROADS and highway not in _PATHS) or tags.get("motorroad") == "yes":
+def _is_path(tags: Tags, rules: set[Rule]) -> bool:
+    if not rules & {Rule.ROAD, Rule.PATH} or Rule.CLIMB in rules or tags.get("motorroad") == "yes":
         return False
-    if "via_ferrata_scale" in tags or tags.get("sac_scale") in _CLIMBS:
-        return False
-    if highway in _MAIN_ROADS and tags.get("tunnel") == "yes":  # there is no verge to walk on
+    if tags["highway"] in _MAIN_ROADS and tags.get("tunnel") == "yes":  # there is no verge to walk on
         return tags.get("foot") in _ALLOWED or tags.get("sidewalk") in ("both", "left", "right", "yes")
-    access = tags.get("foot", tags.get("access"))
-    return access != "no" and (private or access != "private")
+    return True

@@ -15,6 +15,8 @@ from .pace import Pace
 from .sides import BANK_CELLS, on_own_side
 from .tags import COVER_FACTORS, Kind
 
+EDGE_CELLS = 1.5  # a road along the edge of closed land often strays across its mapped outline
+
 
 class Window:
     def __init__(self, grid: Grid, features: Features, terrain: Terrain, pace: Pace, steepest_degrees: float) -> None:
@@ -22,7 +24,7 @@ class Window:
         self.cell_count = grid.side**2
         self.open_cell_s, self.path_cell_s = grid.cell_m / pace.off_trail_mps, grid.cell_m / pace.path_mps
         features = Features(shapely.transform(features.shapes, grid.positions), features.kinds)
-        self.barriers = shapely.STRtree(features.of(Kind.BARRIER, Kind.WATER))
+        self.barriers = shapely.STRtree(features.of(Kind.BARRIER, Kind.FENCE, Kind.WATER, Kind.CLOSED))
         self.barred = self._barred_cells(features)
         self.cover_s = self._cover_s(features)  # to cross each cell, if it were level and not barred
         self._heights_m = self._cell_heights_m()
@@ -53,9 +55,9 @@ class Window:
         return positions
 
     def _barred_cells(self, features: Features) -> NDArray[np.bool_]:
-        waters = features.of(Kind.WATER)
-        barred = self.grid.touched(np.concatenate([features.of(Kind.BARRIER), shapely.get_rings(waters)]))
-        return barred | self.grid.covered(waters) if len(waters) else barred
+        areas = features.of(Kind.WATER, Kind.CLOSED)
+        barred = self.grid.touched(np.concatenate([features.of(Kind.BARRIER, Kind.FENCE), shapely.get_rings(areas)]))
+        return barred | self.grid.covered(areas) if len(areas) else barred
 
     def _cover_s(self, features: Features) -> NDArray[np.float32]:
         cover_s = np.full(self.cell_count, self.open_cell_s, np.float32)
@@ -80,7 +82,7 @@ class Window:
         walkable = features.kinds <= Kind.OFF_GROUND
         lines, kinds = features.shapes[walkable], features.kinds[walkable]
         corners, line = shapely.get_coordinates(shapely.segmentize(lines, 1), return_index=True)
-        inside = self.grid.holds(corners)
+        inside = self.grid.holds(corners) & ~_is_shut(corners, features)
         joined = ((line[1:] == line[:-1]) & inside[1:])[inside[:-1]][: max(0, inside.sum() - 1)]
         corners, line = corners[inside], line[inside]
         distinct, node = np.unique(corners[:, 0] + 1j * corners[:, 1], return_inverse=True)
@@ -128,3 +130,14 @@ class Window:
         order = np.argsort(origins, kind="stable")
         first_edge = np.bincount(origins + 1, minlength=len(self.node_heights_m) + 1).cumsum(dtype=np.int32)
         return Paths(positions, first_edge, destinations[order].astype(np.int32), edge_s[order])
+
+
+def _is_shut(corners: Positions, features: Features) -> NDArray[np.bool_]:
+    """The points of paths that are a closed gate, or lie in closed land."""
+    shut = np.zeros(len(corners), bool)
+    if len(gates := shapely.get_coordinates(features.of(Kind.SHUT))):
+        shut = np.isin(corners @ (1, 1j), gates @ (1, 1j))
+    for land in shapely.buffer(features.of(Kind.CLOSED), -EDGE_CELLS):
+        shapely.prepare(land)
+        shut |= shapely.contains_xy(land, *corners.T)
+    return shut

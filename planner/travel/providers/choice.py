@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable
 
 from ...errors import InputError
+from ...geo.map_files import one_map
 from ...messages import Message
 from ...progress import SILENT, Progress
 from ...project.settings import Settings
@@ -32,7 +33,7 @@ def open_engine(settings: Settings, progress: Progress = SILENT) -> Engine | Non
     if settings.osm is None:
         return None
     vehicle = Vehicle(settings.vehicle, settings.private_roads)
-    return Engine(settings.osm, progress, vehicle=vehicle, reach_m=settings.road_limit)
+    return Engine(one_map([settings.osm]), progress, vehicle=vehicle, reach_m=settings.road_limit)
 
 
 def open_provider(settings: Settings, *, find_key: KeyFinder | None = None, progress: Progress = SILENT) -> Provider:

@@ -23,6 +23,7 @@ from ... import cache
 from ...errors import InputError
 from ...files import whole_file
 from ...geo.extracts import MOST_SHARE, Boxes, ExtractIndex, Ids, boxes_around, is_small
+from ...geo.map_rules import Rule
 from ...geo.points import Point
 from ...messages import Message
 from ...progress import SILENT, Progress
@@ -126,6 +127,7 @@ def _name(values: Ids | Boxes) -> str:
 def _build(roads: Path, recipe: _Recipe, folder: Path) -> None:
     extract, vehicle = recipe.extract, recipe.vehicle
     choices = {"CREW_VEHICLE": vehicle.kind, "CREW_PRIVATE_ROADS": "yes" if vehicle.private_roads else "no"}
+    choices |= {f"CREW_{rule.name}": " ".join(map("=".join, rule.tags)) for rule in Rule}
     recipe.step(1)
     with _inside(folder, PROFILE, "profile") as profile, _inside(folder, roads, "input") as source:
         options = "-p", profile, "--small-component-size", str(SMALL_ISLAND), "-o", GRAPH_FILE

@@ -19,6 +19,7 @@ from scipy.sparse.csgraph import connected_components, dijkstra
 
 from ...geo.distance import earth_centred_m
 from ...geo.extracts import SIDES, Boxes, ExtractIndex, Ids, boxes_of, touching, way_corners
+from ...geo.map_rules import Rule
 from .vehicle import Vehicle
 
 type Mask = NDArray[np.bool_]
@@ -34,15 +35,19 @@ MOST_SAMPLES = 16  # of the junctions in the areas, from which routes are search
 NEAREST_ROADS = 20  # kept for an area without roads, so that its distance from them can be told
 SURE, LIKELY, DOUBTFUL = 0, 1, 2  # that the vehicle drives a road
 
+
+def _any_of(*rules: Rule) -> str:
+    return "|".join(f"{key}={value}" for rule in rules for key, value in rule.tags)
+
+
 _ACCESS = "(access|vehicle|motor_vehicle|motorcar)(:forward|:backward)?"
-_PRIVATE = f"{_ACCESS}=(private|destination|delivery|customers|permit|residents|unknown)"
+_PRIVATE = _any_of(Rule.PRIVATE).replace("access", _ACCESS)
 _CLOSED = (
     f"{_ACCESS}=(no|emergency|psv|bus|taxi|foot|restricted|military|official)|area=yes|construction=[^, ]*"
-    "|oneway=reversible|smoothness=(impassable|very_horrible)|(impassable=yes|status=impassable)"
+    f"|oneway=reversible|{_any_of(Rule.IMPASSABLE)}|(impassable=yes|status=impassable)"
     r"|service=emergency_access|(est_|max)?width=[01]([.%][^, ]*)?|max(height|weight)=[01]([.%][^, ]*)?"
 )
 _GOOD_TRACK = f"tracktype=grade[12]|surface=(paved|asphalt|concrete[^, ]*)|{_ACCESS}=(yes|designated|permissive)"
-_NO_OBSTACLE = "barrier=(toll_booth|border_control|cattle_grid|entrance|no)"
 
 
 @dataclass(frozen=True)
@@ -170,8 +175,10 @@ def _barriers(index: ExtractIndex) -> tuple[Ids, Ids]:
     gates, obstacles = [], []
     for batch in index.batches("nodes"):
         lines, ids = batch["line"], batch["id"].to_numpy()
-        gate = _has(lines, f"barrier=[a-z_]*gate|{_PRIVATE}")
-        other = _has(lines, "barrier=[^, ]*") & ~_has(lines, _NO_OBSTACLE) & ~gate
+        gate = _has(lines, f"{_any_of(Rule.GATE)}|{_PRIVATE}") & ~_has(
+            lines, _any_of(Rule.BLOCK, Rule.FOOT_GATE, Rule.FENCE)
+        )
+        other = _has(lines, "barrier=[^, ]*") & ~_has(lines, _any_of(Rule.OPENING, Rule.BORDER)) & ~gate
         gates += ids[gate].tolist()
         obstacles += ids[other | _has(lines, _CLOSED)].tolist()
     return np.array(gates, dtype=np.int64), np.array(obstacles, dtype=np.int64)
@@ -183,7 +190,8 @@ def _road_columns(batch: Any, vehicle: Vehicle) -> pa.Table:
     track, private = _has(lines, "highway=track"), _has(lines, _PRIVATE)
     doubt = np.where(track | private, LIKELY, SURE)
     doubt[_has(lines, _CLOSED) | (private & (not vehicle.private_roads))] = DOUBTFUL
-    doubt[track & ~_has(lines, _GOOD_TRACK) & (vehicle.kind == "car")] = DOUBTFUL
+    is_rough = (track & ~_has(lines, _GOOD_TRACK)) | _has(lines, _any_of(Rule.ROUGH))
+    doubt[is_rough & (vehicle.kind == "car")] = DOUBTFUL
     one_way = _has(lines, "oneway=(yes|true|1)|junction=(roundabout|circular)") & ~_has(lines, "oneway=(no|-1)")
     columns = {
         "kmh": pa.array(list(KMH.values())).take(pc.index_in(kind, pa.array(list(KMH)))),
