@@ -194,6 +194,14 @@ class Late(Site):
     days_late: int | None = None
 
 
+class PylonNote(BaseModel):
+    """The newest that a record has on a planned pylon."""
+
+    index: PylonIndex
+    text: str
+    date: dt.date | None = None
+
+
 class Missed(BaseModel):
     """A route of a past day, with those of its pylons that have no record of inspection."""
 
@@ -317,6 +325,8 @@ class PlanDocument(BaseModel):
     span_saving: SpanSaving | None = None
     unfixed: Unfixed | None = None
     halts: Halts | None = None
+    likely_teams_saved: int | None = None  # by loops or a driver, where a rough estimate shows a clear saving
+    notes: list[PylonNote] = []
     warnings: list[Text] = []
 
     @computed_field  # type: ignore[prop-decorator]

@@ -25,6 +25,7 @@ class SheetRow:
     heading: str | None  # stands before the stop; only on a day with a loop or flights
     flight: str
     lunch: str | None  # follows the stop
+    note: str | None  # the newest on this pylon
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,15 @@ def _row(publication: Publication, visit: Visit, heading: str | None, *, private
         heading=heading,
         flight=flight_note(publication, visit),
         lunch=lunch_note(publication, visit),
+        note=_last_note(publication, visit.stop),
     )
+
+
+def _last_note(publication: Publication, stop: Stop) -> str | None:
+    if (note := next((each for each in publication.document.notes if each.index == stop.index), None)) is None:
+        return None
+    name = "dated_note" if note.date else "last_note"
+    return publication.words(name, pylon=stop.pylon, text=note.text, date=str(note.date))
 
 
 def _walk_in(publication: Publication, stop: Stop) -> str:

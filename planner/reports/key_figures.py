@@ -28,7 +28,11 @@ class KeyFigure:
 
 def key_figures(document: PlanDocument, words: Words) -> list[KeyFigure]:
     if document.horizon:
-        return [*_due_figures(document, document.horizon, words), *_sections(document, words)]
+        return [
+            *_due_figures(document, document.horizon, words),
+            *_sections(document, words),
+            *_likely_saving(document, words),
+        ]
     found = [_teams(document, words), *_sections(document, words)]
     if document.teams:
         found += [_longest(document, words), _shortest(document, words)]
@@ -37,7 +41,12 @@ def key_figures(document: PlanDocument, words: Words) -> list[KeyFigure]:
         found.append(_crews(document, words))
     if document.span_saving and document.teams:
         found.append(_saving(document, document.span_saving, words))
-    return found
+    return found + _likely_saving(document, words)
+
+
+def _likely_saving(document: PlanDocument, words: Words) -> list[KeyFigure]:
+    saved = document.likely_teams_saved
+    return [KeyFigure(words("likely_saving"), words("teams_saved", n=saved), words("try_compare"))] if saved else []
 
 
 def _due_figures(document: PlanDocument, horizon: Horizon, words: Words) -> list[KeyFigure]:

@@ -191,6 +191,8 @@ def _plan_digest(document: PlanDocument) -> str:
     sentences: dict[str, Any] = {
         "planned_with": True,
         "regrouped_for": True,
+        "likely_teams_saved": True,
+        "notes": True,
         "warnings": True,
         "warning_messages": True,
         "unplanned": {"__all__": {"reason", "reason_message"}},

@@ -32,12 +32,11 @@ class Summary(NamedTuple):
 def summary_of(document: PlanDocument) -> Summary:
     notice = Message("summary.estimate") if document.estimate else None
     sections = list(filter(None, [describe_sections(document)]))
+    last = [*_reasons(document), *_likely_saving(document)]
     if horizon := document.horizon:
-        details = [_due_counts(document, horizon), *sections, *halt_counts(document), *_reasons(document)]
+        details = [_due_counts(document, horizon), *sections, *halt_counts(document), *last]
         return Summary(notice, headline(document), details)
-    return Summary(
-        notice, headline(document), [*sections, *_details(document), *_reasons(document)] if document.teams else []
-    )
+    return Summary(notice, headline(document), [*sections, *_details(document), *last] if document.teams else [])
 
 
 def sentences(document: PlanDocument) -> list[Message]:
@@ -90,6 +89,11 @@ def _due_counts(document: PlanDocument, horizon: Horizon) -> Message:
 
 def _reasons(document: PlanDocument) -> list[Message]:
     return [Terms.of(document)(f"report_changes.because_{reason}") for reason in document.regrouped_for]
+
+
+def _likely_saving(document: PlanDocument) -> list[Message]:
+    saved = document.likely_teams_saved
+    return [Message("summary.walking_on", teams=Terms.of(document).teams(saved))] if saved else []
 
 
 def _details(document: PlanDocument) -> Iterator[Message]:

@@ -184,7 +184,7 @@ def _stop_cells(publication: Publication, row: SheetRow) -> list[Value]:
         *(visit.order, stop.line, stop.pylon),
         *([publication.words("on_foot"), None] if visit.on_foot else drive),
         *(_minutes(visit.walk_in_s), time_of_day(start, stop.arrive_seconds), time_of_day(start, visit.finish_s)),
-        "\n".join(filter(None, [row.flight, row.then, row.driver])),
+        "\n".join(filter(None, [row.note, row.flight, row.then, row.driver])),
         *_link_cells(publication, row.links),
         *(row.halt or (None, None)),
         *(stop.lon, stop.lat, publication.words.listed(stop.also)),

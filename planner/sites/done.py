@@ -12,9 +12,11 @@ from ..tables.formats.table import Table
 from ..tables.headers import Header
 from ..tables.sheets import Sheet, load
 from .evidence import RECORD, visits_in
-from .inspections import Inspection
+from .filled_sheets import filled_in
+from .inspections import Inspection, from_route_sheets
 from .lookup import PylonLookup, names_pylons
 from .model import Pylon, PylonId
+from .route_sheets import split_tables
 
 _SCHEMA = Schema(RECORD, names_pylons, Message("sites.needs_pylon"), {})
 
@@ -33,14 +35,17 @@ class Done:
 def read_done(path: Path, pylons: Sequence[Pylon], elsewhere: Sequence[PylonId] = ()) -> Done:
     """A table or a bare list of names, which may be empty. With a status column, only rows marked done count."""
     findings, lookup = Findings(), PylonLookup(pylons, elsewhere)
-    sheets = [Sheet(path, table, _layout(table, lookup), _SCHEMA, findings) for table in load(path, _SCHEMA, findings)]
+    routes, others = split_tables(load(path, _SCHEMA, findings))
+    ours = from_route_sheets(filled_in(path, routes), lookup)
+    findings.warnings += ours.warnings
+    sheets = [Sheet(path, table, _layout(table, lookup), _SCHEMA, findings) for table in others]
     lists = [sheet for sheet in sheets if names_pylons([field for field in RECORD if sheet.has(field)])]
     lists = [sheet for sheet in lists if sheet.has("done") or sheet.has("status")] or lists
-    records = set()
+    records = {*ours.records, *(Inspection(position, dt.date.min) for position in ours.undated)}
     for sheet in sheets:
         if sheet in lists:
             records |= _read_sheet(sheet, lookup)
-        elif lists:
+        elif lists or routes:
             sheet.warn(Message("sites.other_done_sheet"))
         else:
             sheet.fault(Message("sites.needs_done_header"))

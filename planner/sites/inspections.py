@@ -1,19 +1,21 @@
 """Reads the tables that record which pylon was inspected on which day."""
 
 import datetime as dt
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
 from ..messages import Message, some_of
-from ..tables.columns import Schema
+from ..tables.columns import Schema, cell
 from ..tables.findings import Findings
-from ..tables.sheets import Sheet, open_sheets
+from ..tables.sheets import Sheet, load, open_sheets
 from .evidence import RECORD, visits_in
+from .filled_sheets import Filled, as_note, filled_in
 from .lookup import PylonLookup, names_pylons
 from .model import Pylon, PylonId
 from .pylons import tables_in
+from .route_sheets import split_tables
 
 _SCHEMA = Schema(
     RECORD, lambda fields: names_pylons(fields) and "date" in fields, Message("dates.needs_pylon_and_date"), {}
@@ -25,11 +27,19 @@ class Inspection(NamedTuple):
     date: dt.date
 
 
+class Note(NamedTuple):
+    position: int
+    date: dt.date | None
+    text: str
+
+
 @dataclass(frozen=True)
 class Inspections:
     records: frozenset[Inspection]
     unknown_ids: tuple[str, ...] = ()
     warnings: tuple[Message, ...] = ()
+    notes: tuple[Note, ...] = ()
+    undated: frozenset[int] = frozenset()  # the pylons that are ticked on the sheet of a route without a date
 
 
 def inspection_files(paths: Sequence[Path]) -> list[Path]:
@@ -38,11 +48,29 @@ def inspection_files(paths: Sequence[Path]) -> list[Path]:
 
 
 def read_inspections(path: Path, pylons: Sequence[Pylon], elsewhere: Sequence[PylonId] = ()) -> Inspections:
-    """One file of pylons and dates. Its dates may lie in the future."""
+    """One file of pylons and dates, or our workbook filled in. Its dates may lie in the future."""
     findings, lookup = Findings(), PylonLookup(pylons, elsewhere)
-    records = {each for sheet in open_sheets(path, _SCHEMA, findings) for each in _read_sheet(sheet, lookup)}
+    routes, _ = split_tables(load(path, _SCHEMA, Findings()))
+    ours = from_route_sheets(filled_in(path, routes), lookup)
+    records, notes = set(ours.records), list(ours.notes)
+    if not routes:
+        for sheet in open_sheets(path, _SCHEMA, findings):
+            _read_sheet(sheet, lookup, records, notes)
     findings.raise_faults(Message("dates.inspections"))
-    return Inspections(frozenset(records), lookup.unknown_ids, tuple(findings.warnings))
+    warnings = (*findings.warnings, *ours.warnings)
+    return Inspections(frozenset(records), lookup.unknown_ids, warnings, tuple(notes), ours.undated)
+
+
+def from_route_sheets(filled: Filled, lookup: PylonLookup) -> Inspections:
+    """The entries as records of today's pylons."""
+    found = [(position, entry) for entry in filled.entries for position in lookup.by_id(entry.pylon)]
+    return Inspections(
+        frozenset(Inspection(at, entry.date) for at, entry in found if entry.is_inspection and entry.date),
+        lookup.unknown_ids,
+        tuple(filled.warnings),
+        tuple(Note(at, entry.date, entry.note) for at, entry in found if entry.note),
+        frozenset(at for at, entry in found if entry.is_inspection and not entry.date),
+    )
 
 
 def until(
@@ -54,7 +82,12 @@ def until(
     return {record for record in records if record.date <= today}, warnings
 
 
-def _read_sheet(sheet: Sheet, lookup: PylonLookup) -> Iterator[Inspection]:
+def _read_sheet(sheet: Sheet, lookup: PylonLookup, records: set[Inspection], notes: list[Note]) -> None:
     for named, is_inspection, date in visits_in(sheet, lookup, needs_dates=True):
+        note, faults = as_note([cell(named.row, column) for column in sheet.candidates("note")]), sheet.findings.faults
+        before, positions = len(faults), named.pylons() if note or (is_inspection and date) else []
         if is_inspection and date:
-            yield from (Inspection(position, date) for position in named.pylons())
+            records.update(Inspection(position, date) for position in positions)
+        else:
+            del faults[before:]  # a note is not worth a refusal
+        notes += [Note(position, date, note) for position in positions if note]

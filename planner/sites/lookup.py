@@ -64,6 +64,11 @@ class PylonLookup:
         """The pylons of a text such as `5876 001-040; 5803`. Raises ValueError where a name fits several."""
         return self._own(self._sections.read("", text, may_be_line=True))
 
+    def by_id(self, pylon: PylonId) -> list[int]:
+        """The one pylon of this name, or none."""
+        found = self.matches(*pylon)
+        return self._own(Named(list(found), []) if len(found) == 1 else Named([], [pylon]))
+
     def in_row(self, sheet: Sheet, row: Row, field: str, line_above: str) -> list[int]:
         line, text = sheet.text(row, "line"), sheet.text(row, field)
         last = sheet.text(row, "to_pylon") if field == "from_pylon" else ""

@@ -1,6 +1,7 @@
 """The plan stage: from the calibrated matrix to a verified plan."""
 
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -20,8 +21,9 @@ from ..planning.horizon import ComingDays
 from ..planning.problem import Ground, unit_warnings
 from ..planning.shifts import check_calendar
 from ..planning.workload import Workload
-from ..plans.document import PlanDocument
+from ..plans.document import PlanDocument, PylonNote
 from ..plans.verified import VERIFIED_FILE
+from ..plans.walking_on import teams_saved_by_walking_on
 from ..project.settings import MapSettings
 from ..project.warnings_file import for_the_plan
 from ..reports.history import published_plans
@@ -30,7 +32,8 @@ from ..travel.matrix_file import read_matrix
 from ..travel.survey import Survey
 from .calibrate import CALIBRATED_FILE, calibrated_survey, read_calibration
 from .inputs.listing import whole_list
-from .inputs.side_files import done_pylons, loop_rules, recorded_inspections
+from .inputs.records import Records, done_pylons, read_records
+from .inputs.side_files import loop_rules
 from .inputs.tracks import drop_settled_doubts
 from .matrix import SPAN_WAYS_FILE, stored_drives
 from .stage import Stage
@@ -64,6 +67,8 @@ class PlanStage(Stage):
         else:
             published = next(published_plans(self.out), None)
             document = plan_campaign(work, Baseline(published, survey.pylons) if published else None, self.out)
+        document.likely_teams_saved = teams_saved_by_walking_on(document, self.settings)
+        document.notes = [] if every_pylon else self._notes(document)
         self._add_warnings(document, survey)
         write_text(self.out / VERIFIED_FILE, document.model_dump_json())
         self.finish([self.out / VERIFIED_FILE])
@@ -79,8 +84,9 @@ class PlanStage(Stage):
         self.warn_of_all([*unit_warnings(settings), *unused_flags(settings)])
         if settings.cycle and not settings.horizon:
             self.say(Message("horizon.unused"))
-        inspected = {} if settings.horizon or every_pylon else last_inspections(recorded_inspections(self, survey))
-        done = dict.fromkeys(done_pylons(self, survey)) | inspected
+        done = dict.fromkeys(done_pylons(self, survey))
+        if not (settings.horizon or every_pylon):
+            done |= dict.fromkeys(self._records.undated) | last_inspections(self._records.inspections)
         if settings.horizon and done:
             self.warn(Message("horizon.done_has_no_date", pylons=counted(len(done), "pylon")))
         chooser = self._halt_chooser(survey, ground.matrix, calibration) if uses_halts(settings) else None
@@ -88,13 +94,22 @@ class PlanStage(Stage):
         self.warn_of_all(unchecked(chooser, work.sites.keys() - done.keys(), settings) if chooser else ())
         return work
 
+    @cached_property
+    def _records(self) -> Records:
+        return read_records(self, calibrated_survey(self))
+
+    def _notes(self, document: PlanDocument) -> list[PylonNote]:
+        notes = self._records.notes
+        noted = sorted(stop.index for team in document.teams for stop in team.stops if stop.index in notes)
+        return [PylonNote(index=index, text=notes[index].text, date=notes[index].date) for index in noted]
+
     def _coming_days(self, work: Workload) -> ComingDays:
         """A plan for a later date was a rehearsal, and is passed over."""
         survey = work.ground.survey
         earlier = (plan for plan in published_plans(self.out) if plan.horizon and plan.horizon.today <= self.today)
         baseline = next((Baseline(plan, survey.pylons) for plan in earlier), None)
         listed = whole_list(self.settings).dates
-        return ComingDays(work, listed, recorded_inspections(self, survey), baseline, self.today)
+        return ComingDays(work, listed, self._records.inspections, baseline, self.today)
 
     def _halt_chooser(self, survey: Survey, own: Matrix, calibration: Calibration) -> HaltChooser:
         """The matrix's file has no rows for a drone's launch places, so their drives come from the store."""
@@ -111,6 +126,6 @@ class PlanStage(Stage):
         if survey.sparse and (chained := document.times.legs.get("estimated")):
             self.warn(Message("stages.chained_legs", legs=counted(chained, "leg")))
         if found := document.calibration and document.calibration.tracks:
-            drop_settled_doubts(found, recorded_inspections(self, survey), done_pylons(self, survey))
+            drop_settled_doubts(found, self._records.inspections, done_pylons(self, survey))
             self.warn_of_all([Message("tracks.to_confirm", n=len(found.doubtful))] if found.doubtful else [])
         document.warnings = for_the_plan(self.earlier_warnings() + self.warnings)

@@ -50,7 +50,8 @@ class PublishStage(Stage):
         else:
             self.say(Message("stages.published_unchanged", folder=shown(published.folder)))
         for path in published.set_aside:
-            self.warn(Message("stages.edit_moved", file=path.name, folder=shown(path.parent)))
+            code = "filled.moved" if path.suffix == ".xlsx" else "stages.edit_moved"
+            self.warn(Message(code, file=path.name, folder=shown(path.parent)))
 
     def _roads(self, document: PlanDocument) -> Roads:
         engine, elevation = open_engine(self.settings, self), self.settings.dem

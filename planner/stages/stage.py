@@ -5,6 +5,7 @@ The one rule is that a result depends on:
 - the code that made it (`code_version.py`);
 - its stage's settings, where a file or a folder counts by its content (`fingerprint.py`);
 - the files of the stages before it;
+- for the plan, the published workbooks that were filled in (`filled_workbooks.py`);
 - the date, if the stage has read `today`;
 - `further_settings` and `further_inputs`.
 """
@@ -31,6 +32,7 @@ from ..project.records import KEPT_FLAGS, RECORD_FORMAT, STAGES, Record, read_re
 from ..project.settings import Settings, flag
 from ..project.settings_file import overlay, part_of, portable
 from ..project.warnings_file import write_warnings_file
+from .filled_workbooks import filled_workbooks
 from .fingerprint import changed_fields, fingerprint
 
 
@@ -50,6 +52,7 @@ class Stage(Progress):
         self._earlier_flags = [record.flags_in(project) for record in self._earlier.values()]
         self.settings = project.settings_with(*self._earlier_flags)
         self._inputs = self._checked_inputs()
+        self._filled = sorted(set(filled_workbooks(self.out).values())) if self.name == "plan" else []
         self._fingerprint = fingerprint(self.settings, STAGES[self.name])
         self._context = self._context_digest()
 
@@ -160,7 +163,7 @@ class Stage(Progress):
 
     def _key(self) -> str:
         settings = self._fingerprint | fingerprint(self.settings, self.further_settings())
-        return value_digest([code_digest(), settings, self._inputs, self.further_inputs()])
+        return value_digest([code_digest(), settings, self._inputs, self._filled, self.further_inputs()])
 
     def _context_digest(self) -> str:
         """Of everything that a key can follow from. While it stays the same, so does the key."""
@@ -171,7 +174,8 @@ class Stage(Progress):
         earlier = [(record.key, record.warnings) for record in self._earlier.values()]
         flags = portable(self.lasting_flags, self.project.root).model_dump(mode="json")
         shared_out = read_record(self.project.top, "crawl") if self.project.office else None
-        return value_digest([code_digest(), settings, flags, self._inputs, earlier, shared_out and shared_out.outputs])
+        inputs = [self._inputs, self._filled]
+        return value_digest([code_digest(), settings, flags, inputs, earlier, shared_out and shared_out.outputs])
 
     def _is_intact(self, record: Record) -> bool:
         """Whether the result is whole, and time has not overtaken it."""

@@ -97,6 +97,13 @@ def test_every_file_that_is_not_used_is_named_with_its_cause(folder):
     assert [name for name, (_, cause) in files.items() if f"track {name} is skipped: {cause}" not in warnings] == []
 
 
+def test_a_day_after_today_is_named_and_counts_once_it_has_come(folder):
+    write(folder)
+    done, warnings = outcome(folder, today=START.date() - dt.timedelta(1))
+    assert (done, "a.gpx: it is dated 2026-03-02, which is after today" in warnings) == ({}, True)
+    assert outcome(folder, today=START.date()) == (ALL, "")
+
+
 def test_a_track_is_read_in_the_datum_that_fits(folder):
     write(folder, datum="bd09")
     done, warnings = outcome(folder)

@@ -84,5 +84,6 @@ def _printed_rows(sheet: DaySheet) -> int:
     second_lines = (bool(row.walk_in or row.flight) for row in sheet.rows)
     wrapped = sum(map(max, (text_width(name) // _PRINTED_NAME_WIDTH for name in names), second_lines))
     drivers = sum(line is not None for row in sheet.rows for line in (row.driver, row.heading, row.lunch))
+    drivers += sum(1 + text_width(row.note) // (5 * _PRINTED_NAME_WIDTH) for row in sheet.rows if row.note)
     sections = 1 + text_width(sheet.sections) // (6 * _PRINTED_NAME_WIDTH)
     return len(sheet.rows) + sections + drivers + wrapped * 2 // 3 + 3  # the headings, and the office at both ends

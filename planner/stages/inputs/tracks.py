@@ -17,6 +17,7 @@ from ...planning.due_dates import last_inspections
 from ...project.districts import read_districts
 from ...sites.inspections import Inspection
 from ...sites.model import Pylon, PylonIndex
+from ...travel.survey import Survey
 from ..stage import Stage
 
 INSPECTIONS_FILE, INSPECTIONS_FORMAT = "track-inspections.json", 1
@@ -53,11 +54,16 @@ def write_inspections(folder: Path, found: Collection[Inspection]) -> Path:
     return folder / INSPECTIONS_FILE
 
 
-def inspections_from_tracks(stage: Stage) -> set[Inspection]:
+def inspections_from_tracks(stage: Stage, survey: Survey) -> set[Inspection]:
     if not stage.settings.tracks:
         return set()
     found = read_model(stage.out / INSPECTIONS_FILE, FoundInspections, supported=INSPECTIONS_FORMAT)
-    return {Inspection(index - 1, date) for index, date in found.inspections}
+    ahead = {date for date in {date for _, date in found.inspections} if stage.is_future(date)}
+    for day in recorded_days(stage, survey.office.position, survey.pylons)[0] if ahead else ():
+        cause = Message("tracks.in_future", date=str(day.date))
+        files = [phone.file for phone in day.phones if day.date in ahead]
+        stage.warn_of_all(Message("tracks.doubt", file=file, cause=cause) for file in files)
+    return {Inspection(index - 1, date) for index, date in found.inspections if date not in ahead}
 
 
 def drop_settled_doubts(found: TrackFindings, records: Collection[Inspection], done: Collection[int]) -> None:

@@ -1,0 +1,116 @@
+"""What has been inspected, from every source: tables, tracks, and the workbooks filled in where we published them."""
+
+import datetime as dt
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from pydantic import TypeAdapter
+
+from ... import cache
+from ...files import value_digest, write_text
+from ...messages import Message, message_of, some_of
+from ...project.districts import pylons_of_other_offices
+from ...sites.done import read_done
+from ...sites.filled_sheets import Filled, filled_in
+from ...sites.inspections import (
+    Inspection,
+    Inspections,
+    Note,
+    from_route_sheets,
+    inspection_files,
+    read_inspections,
+    until,
+)
+from ...sites.lookup import PylonLookup
+from ...sites.model import PylonIndex
+from ...sites.route_sheets import split_tables
+from ...tables.formats.load import load_tables
+from ...tables.formats.table import UnreadableError
+from ...travel.survey import Survey
+from ..filled_workbooks import filled_workbooks
+from ..stage import Stage
+from .side_files import report
+from .tracks import inspections_from_tracks
+
+_FILLED = TypeAdapter(Filled)
+
+
+@dataclass
+class Records:
+    inspections: set[Inspection] = field(default_factory=set)  # the list's `last` is not one
+    undated: set[PylonIndex] = field(default_factory=set)  # ticked, which is enough for a campaign
+    notes: dict[PylonIndex, Note] = field(default_factory=dict)  # the newest
+
+
+def done_pylons(stage: Stage, survey: Survey) -> set[PylonIndex]:
+    if (path := stage.settings.done) is None:
+        return set()
+    found = read_done(path, survey.pylons, pylons_of_other_offices(stage.project))
+    report(stage, path, found)
+    return {PylonIndex(position + 1) for position, _ in _having_come(stage, survey, found.records)}
+
+
+def read_records(stage: Stage, survey: Survey) -> Records:
+    records, elsewhere = Records(inspections_from_tracks(stage, survey)), pylons_of_other_offices(stage.project)
+    given = [
+        (path, read_inspections(path, survey.pylons, elsewhere))
+        for path in inspection_files(stage.settings.inspections)
+    ]
+    notes: list[Note] = []
+    for path, found in (*given, *_in_published_workbooks(stage, survey)):
+        report(stage, path, found)
+        records.inspections |= found.records
+        records.undated |= {PylonIndex(position + 1) for position in found.undated}
+        notes += found.notes
+        if found.undated and stage.settings.horizon:
+            names = some_of([survey.pylons[position].id for position in sorted(found.undated)])
+            stage.warn(Message("filled.undated", file=stage.project.shown(path), names=names))
+    records.inspections = _having_come(stage, survey, records.inspections)
+    records.notes = {
+        PylonIndex(each.position + 1): each for each in sorted(notes, key=lambda each: each.date or dt.date.min)
+    }
+    return records
+
+
+def _having_come(stage: Stage, survey: Survey, records: Collection[Inspection]) -> set[Inspection]:
+    if not records or not stage.is_future(max(record.date for record in records)):
+        return set(records)
+    past, warnings = until(stage.today, records, survey.pylons)
+    stage.warn_of_all(warnings)
+    return past
+
+
+def _in_published_workbooks(stage: Stage, survey: Survey) -> Iterator[tuple[Path, Inspections]]:
+    """Only the newest of those that were put away still gives warnings, or a year's would be repeated every night."""
+    files = filled_workbooks(stage.out)
+    newest = max((path.parent for path in files if path.parent.parent.name == "edited"), default=None)
+    count = 0
+    for path, digest in files.items():
+        shown = Path(stage.project.shown(path))
+        try:
+            filled = _filled(path, shown, cache.entry("filled-sheets", __file__, str(stage.out)), digest)
+        except UnreadableError as error:
+            stage.warn(Message("filled.unreadable", file=shown, cause=message_of(error)))
+            continue
+        found = from_route_sheets(filled, PylonLookup(survey.pylons, pylons_of_other_offices(stage.project)))
+        count += len(found.records) + len(found.undated)
+        if path.parent.parent.name == "edited" and path.parent != newest:
+            found = replace(
+                found, warnings=(), unknown_ids=(), undated=frozenset() if stage.settings.horizon else found.undated
+            )
+        yield path, found
+    if count:
+        stage.say(Message("filled.counted", n=count))
+
+
+def _filled(path: Path, shown: Path, folder: Path, digest: str) -> Filled:
+    stored = folder / f"{value_digest([digest, str(shown)])[:32]}.json"
+    with suppress(OSError, ValueError):
+        return _FILLED.validate_json(stored.read_bytes())
+    filled = filled_in(shown, split_tables(load_tables(path, len))[0])
+    with suppress(OSError):  # without a cache it only takes longer
+        if digest:
+            write_text(stored, _FILLED.dump_json(filled).decode())
+    return filled
