@@ -2,20 +2,16 @@
 
 import locale
 import sys
-from functools import cache
 from pathlib import Path
 
 import osmium
 
 
 def osm_file(path: Path, file_format: str = "") -> osmium.io.File:
-    """For reading or writing. Without a format, such as `pbf` or `osm.gz`, the name decides."""
-    if sys.platform == "win32" and not str(path).isascii():
-        _name_files_in_utf8()
-    return osmium.io.File(str(path), file_format)
+    """For reading or writing at once. Without a format, such as `pbf` or `osm.gz`, the name decides.
 
-
-@cache  # the locale must not change while another thread uses it
-def _name_files_in_utf8() -> None:
-    """osmium gives C's `open` a name in UTF-8, which Windows would read in its code page. Python is not affected."""
-    locale.setlocale(locale.LC_CTYPE, ".UTF8")
+    On Windows, C's `open` reads a name in the code page. osmium converts a Path to that, but passes a str as UTF-8.
+    """
+    if sys.platform == "win32" and str(path).encode("mbcs", "replace").decode("mbcs") != str(path):
+        locale.setlocale(locale.LC_CTYPE, ".UTF8")  # for the letters that the code page lacks
+    return osmium.io.File(path, file_format)

@@ -1,5 +1,6 @@
 """The embedded OSRM engine. It runs inside this process, so it opens no port and cannot outlive a run."""
 
+import locale
 import sys
 import threading
 import weakref
@@ -147,7 +148,7 @@ class Engine(Provider):
 
 @contextmanager
 def _ascii_name(path: Path) -> Iterator[str]:
-    """On Windows, OSRM opens no other kind: it takes a name as UTF-8, and maps its files by the code page.
+    """On Windows, OSRM takes a name as UTF-8 but opens it in the code page. Only ASCII is the same in both.
 
     The working folder changes only while the graph is opened, and a project's own paths are absolute.
     """
@@ -155,6 +156,7 @@ def _ascii_name(path: Path) -> Iterator[str]:
         yield str(path)
     else:
         with _CHANGING_FOLDER, chdir(path.parent):
+            locale.setlocale(locale.LC_CTYPE, "")  # it adds the working folder in this encoding; see `osm_file`
             yield path.name
 
 
