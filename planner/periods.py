@@ -15,7 +15,7 @@ _UNIT_DAYS = {
     "fortnights?": 14,
     "m|mos?|mths?|months?|monate?|mes|meses|mois|月": 30,
     "quarters?|季度?": 90,
-    "y|yrs?|years?|jahre?|anos?|ans?|年": 365,
+    "y|yrs?|years?|annum|jahre?|anos?|ans?|年": 365,
 }
 _ADVERBS = {
     "daily": "d",

@@ -24,8 +24,7 @@ class Projection:
         if not (system.is_projected or system.is_geographic):
             raise InputError(Message("coordinates.not_a_map_system", name=self.name))
         self.is_projected = system.is_projected
-        self.is_shift_unknown = "ballpark" in self._transformer.description.lower()
-        self.is_shift_unknown &= system.datum is None or system.datum.name != "China 2000"
+        self._is_cgcs2000 = system.datum is not None and system.datum.name == "China 2000"
         self._area = system.area_of_use
         operation = system.coordinate_operation
         parameters = {parameter.name: parameter.value for parameter in operation.params} if operation else {}
@@ -47,6 +46,15 @@ class Projection:
             if is_inside and south - _AREA_MARGIN_DEGREES <= point.lat <= north_edge + _AREA_MARGIN_DEGREES
             else None
         )
+
+    def is_shift_unknown(self, near: Point) -> bool:
+        """A datum may have a published shift to WGS-84 for only a part of its area."""
+        self._transformer.transform(*near, direction="INVERSE")
+        try:
+            used = self._transformer.get_last_used_operation()
+        except RuntimeError:  # there was nothing to do
+            used = self._transformer
+        return "ballpark" in used.description.lower() and not self._is_cgcs2000
 
     def _with_own_zone(self, east_m: float) -> float:
         """Each zone has two codes, with and without the zone number before the easting. Users confuse them."""

@@ -64,6 +64,14 @@ def _base_url(url: str) -> str:
     return url.rstrip("/")
 
 
+def _encoding(name: str) -> str:
+    try:
+        b"1234".decode(name, "replace")
+    except (LookupError, ValueError):
+        raise ValueError(Message("invalid.encoding", value=name)) from None
+    return name
+
+
 def _weekdays(text: str) -> str:
     parse_weekdays(text)
     return text
@@ -112,6 +120,7 @@ Headers = Annotated[dict[str, str], BeforeValidator(_mapping), Placeholder("FIEL
 Place = Annotated[str, BeforeValidator(_place), PLACE]
 BaseUrl = Annotated[str, AfterValidator(_base_url), Placeholder("URL")]
 Address = Annotated[str, Placeholder("URL")]
+Encoding = Annotated[str, BeforeValidator(str), AfterValidator(_encoding), Placeholder("NAME")]
 Folder = Annotated[Path, Placeholder("DIR")]
 Weekdays = Annotated[str, BeforeValidator(_place), AfterValidator(_weekdays), Placeholder("DAYS")]
 Country = Annotated[str, AfterValidator(_country), Placeholder("COUNTRY")]

@@ -21,6 +21,7 @@ class ListSettings(BaseModel):
     offices: Path | None = None
     datum: Datum = "wgs84"
     epsg: kind.Count | None = None
+    encoding: kind.Encoding | None = None
     columns: kind.Headers = {}
     lines: kind.Names = []
     skip_bad_rows: kind.Switch = False

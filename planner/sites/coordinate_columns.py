@@ -53,6 +53,12 @@ def values_of(texts: Sequence[str]) -> Values | None:
     return Values("degrees", is_convincing and is_precise, _axis(coordinates, middle), middle)
 
 
+def are_short_pairs(texts: Sequence[str]) -> bool:
+    """Such as `118.3, 28.62`, which only a header can show to be positions."""
+    filled = [text for text in texts if not is_blank(text)]
+    return sum(text.count(".") == 2 and _is_pair(text) for text in filled) > _LEAST_SHARE * len(filled)
+
+
 def _axis(coordinates: list[Coordinate], middle: float) -> Axis | None:
     return next((each.axis for each in coordinates if each.axis), "lon" if abs(middle) > 90 else None)
 

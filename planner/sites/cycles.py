@@ -66,7 +66,7 @@ def _warn_of_unread(sheet: Sheet, *, has_cycles: bool, has_dates: bool) -> None:
         elif has_dates or _OTHER_DATE.search(title) or not any(is_date(cell(row, column)) for row in sheet.rows):
             field = ""
         else:
-            field = "last" if sheet.has("last") or sheet.may_guess("last") else ""
+            field = "last" if sheet.may_guess("last") else ""
         if field:
             flag = columns_flag({field: column.title})
             sheet.warn(Message(f"dates.may_be_{field}", title=quote(column.title), flag=flag))

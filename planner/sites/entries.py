@@ -2,14 +2,15 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from statistics import median
 from typing import NamedTuple
 
 from ..geo.coordinate_system import CoordinateSystem
-from ..messages import Message, some_of
+from ..messages import Message, joined, some_of
 from ..tables.findings import name_place, quote
 from ..tables.formats.table import Row
+from ..tables.headers import compact, fold
 from ..tables.sheets import Sheet
 from ..tables.values import is_blank, parse_yes_no
 from .cycles import DatesReader
@@ -18,6 +19,7 @@ from .guess_names import guess_names
 from .model import INVENTED_NAME_PREFIX, Pylon, PylonId
 from .names import loose
 from .positions import PositionReader
+from .vocabulary import ROW_COUNTER
 
 _LINE_HEADING = re.compile(r"(?i).+[线線回]路?(\W.*)?|(line|línea|linha|ligne|leitung)\b.+|.*\d ?kv.+")
 _CONVERTED_ID = re.compile(
@@ -94,8 +96,8 @@ class EntryReader:
                     "sites.how_read",
                     source=sheet.source,
                     n=len(entries),
-                    positions=positions.describe(),
-                    columns=sheet.describe(),
+                    positions=positions.describe(entries[0].pylon.position),
+                    columns=joined([sheet.describe(), *_assumptions(sheet, entries)], "semicolon"),
                 )
             )
         return entries
@@ -141,7 +143,7 @@ def _under_headings(sheet: Sheet, positions: PositionReader, default_line: str) 
         if is_grid and (heading := _heading(sheet, row, positions)):
             above = heading
             headings.append(row.number)
-        elif is_grid and _is_lone_cell(row) and positions.is_blank(row) and not sheet.text(row, "pylon"):
+        elif is_grid and positions.is_blank(row) and not sheet.text(row, "pylon") and _is_spacer(sheet, row):
             above = line or above
             headings.append(row.number)
         else:
@@ -158,6 +160,22 @@ def _under_headings(sheet: Sheet, positions: PositionReader, default_line: str) 
 
 def _is_lone_cell(row: Row) -> bool:
     return len(set(row.cells) - {""}) == 1
+
+
+def _is_spacer(sheet: Sheet, row: Row) -> bool:
+    """A remark, or a row that a template has only numbered and given its line, as before a branch."""
+    counters = [column for column in sheet.free_columns() if ROW_COUNTER.fullmatch(compact(fold(column.title)))]
+    prefilled = {column.place for column in (*counters, *sheet.use("line"))}
+    is_empty = not any(text for place, text in enumerate(row.cells) if place not in prefilled)
+    return _is_lone_cell(row) or (is_empty and sheet.has("pylon"))
+
+
+def _assumptions(sheet: Sheet, entries: list[Entry]) -> Iterator[Message]:
+    """Where the names come from, if no column gives them."""
+    if not sheet.has("line") and len({entry.pylon.id.line for entry in entries}) == 1:
+        yield Message("sites.one_line_assumed")
+    if not sheet.has("pylon"):
+        yield Message("sites.names_assumed", prefix=INVENTED_NAME_PREFIX)
 
 
 def _heading(sheet: Sheet, row: Row, positions: PositionReader) -> str | None:

@@ -13,7 +13,7 @@ from ..tables.findings import quote
 from ..tables.formats.table import Row, Table
 from ..tables.likeness import likeness, respelled, words_in
 from ..tables.values import is_blank, is_date, parse_seconds
-from .coordinate_columns import Values, looks_like_position, values_of
+from .coordinate_columns import Values, are_short_pairs, looks_like_position, values_of
 from .hemispheres import hemisphere_in
 from .position_checks import is_polar
 from .positions import FIELD_SETS, has_position
@@ -185,6 +185,9 @@ class _Guesser:
     def _pair_column(self) -> _Found | None:
         pairs = [column._replace(guess="values") for column in self._of_kind("pair")]
         named = [each._replace(guess="header") for each in pairs if likeness(each.title, KNOWN_WORDS["position"])]
+        if not pairs:  # under a header like a position's, a pair needs fewer decimals
+            likely = [each for each in self._free_columns() if likeness(each.title, KNOWN_WORDS["position"])]
+            pairs = named = [each._replace(guess="header") for each in likely if are_short_pairs(self._texts(each))]
         if not pairs or self._schema.chosen.get("position") == "":
             return None
         if not named:
@@ -294,6 +297,9 @@ class _Guesser:
             return Message("guesses.try_flag", flag=columns_flag({"lon": lon.title, "lat": lat.title}))
         if len(grid) > 1:
             return Message("guesses.try_grid_flag", flag=columns_flag({"x": grid[-2].title, "y": grid[-1].title}))
+        likely = [each for each in self._layout.columns() if likeness(each.title, KNOWN_WORDS["position"])]
+        if len(likely) == 1 and not self._found.keys() & set(_AXES):
+            return Message("guesses.try_flag", flag=columns_flag({"position": likely[0].title}))
         known: dict[str, str] = {
             axis: self._found[axis][0].title if axis in self._found else "HEADER" for axis in _AXES
         }

@@ -155,16 +155,27 @@ class _NameGuesser:
         """The column with a header like a line's, or else the one that divides the pylons into the most chains."""
         groups = {column: set(map(loose, set(self.texts(column)))) - {""} for column in self._free}
         grouping = [column for column, names in groups.items() if 3 * len(names) <= max(2 * len(self._rows), 3)]
+        doubtful: list[Column] = []
         for column in sorted(grouping, key=lambda column: -likeness(column.title, KNOWN_WORDS["line"])):
             is_count = all(re.fullmatch(r"\d", name) for name in groups[column])  # such as the number of circuits
             is_named = likeness(column.title, KNOWN_WORDS["line"]) and not is_count
-            if is_named and (_are_together(self.texts(column)) or self._restarts(column) or self._are_chains(column)):
+            # A header such as LineRoute says nothing else. LineColour may describe the pylons.
+            is_plain = all(
+                likeness(word, (*KNOWN_WORDS["line"], *KNOWN_WORDS["name"])) for word in words_in(column.title)
+            )
+            if is_named and (
+                is_plain or _are_together(self.texts(column)) or self._restarts(column) or self._are_chains(column)
+            ):
                 return column._replace(guess="header")
+            doubtful += [column] if is_named else []
         for column in sorted(grouping, key=lambda column: -len(groups[column])):
             if len(groups[column]) > 1 and all(lines := self.texts(column)):
                 is_apart = _are_together(lines) and self._restarts(column)
                 if is_apart or (self._are_chains(column) and self._jumps_between(column)):
                     return column._replace(guess="values")
+        for column in doubtful[:1]:
+            flag = columns_flag({"line": column.title})
+            self._sheet.warn(Message("guesses.may_be_line", title=quote(column.title), flag=flag))
         return None
 
     def constant_column_before(self, pylon: Column) -> Column | None:
@@ -204,7 +215,13 @@ class _NameGuesser:
         members, places = self._members(column), self._places
         span_m = median(float(np.linalg.norm(places[row] - places[other])) for row, other in self._nearest.items())
         gaps_m = [np.linalg.norm(places[a[-1]] - places[b[0]]) for a, b in pairwise(members)]
-        return bool(gaps_m) and mean(bool(gap_m > _JUMP_IN_SPANS * span_m) for gap_m in gaps_m) >= 0.75
+        # A class may come back further along the line, so the steps from row to row count as well.
+        texts = self.texts(column)
+        steps_m = [np.linalg.norm(places[a] - places[b]) for a, b in pairwise(self._nearest) if texts[a] != texts[b]]
+        return all(
+            each and mean(bool(gap_m > _JUMP_IN_SPANS * span_m) for gap_m in each) >= least
+            for each, least in ((gaps_m, 0.75), (steps_m, 0.5))
+        )
 
 
 def _are_numbered(names: Sequence[str]) -> bool:

@@ -11,6 +11,7 @@ from ..tables.angles import east_first, parse_pair
 from ..tables.columns import Schema
 from ..tables.fields import Field
 from ..tables.findings import Findings, quote
+from ..tables.formats.encoding import text_encoding
 from ..tables.formats.table import tidy
 from ..tables.sheets import open_sheets
 from .model import Office
@@ -35,12 +36,19 @@ def parse_point(text: str, *, datum: Datum = "wgs84", epsg: int | None = None) -
 
 
 def read_offices(
-    path: Path, *, datum: Datum = "wgs84", epsg: int | None = None, progress: Progress = SILENT
+    path: Path,
+    *,
+    datum: Datum = "wgs84",
+    epsg: int | None = None,
+    encoding: str | None = None,
+    progress: Progress = SILENT,
 ) -> tuple[Office, ...]:
     """Offices in input order. The name is optional only if there is one office. Warnings go to `progress`."""
     findings = Findings()
     offices: dict[str, Office] = {}
-    for sheet in open_sheets(path, _SCHEMA, findings):
+    with text_encoding(encoding):
+        sheets = list(open_sheets(path, _SCHEMA, findings))
+    for sheet in sheets:
         positions = PositionReader(sheet, CoordinateSystem(datum, epsg))
         for row in sheet.rows:
             name = sheet.text(row, "name") or ("office" if len(sheet.rows) == 1 else "")

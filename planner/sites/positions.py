@@ -103,11 +103,11 @@ class PositionReader:
         if self._system.datum in ("gcj02", "bd09") and (others := set(self._stated_datums) - {self._system.datum}):
             self._sheet.warn(Message("coordinates.own_datum_used", stated=sorted(others), datum=self._system.datum))
 
-    def describe(self) -> str:
+    def describe(self, near: Point) -> str:
         crs = self._system.crs
         if crs and (self._is_on_grid or not projection(crs).is_projected):
             name = projection(crs).name
-            if projection(crs).is_shift_unknown:
+            if projection(crs).is_shift_unknown(near):
                 self._sheet.warn(Message("coordinates.unknown_shift", system=name))
         elif self._stated_datums:
             name = Message("coordinates.degrees_as_stated", datums=list(self._stated_datums))

@@ -15,6 +15,7 @@ from ..messages import Message, joined, some_of
 from ..tables.columns import CHOSEN, Schema
 from ..tables.fields import field_name
 from ..tables.findings import Fault, Findings, quote
+from ..tables.formats.encoding import text_encoding
 from ..tables.formats.load import GIS_SUFFIXES, LIST_SUFFIXES, files_of
 from ..tables.limits import MAX_ROWS
 from ..tables.sheets import Sheet, open_sheets
@@ -49,6 +50,7 @@ def read_pylons(
     *,
     datum: Datum = "wgs84",
     epsg: int | None = None,
+    encoding: str | None = None,
     columns: Mapping[str, str] | None = None,
     lines: Sequence[str] = (),
     needs_dates: bool = False,
@@ -70,16 +72,16 @@ def read_pylons(
     system = CoordinateSystem(datum, epsg)
     reader = EntryReader(system, lambda line: not wanted or loose(line) in wanted, dates)
     sheets: list[Sheet] = []
-    entries: list[Entry] = []
-    for sheet, default_line in _sheets(paths, schema, system, findings):
+    read: list[Entry] = []
+    for sheet, default_line in _sheets(paths, schema, system, findings, encoding):
         sheets.append(sheet)
         if not wanted and sum(len(each.rows) for each in sheets) > (MAX_PYLONS if checks_count else MAX_ROWS):
             raise InputError(Message("sites.too_many_rows", limit=MAX_PYLONS))
-        entries += reader.read(sheet, default_line)
+        read += reader.read(sheet, default_line)
     findings.warnings += reader.spelling_warnings()
-    entries = merge_repeats(without_bad_rows(entries, findings) if skip_bad_rows else entries, findings)
+    entries = merge_repeats(without_bad_rows(read, findings) if skip_bad_rows else read, findings)
     _check_chosen_columns(schema, sheets, findings)
-    skipped_rows = raise_or_skip(findings, entries, may_skip=skip_bad_rows)
+    skipped_rows = raise_or_skip(findings, entries, read, may_skip=skip_bad_rows)
     _check_lines(lines, reader.lines_seen)
     if not entries:
         names = [str(path) for path in paths]
@@ -146,13 +148,15 @@ def _warn_of_other_files(paths: Sequence[Path]) -> list[Message]:
 
 
 def _sheets(
-    paths: Sequence[Path], schema: Schema, system: CoordinateSystem, findings: Findings
+    paths: Sequence[Path], schema: Schema, system: CoordinateSystem, findings: Findings, encoding: str | None
 ) -> Iterator[tuple[Sheet, str]]:
     """Each sheet, with a line name for its rows that have none. It is the sheet's or file's name, made unique."""
     uses: Counter[str] = Counter()
     complete = partial(complete_layout, schema=schema, system=system)
     for path in list_files(paths):
-        for sheet in open_sheets(path, schema, findings, may_be_other=path not in paths, complete=complete):
+        with text_encoding(encoding):
+            sheets = list(open_sheets(path, schema, findings, may_be_other=path not in paths, complete=complete))
+        for sheet in sheets:
             stem = Path(path.name.removesuffix(".gz")).stem
             name = stem if _UNNAMED_SHEET.fullmatch(sheet.table.sheet) else sheet.table.sheet.strip()
             uses[name] += 1

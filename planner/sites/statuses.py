@@ -31,20 +31,24 @@ _NOT_VISITED = re.compile(
     r"|(未|没有?|无法|不能|未能|待|漏|暂不)(进行|开展)?(巡|到位|到达|到塔|抵达|进入|前往|去|检查)|改日再?巡"
 )
 _CALLED_OFF = re.compile(
-    r"\b(cancel\w*|postpon\w*|re ?scheduled|deferred|abort\w*|abandoned|skipped|missed|called off|rained off"
+    r"\b(cancel\w*|postpon\w*|re ?scheduled|deferred|abort\w*|abandoned|skipped|missed|called off"
+    r"|rained off|rain day|retry|void|voided|rejected|withdrawn|suspended"
     rf"|(not|to be|will be)( yet| been| fully)* ({DONE_WORDS}|started)|incomplete|partial\w*|partly"
     r"|abgesagt|verschoben|aplazad[oa]|adiad[oa]|annule|reporte|nicht erledigt|no realizad[oa])\b"
-    r"|取消|作废|撤销|延期|延后|推迟|顺延|改期|暂停|暂缓|中止|终止|部分完成|(未|没有?|未能|待)(完成|开始|执行|开展)"
+    r"|取消|作废|撤销|驳回|退回|挂起|延期|延后|推迟|顺延|改期|暂停|暂缓|中止|终止|部分完成|(未|没有?|未能|待)(完成|开始|执行|开展)"
 )
 _OBSTACLE = re.compile(r"\b(road|vehicle|car|weather|rain|snow|gate)\b|道路|封路|车辆|天气|[下大暴因][雨雪]")
 _FOUND = re.compile(
     r"\b(ok|okay|nok|ng|good|fair|poor|bad|fine|(ab)?normal|pass(ed)?|(un)?satisfactory|minor|major|critical|defect\w*"
     r"|damage\w*|fault\w*|issues?|problems?|findings?|anomal\w*|corro\w*|rust\w*|broken|crack\w*|loose|nests?|repair\w*"
-    r"|vegetation|leaning|mangel\w*|defaut\w*)\b"
+    r"|vegetation|leaning|mangel\w*|defaut\w*"
+    r"|insulators?|conductors?|bolts?|foundations?|cross ?arms?|trees?|paint\w*)\b"
+    r"|绝缘子|塔基|塔材|基础|[导地拉]线|金具|螺栓|接地|防[震振]锤|[标号示]牌|树木|竹"
     r"|正常|良好|完好|合格|缺陷|消缺|异常|隐患|问题|一般|严重|危急|注意|破损|损坏|锈|鸟[巢窝]|树障|异物|松动|缺失|倾斜|自爆|断股"
 )
 _DONE = re.compile(
-    rf"{DONE_WORDS}|(inspection|visit|patrol) ({DONE_WORDS})|(realizad|concluid|completad)[oa]|termine|abgeschlossen"
+    rf"{DONE_WORDS}|(inspection|visit|patrol) ({DONE_WORDS})|(realizad|concluid|completad)[oa]"
+    "|termine|abgeschlossen|actual|实际|100"
     rf"|已经?({ZH_DONE_WORDS}|结束|终结|办结|归档|验收)+|({ZH_DONE_WORDS})?(已?完成|完毕)|(按期|按时|超期|逾期)完成"
 )
 _PENDING = re.compile(
@@ -73,6 +77,7 @@ def status_of(text: str) -> Status:
         return Status.PENDING if _PENDING.fullmatch(words) else Status.UNCLEAR
 
 
+@lru_cache(maxsize=10_000)
 def denies_visit(remark: str) -> bool:
     """A remark is free text, so it takes more than a status does: "未见异常" and "repair postponed" deny nothing."""
     words = _words(remark)

@@ -3,8 +3,9 @@
 import re
 
 from ..tables.fields import Field, Vocabulary
+from ..tables.headers import fold
 
-_NUMBER = "(no|nr|n|num|number|numero|nummer)"
+_NUMBER = "(no|nr|nro|n|num|number|numero|nummer)"
 _OF = "(de|del|da|do|du|dela|of)?"
 _LINE = "(line|powerline|transmissionline|linea|linha|ligne|leitung|leitungs|freileitung)"
 _CIRCUIT = "(circuit|circuito|stromkreis|feeder|trasse)"
@@ -13,10 +14,11 @@ _ZH_TOWER = "(杆塔|铁塔|塔位|电杆|塔杆|塔基|杆|塔)"
 _NAME = "(name|nombre|nome|nom|bezeichnung|label)"
 _CODE = "(id|code|codigo|ref)"
 _DROP = "(drop|dropoff|dropoffpoint|droppoint|parking|下车点?|下车位置|下车地点|停车点|停车位置|落客点)"
-_OWN = f"({_TOWER}|{_ZH_TOWER}|gps|geo|point|中心桩?|中心点|地理|坐标|位置|coord|coordinates?){{0,3}}"
+_OWN = f"({_TOWER}|{_ZH_TOWER}|gps|geo|point|location|中心桩?|中心点|地理|坐标|位置|coord|coordinates?){{0,3}}"
 _GEO = "geo(gr|graphische|grafische)?"
-_LON = f"(lon|lng|long|longitude|longitud|longitudine|{_GEO}la?e?nge|la?e?ngengrad|经度|东经)[eo]?"
-_LAT = f"(lat|latitude|latitud|latitudine|{_GEO}breite|breitengrad|纬度|维度|北纬)n?"
+_OTHER_LON, _OTHER_LAT = fold("経度|долгота|경도"), fold("широта|위도")  # folding takes Korean syllables apart
+_LON = f"(lon|lng|long|longitude|longitud|longitudine|{_GEO}la?e?nge|la?e?ngengrad|经度|东经|{_OTHER_LON})[eo]?"
+_LAT = f"(lat|latitude|latitud|latitudine|{_GEO}breite|breitengrad|纬度|维度|北纬|{_OTHER_LAT})n?"
 _EAST = "(easting|east|este|leste|ost|ostwert|rechtswert|rechts|东坐标|横坐标|东)[xye]?"
 _NORTH = "(northing|north|norte|nord|nordwert|hochwert|hoch|北坐标|纵坐标|北)[xyn]?"
 _AXIS = "(utm|gk|lambert|l93|coordenada|coordonnee|koordinate|坐标|coord|coordinate)?"
@@ -30,7 +32,8 @@ _OFFICE = "(office|depot|base|办公室|驻地|基地|出发点|工区|运维站
 
 LINE = Field(
     (
-        f"{_LINE}{_NAME}?|{_NAME}{_OF}{_LINE}|(所属|输电)?线路(双重)?(名称|名)?|线名|线路名称[及和与]?编号",
+        f"{_LINE}{_NAME}?|{_NAME}{_OF}{_LINE}|(所属|输电)?线路(双重)?(名称|名)?|线名|线路名称[及和与]?编号"
+        + fold("|линия|선로명?"),
         f"{_LINE}({_NUMBER}|{_CODE})|({_NUMBER}|{_CODE}){_OF}{_LINE}|线路(编号|号|编码|代码|id)",
         f"{_CIRCUIT}({_NAME}|{_NUMBER}|{_CODE})?|回路(名称)?|馈线(名称)?",
     ),
@@ -39,7 +42,8 @@ LINE = Field(
 PYLON = Field(
     (
         f"运行{_ZH_TOWER}?编?号",
-        f"{_TOWER}{_NUMBER}?|{_NUMBER}{_OF}{_TOWER}|{_ZH_TOWER}(编号|号)|杆塔|铁塔",
+        f"{_TOWER}{_NUMBER}?|{_NUMBER}{_OF}{_TOWER}|{_ZH_TOWER}(编号|号)|杆塔|铁塔"
+        + fold("|(номер|no)?опор[аы]|(철탑|전주)번호|(鉄塔|電柱)番号"),
         f"{_TOWER}{_NAME}|{_NAME}{_OF}{_TOWER}|{_ZH_TOWER}(名称|名)|{_TOWER}s",
         f"{_TOWER}{_CODE}|{_CODE}{_OF}{_TOWER}|{_ZH_TOWER}(编码|id|序号)|(设计|施工){_ZH_TOWER}?编?号|桩号",
         f"{_NAME}|名称|设备名称|点名|点号",
@@ -54,7 +58,7 @@ SECTION = Field(
     (
         f"({_TOWER}s?|line|inspected|patrolled)?(sections?|range|stretch|fromto)|abschnitt|tramo|trecho|troncon"
         f"|(巡视|巡检|检查|作业|工作|线路|责任|{_ZH_TOWER}号?)?(区段|区间|范围|杆段|塔段)({_ZH_TOWER}号?)?"
-        f"|(巡视|巡检)?(起止|起讫){_ZH_TOWER}?编?号?|(巡视|巡检){_ZH_TOWER}编?号?",
+        f"|(巡视|巡检)?(起止|起讫){_ZH_TOWER}?编?号?|(巡视|巡检){_ZH_TOWER}编?号?|线路(名称)?[及和与](区段|杆号|塔号)",
     )
 )
 TIME = Field((f"{_DRIVE}?{_TIME}|{_DRIVE}",), is_time=True)
@@ -73,8 +77,8 @@ CYCLE = Field(
     (
         f"({_VISIT}?cycle|{_VISIT}(interval|period|frequency))(in)?(days?|d|weeks?|months?|years?)?"
         f"|{_ZH_VISIT}?周期(天数?|日|周|月数?|年)?|{_ZH_VISIT}间隔(天数?|月数?)?|(正常|定期|日常|常规|规定){_ZH_VISIT}周期",
-        f"({_VISIT}?frequency|{_VISIT}s|times)(times)?per(week|month|quarter|year)|(annual|yearly)(inspections|visits|patrols)"
-        f"|{_ZH_VISIT}(频次|频率)|每?[年季月周]度?{_ZH_VISIT}(次数|频次)",
+        f"({_VISIT}?frequency|{_VISIT}s|times)(times)?per(week|month|quarter|year)|(annual|yearly){_VISIT}s|{_VISIT}s(year|month)"
+        f"|{_ZH_VISIT}(频次|频率)|每?[年季月周]度?{_ZH_VISIT}(次数|频次)|{_ZH_VISIT}次数[次每]*[年季月周]度?",
     )
 )
 LAST = Field(

@@ -40,7 +40,7 @@ def check_before(command: str, project: Project) -> None:
     fingerprint(settings, STAGES["crawl"] if command == "crawl" else [name for own in STAGES.values() for name in own])
     if settings.offices:
         whole_list(settings)
-        read_offices(settings.offices, datum=settings.datum, epsg=settings.epsg)
+        read_offices(settings.offices, datum=settings.datum, epsg=settings.epsg, encoding=settings.encoding)
     else:
         office_and_pylons(settings)
     open_provider(settings)

@@ -93,6 +93,8 @@ def parse_pair(text: str) -> Pair:
         axes: tuple[Axis, Axis] = ("lat", "lon") if labelled[1].lower().startswith("la") else ("lon", "lat")
         first, second = parse_coordinate(labelled[2]), parse_coordinate(labelled[3])
         return Coordinate(first.value, axes[0]), Coordinate(second.value, axes[1])
+    if point := re.fullmatch(r"(-?\d+\.\d+) (-?\d+\.\d+) -?[\d.]+ [\d.]+", plain):  # a survey app adds the accuracy
+        return Coordinate(float(point[1]), "lat"), Coordinate(float(point[2]), "lon")
     if height := re.fullmatch(r"(-?\d+\.\d+([, ]) ?-?\d+\.\d+)\2 ?-?[\d.]+", plain):
         plain = height[1]
     # The most reliable separators come first, because commas and spaces also occur inside a coordinate.

@@ -14,14 +14,14 @@ from ..periods import arabic_numerals, parse_days
 from .columns import Column, cell
 from .findings import quote
 from .formats.table import Table
-from .headers import fold
+from .headers import fold, read_header
 from .likeness import words_in
 from .sheets import Sheet
 from .values import is_blank, plain_signs
 
 _YEARS = range(1980, 2100)
 _UNLIKELY_DAYS = {1, 2, 3, 4, 6, 12}  # as a cycle, these are more often months or visits a year
-_RATE = re.compile(r"次|频率|\b(per|times|annual|yearly) |/ ?[a-z年月季周]")
+_RATE = re.compile(r"次|频率|\b(per|times|annual|yearly) |\b(x|times|visits|inspections|patrols|frequency) ?/")
 _IN_UTC = re.compile(r"(\d{4})[-/](\d\d)[-/](\d\d)[T ](\d\d):(\d\d)(?::(\d\d))?[.\d]* ?(?:Z|UTC|GMT|\+00(?::?00)?)")
 _CLOCKS_AHEAD_OF_SUN_H = 3  # at most, with summer time
 _MONTHS = (
@@ -86,7 +86,11 @@ def days_in(sheet: Sheet, field: str) -> dict[int, int]:
     unit_days, is_rate = _unit_of(title)
     cycles = _values_in(sheet, field, partial(parse_days, unit_days=unit_days or 1, is_rate=is_rate))
     bare = [row.number for row in sheet.rows if row.number in cycles and sheet.text(row, field).isdigit()]
-    if bare and not unit_days and median_low(cycles[number] for number in bare) in _UNLIKELY_DAYS:
+    if (
+        bare
+        and not unit_days
+        and (read_header(title).unit_s or median_low(map(cycles.__getitem__, bare)) in _UNLIKELY_DAYS)
+    ):
         sheet.warn(Message("dates.cycle_without_unit", title=quote(title)))
     return cycles
 
@@ -102,7 +106,7 @@ def _unit_of(title: str) -> tuple[int | None, bool]:
     for unit in reversed(units):
         with suppress(ValueError):
             if is_rate or not unit.endswith(("ly", "annual")):
-                return parse_days(unit), is_rate
+                return (days := parse_days(unit)), is_rate and days > 1
     return None, False
 
 

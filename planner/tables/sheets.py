@@ -38,7 +38,9 @@ class Sheet:
         return self._layout.candidates.get(field, [])
 
     def may_guess(self, field: str) -> bool:
-        return not self.has(field) and field not in self._schema.chosen
+        """A column that is empty says no more than a missing one."""
+        is_filled = any(cell(row, column) for column in self.candidates(field) for row in self.rows)
+        return not is_filled and field not in self._schema.chosen
 
     def free_columns(self) -> list[Column]:
         """Those that no field lays claim to."""
@@ -215,14 +217,17 @@ def open_sheets(
     *,
     may_be_other: bool = False,
     complete: Callable[[Table, Layout], Layout] | None = None,
+    tables: Sequence[Table] | None = None,
 ) -> Iterator[Sheet]:
     """Each sheet of a file that has the columns needed.
 
     A sheet without them is a fault if it looks like data, or if the file has no other and is not `may_be_other`.
-    `complete` adds guesses to what the headers give.
+    `complete` adds guesses to what the headers give. `tables` are the file's, if they are loaded already.
     """
     faults_before = len(findings.faults)
-    layouts = [(table, find_layout(table, schema)) for table in load(path, schema, findings)]
+    layouts = [
+        (table, find_layout(table, schema)) for table in (load(path, schema, findings) if tables is None else tables)
+    ]
     if not layouts and len(findings.faults) == faults_before:
         if may_be_other:
             findings.warnings.append(located(Message("tables.empty"), str(path)))

@@ -47,8 +47,8 @@ def read_pylons(path: PathName | Sequence[PathName], settings: Settings | None =
 
     A list with cycles or dates also gives the columns `cycle_days`, `last` and `due`.
 
-    Of the settings, `datum`, `epsg`, `columns`, `lines`, `skip_bad_rows` and `lang` count. A bad list raises
-    InputError. Warnings are issued as Python warnings, and kept in the result's `attrs["warnings"]`.
+    Of the settings, `datum`, `epsg`, `encoding`, `columns`, `lines`, `skip_bad_rows` and `lang` count. A bad list
+    raises InputError. Warnings are issued as Python warnings, and kept in the result's `attrs["warnings"]`.
     """
     settings = _checked(settings)
     paths: Sequence[Any] = path if isinstance(path, list | tuple) else [path]
@@ -58,6 +58,7 @@ def read_pylons(path: PathName | Sequence[PathName], settings: Settings | None =
         [Path(each).expanduser() for each in paths],
         datum=settings.datum,
         epsg=settings.epsg,
+        encoding=settings.encoding,
         columns=settings.columns,
         lines=settings.lines,
         skip_bad_rows=settings.skip_bad_rows,

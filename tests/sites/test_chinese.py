@@ -42,14 +42,15 @@ def test_faults_name_their_place_and_cause(tmp_path):
 )
 def test_no_english_is_left_in_a_refusal(tmp_path, text):
     words = set(re.findall("[a-z]{2,}", refusal_in_chinese(tmp_path, text)))
-    assert words <= {"lon", "lat", "columns", "skip", "bad", "rows"}  # the user types these
+    assert words <= {"lon", "lat", "columns", "pylon"}  # the user types these
 
 
 def test_the_note_names_fields_and_units(tmp_path):
     (note,) = read(tmp_path, "经度,纬度,上山(分钟),备注\n119.651,29.207,5,陡\n").notes
     assert translated(note, "zh").endswith(
         "：1 行；wgs84 经纬度；以逗号分隔的 UTF-8 文本；经度（lon）取自“经度”列、纬度（lat）取自“纬度”列、"
-        "上山时间（up）取自“上山(分钟)”列（单位：分钟）；未读取的列：“备注”。"
+        "上山时间（up）取自“上山(分钟)”列（单位：分钟）；未读取的列：“备注”；"
+        "没有线路列，全部视为同一条线路；没有杆塔编号列，已从 auto-1 起自动编号。"
     )
 
 

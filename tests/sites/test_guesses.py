@@ -63,7 +63,7 @@ def test_each_kind_of_awkward_list(name, names, first, warnings):
     "header",
     [
         ("XLMC", "GTBH", "JD", "WD"),
-        ("Линия", "Опора", "Долгота", "Широта"),
+        ("Hat", "Direk", "Boylam", "Enlem"),
         ("FDR_ID", "TWR_NBR", "GPS_Longitde", "GPS_Lattitude"),
         ("所属馈线段", "物理杆塔编号", "杆塔所在经度值", "杆塔所在纬度值"),
         ("", "", "", ""),
@@ -171,7 +171,8 @@ def test_an_o_that_may_be_east_or_west_is_warned_of(tmp_path):
 
 def test_bad_rows_are_skipped_only_on_request(tmp_path):
     text = "name,lon,lat,up\nT1,79.51,16.41,\nT2,,,\nT3,79.53,16.43,long\nT1,79.6,16.5,\nT4,79.54,16.44,\n"
-    assert "--skip-bad-rows" in refusal(tmp_path, text)
+    assert "--skip-bad-rows" not in refusal(tmp_path, text)  # T3 and the second T1 are real pylons
+    assert "--skip-bad-rows" in refusal(tmp_path, text.partition("T3")[0])
     result = read(tmp_path, text, skip_bad_rows=True)
     assert (ids(result), result.skipped_rows) == (["list T1", "list T4"], 3)
     assert re.findall(r"row (\d): .* left out", warned(result)) == ["3", "4", "5"]

@@ -71,6 +71,11 @@ def record(folder, header, cells, reader=read_inspections, name="seen.csv", date
         ("Q3", "√||×", "1"),
         ("是否到位", "是|否|", "1"),
         ("done", "||", ""),
+        ("Stage", "Closed|Void|Rejected", "1"),
+        ("Extra", "|cancelled|", "13"),
+        ("是否取消", "否|是|", "13"),
+        ("Why not inspected", "|dog|", "13"),
+        ("完成率", "100%|0%|", "1"),
         ("巡视结果", "未见异常|绝缘子破损|道路损坏无法到达", "12"),
         ("Outcome", "no defects|not ok|to be inspected", "12"),
         ("备注", "缺陷未处理|下雨未巡|改期", "1"),
@@ -90,6 +95,7 @@ def test_a_row_that_does_not_count_is_named(tmp_path, reader, header, cells, cou
         ("缺陷处理状态", "未处理|已完成|待处理"),
         ("是否有缺陷", "是|否|否"),
         ("审核状态", "待审核|已审核|待审核"),
+        ("Planned", "2026-12-17|2026-12-17|2026-12-18"),
         ("状态", "在运|在运|在运"),
         ("Result", "|bird nest|"),
         ("巡视时间,天气,巡视人", "09:00,晴,张三|09:30,小雨,张三|10:00,阴,李四"),
@@ -112,6 +118,7 @@ def test_a_status_that_is_not_understood_never_passes_in_silence(tmp_path, heade
 def test_a_planned_date_is_no_inspection(tmp_path):
     assert record(tmp_path, "Inspected on", "||", date="date")[0] == ""
     assert record(tmp_path, "实际巡视日期", "2026-12-19||")[0] == "1"
+    assert record(tmp_path, "实际日期", "2026-12-19|取消|2026-12-19 09:00 取消")[0] == "1"
     assert "is that of a plan" in record(tmp_path, "crew", "A|A|A", name="12月巡视计划.csv", date="日期")[1]
     for header in ("计划巡视日期", "Date (planned)", "Scheduled on"):
         with pytest.raises(InputError, match="a planned date does not count"):
@@ -129,6 +136,8 @@ def test_a_planned_date_is_no_inspection(tmp_path):
         ("巡视周期(月/次)", "2", 60),
         ("巡视周期(次/年)", "45天", 45),
         ("巡视周期(半年)", "1", 182),
+        ("巡视周期/月", "3", 90),
+        ("巡视频次(天)", "30", 30),
         ("CycleMonths", "3", 90),
     ],
 )

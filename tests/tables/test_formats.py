@@ -55,6 +55,11 @@ def test_encodings_and_separators(tmp_path, encoding, separator):
         *((name, "cp1252") for name in ["Höhe", "Subestação", "SUBESTAÇÃO", "Peña", "Évry", "Größe", "Nº1", "Süd-Öl"]),
         *((name, "gbk") for name in ["金华线", "500kV双龙Ⅰ线", "埇桥线", "甲", "kv线a"]),
         ("Линия Северная", "cp1251"),
+        ("衢州", "gbk"),
+        ("龍潭線", "big5"),
+        ("若松線", "cp932"),
+        ("동해선", "cp949"),
+        ("สายส่ง", "cp874"),
     ],
 )
 def test_names_survive_legacy_encodings(tmp_path, name, encoding):

@@ -37,7 +37,9 @@ class AssignStage(ProviderStage):
     def districts(self) -> list[District]:
         settings, pylons = self.settings, self._listed.pylons
         assert settings.offices is not None
-        listed = read_offices(settings.offices, datum=settings.datum, epsg=settings.epsg, progress=self)
+        listed = read_offices(
+            settings.offices, datum=settings.datum, epsg=settings.epsg, encoding=settings.encoding, progress=self
+        )
         offices = [Office(office.name, rounded(office.position)) for office in listed]
         self.warn_of_all(self._listed.warnings)
         if isinstance(engine := self.crawler.provider, Engine):

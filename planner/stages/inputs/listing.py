@@ -24,6 +24,7 @@ def whole_list(settings: Settings) -> PylonList:
         settings.pylons,
         datum=settings.datum,
         epsg=settings.epsg,
+        encoding=settings.encoding,
         columns=settings.columns,
         lines=settings.lines,
         skip_bad_rows=settings.skip_bad_rows,

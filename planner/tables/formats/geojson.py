@@ -13,6 +13,13 @@ _SHAPES = ("LineString", "MultiLineString", "Polygon", "MultiPolygon")
 
 
 def read_json(text: str) -> Table:
+    table = _read_table(text)
+    if re.search(r'"exceededTransferLimit"\s*:\s*true', text):
+        table.warnings.append(Message("formats.arcgis_cut_short"))
+    return table
+
+
+def _read_table(text: str) -> Table:
     content = _parse(text)
     if is_arcgis_json(content):
         return with_points([read_arcgis_json(text)])[0]

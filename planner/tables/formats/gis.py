@@ -4,14 +4,14 @@ import codecs
 import re
 import tempfile
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from ...messages import Message
 from ..limits import MAX_ROWS
-from .encoding import guess_encoding
+from .encoding import find_encoding
 from .table import Feature, Table, UnreadableError, check_size, feature_table, record_table
 
 SHAPEFILE_MARK = b"\x00\x00\x27\x0a"
@@ -24,7 +24,7 @@ _PLAIN_DEGREES = ("EPSG:4326", "EPSG:4490", "EPSG:4979")  # GCJ-02 is saved unde
 
 def shapefile_parts(path: Path) -> dict[str, Path]:
     """The files of a shapefile, by their suffix in lower case."""
-    siblings = (each for each in sorted(path.parent.iterdir()) if each.stem.lower() == path.stem.lower())
+    siblings = (each for each in sorted(path.parent.glob("*")) if each.stem.lower() == path.stem.lower())
     return {each.suffix.lower(): each for each in siblings if each.suffix.lower() in SHAPEFILE_PARTS}
 
 
@@ -38,7 +38,7 @@ def read_shapefile(parts: Mapping[str, bytes], name: str = "") -> Table:
         raise UnreadableError(Message("formats.shapefile_parts_differ", shapes=max(shapes, 0), records=records))
     copies = {suffix: parts[suffix] for suffix in (".shp", ".shx", ".dbf")}
     if prj := parts.get(".prj"):  # it may name its system in GBK
-        copies[".prj"] = prj.decode(guess_encoding(prj), "replace").encode()
+        copies[".prj"] = prj.decode(find_encoding(prj).name, "replace").encode()
     with _copied(copies) as stem:
         table = _read_layer(f"{stem}.shp", 0, Message("formats.shapefile"), encoding=_RAW_BYTES, cpg=parts.get(".cpg"))
     table.sheet, table.are_headers_cut = name, True
@@ -69,10 +69,7 @@ def is_arcgis_json(content: object) -> bool:
 
 def read_arcgis_json(text: str) -> Table:
     with _copied({".json": text.encode(errors="replace")}) as stem:
-        table = _read_layer(f"ESRIJSON:{stem}.json", 0, "ArcGIS JSON")
-    if re.search(r'"exceededTransferLimit"\s*:\s*true', text):
-        table.warnings.append(Message("formats.arcgis_cut_short"))
-    return table
+        return _read_layer(f"ESRIJSON:{stem}.json", 0, "ArcGIS JSON")
 
 
 def with_points(tables: list[Table]) -> list[Table]:
@@ -110,14 +107,15 @@ def _read_layer(
         source, layer=layer, encoding=encoding, max_features=MAX_ROWS + 1, datetime_as_string=True, force_2d=True
     )
     grid = [list(about["fields"]), *([_text(value) for value in values] for values in zip(*columns, strict=True))]
+    doubt = None
     if encoding:
-        decoded = _decoder((text for texts in grid for text in texts), cpg)
-        grid = [[decoded(text) for text in texts] for texts in grid]
+        grid, doubt = _decoded(grid, cpg)
     records: list[dict[str, str]] = [dict(zip(grid[0], texts, strict=True)) for texts in grid[1:]]
     if shapes is None:
         return record_table(records, kind=kind)
     table = _point_table(shapes, records or [{} for _ in shapes], kind)
     table.crs = _crs(about["crs"])
+    table.warnings += filter(None, [doubt])
     return table
 
 
@@ -144,17 +142,17 @@ def _text(value: object) -> str:
     return "" if value is None or isinstance(value, bytes) else str(value)
 
 
-def _decoder(texts: Iterable[str], cpg: bytes | None) -> Callable[[str], str]:
+def _decoded(grid: list[list[str]], cpg: bytes | None) -> tuple[list[list[str]], Message | None]:
     """The .cpg file names the encoding. Most Chinese shapefiles have none, and are in GBK."""
-    named = (cpg or b"").decode("ascii", "ignore").strip().removeprefix("ANSI ").replace("65001", "utf-8")
-    try:
-        encoding = codecs.lookup(re.sub(r"^8859-?", "iso8859-", named)).name
-        b"a".decode(encoding)
-    except (LookupError, ValueError):
-        encoding = guess_encoding("\n".join(texts).encode(_RAW_BYTES, "replace"))
-    # A field of fixed width may end in half a character, which an incremental decoder holds back.
-    decoder = codecs.getincrementaldecoder(encoding)
-    return lambda text: text if text.isascii() else decoder("replace").decode(text.encode(_RAW_BYTES, "replace"))
+    stated = (cpg or b"").decode("ascii", "ignore").strip().removeprefix("ANSI ").replace("65001", "utf-8")
+    content = "\n".join(text for texts in grid for text in texts).encode(_RAW_BYTES, "replace")
+    name, doubt = find_encoding(content, re.sub(r"^8859-?", "iso8859-", stated))
+
+    def decoded(text: str) -> str:
+        # A field of fixed width may end in half a character, which an incremental decoder holds back.
+        return codecs.getincrementaldecoder(name)("replace").decode(text.encode(_RAW_BYTES, "replace"))
+
+    return [[text if text.isascii() else decoded(text) for text in texts] for texts in grid], doubt
 
 
 def _crs(stated: str | None) -> int | str | None:

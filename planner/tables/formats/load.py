@@ -13,7 +13,7 @@ from ...files import reason_of
 from ...messages import Message
 from ..limits import MAX_FILE_BYTES, MAX_OSM_BYTES, MAX_UNPACKED_BYTES
 from .delimited import CountHeaders, read_delimited, split_delimited
-from .encoding import decode, guess_encoding
+from .encoding import decode, find_encoding
 from .excel import read_xls, read_xlsx
 from .geojson import read_json
 from .gis import (
@@ -38,6 +38,12 @@ LIST_SUFFIXES = (
 )
 GIS_SUFFIXES = (".shp", ".gpkg", ".zip", ".ovjsn")
 _ZIP_MARK, _XLS_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_OTHER_FORMATS = (
+    ((b"OviO",), "formats.ovital_binary"),
+    (tuple(b"AC10%02d\x00" % version for version in range(9, 40)), "formats.drawing"),
+    ((b"Rar!\x1a", b"7z\xbc\xaf"), "formats.unpack_first"),
+    ((b"%PDF-", b"\x89PNG", b"\xff\xd8\xff"), "formats.not_a_table"),
+)
 _JSON_START = re.compile(r'[\s\x1e]*(\{\s*["}]|\[\s*[{\[\]])')
 _MARKUP_START = re.compile(r"\s*<[?!\w]")
 
@@ -46,6 +52,8 @@ def load_tables(path: Path, count_headers: CountHeaders) -> list[Table]:
     """A table per sheet or layer, or one for the file. Raises UnreadableError."""
     with _explaining_failures():
         head = _head(path)
+        if code := next((code for marks, code in _OTHER_FORMATS if head.startswith(marks)), None):
+            raise UnreadableError(Message(code))
         if osm_format := _osm_format(path, head):
             _check_bytes(path.stat().st_size, MAX_OSM_BYTES)
             return [read_osm(path, osm_format)]
@@ -59,9 +67,11 @@ def load_tables(path: Path, count_headers: CountHeaders) -> list[Table]:
         if content.startswith(GEOPACKAGE_MARK):
             return with_points(read_geopackage(content))
         text, encoding = decode(content)
-        if path.suffix.lower() in (".json", ".geojson") and text.strip():
-            return [read_json(text)]
-        return _read_text(text, encoding, count_headers)
+        is_json = path.suffix.lower() in (".json", ".geojson") and text.strip()
+        tables = [read_json(text)] if is_json else _read_text(text, encoding.name, count_headers)
+        for table in tables[:1]:
+            table.warnings += filter(None, [encoding.doubt])
+        return tables
 
 
 def stream_rows(
@@ -70,8 +80,9 @@ def stream_rows(
     """The numbered rows of a file's first table. Delimited text may be larger than a table, up to `most_bytes`."""
     with _explaining_failures():
         if not _head(path).startswith((_ZIP_MARK, _XLS_MARK)):
-            text = decode(_content(path, most_bytes))[0]
+            text, encoding = decode(_content(path, most_bytes))
             if not (_JSON_START.match(text) or _MARKUP_START.match(text)):
+                warnings += filter(None, [encoding.doubt])
                 return split_delimited(text, count_headers)
     tables = [table for table in load_tables(path, count_headers) if table.rows]
     if len(tables) > 1:
@@ -100,7 +111,7 @@ def files_of(path: Path) -> list[Path]:
 def _explaining_failures() -> Iterator[None]:
     try:
         yield
-    except FileNotFoundError:
+    except (FileNotFoundError, NotADirectoryError):
         raise UnreadableError(Message("formats.no_file")) from None
     except (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, NotImplementedError, UnicodeError) as error:
         raise UnreadableError(Message("formats.damaged", error=error)) from None
@@ -204,7 +215,7 @@ def _member_name(member: zipfile.ZipInfo) -> str:
     if member.flag_bits & 0x800:
         return member.filename
     written = member.filename.encode("cp437", "replace")
-    return written.decode(guess_encoding(written), "replace")
+    return written.decode(find_encoding(written).name, "replace")
 
 
 def _read_text(text: str, encoding: str, count_headers: CountHeaders) -> list[Table]:

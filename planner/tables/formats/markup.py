@@ -17,7 +17,7 @@ _CHUNK = 2**16
 def parse_xml(text: str) -> Element:
     """The root, with namespaces taken off every tag and attribute."""
     try:
-        root = fromstring(_undeclared(text))
+        root = _parsed(_undeclared(text))
     except DefusedXmlException:
         raise UnreadableError(Message("formats.xml_entities")) from None
     except ParseError as error:
@@ -52,6 +52,26 @@ def _ended(parser: "XMLPullParser[Element]") -> Iterator[Element]:
     for _, element in cast(Iterator[tuple[str, Element]], parser.read_events()):
         element.tag = element.tag.rpartition("}")[2]
         yield element
+
+
+def _parsed(text: str) -> Element:
+    try:
+        return fromstring(text)
+    except ParseError as error:
+        if "unbound prefix" not in str(error):
+            raise
+    return fromstring(_with_prefixes_bound(text))
+
+
+def _with_prefixes_bound(text: str) -> str:
+    """ArcGIS and others use prefixes such as `xsi:` without declaring them."""
+    root = re.search(r"<[A-Za-z][\w:.-]*([^<>]*)>", text)
+    if root is None:
+        return text
+    used = set(re.findall(r"[<\s]([A-Za-z]\w{0,20}):[\w.-]{1,60}[\s=/>]", text)) - {"xml", "xmlns"}
+    unbound = used - set(re.findall(r"xmlns:(\w+)", root[1]))
+    declarations = "".join(f' xmlns:{prefix}="{prefix}"' for prefix in sorted(unbound))
+    return text[: root.start(1)] + declarations + text[root.start(1) :]
 
 
 def _undeclared(text: str) -> str:

@@ -1,11 +1,13 @@
 """The towers and poles of an OpenStreetMap extract, line by line."""
 
+import mmap
 import re
 from collections import Counter, defaultdict
 from pathlib import Path
 from typing import NamedTuple
 
 from ...messages import Message
+from ..findings import name_rows
 from .table import Feature, Table, UnreadableError, check_size, feature_table
 
 NO_LINE = "no-line"
@@ -19,10 +21,14 @@ class _Support(NamedTuple):
 
 def read_osm(path: Path, file_format: str) -> Table:
     """`file_format` is osmium's name for it, such as `pbf` or `osm.gz`."""
+    import osmium
+
     try:
         supports, lines = _scan(path, file_format)
-    except (RuntimeError, ValueError) as error:
+    except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
         raise UnreadableError(Message("formats.damaged_osm", error=error)) from None
+    deleted = _deleted_nodes(path) & supports.keys() if file_format == "osm" else set()
+    supports = {node: support for node, support in supports.items() if node not in deleted}
     if not supports:
         raise UnreadableError(Message("formats.no_towers"))
     on_lines = {node for nodes in lines.values() for node in nodes}
@@ -36,6 +42,8 @@ def read_osm(path: Path, file_format: str) -> Table:
             features.append(Feature(node, f"{lon:.7f}", f"{lat:.7f}", {"line": line, "pylon": name}))
     table = feature_table(features, kind=Message("formats.osm"), row_kind="node")
     table.crs = 4326
+    if deleted:
+        table.warnings.append(Message("formats.deleted_towers", nodes=name_rows(deleted, "node")))
     if lines[NO_LINE]:
         table.warnings.append(Message("formats.towers_without_line", n=len(lines[NO_LINE]), line=NO_LINE))
     return table
@@ -50,6 +58,8 @@ def _scan(path: Path, file_format: str) -> tuple[dict[int, _Support], dict[str, 
     lines: dict[str, list[int]] = defaultdict(list)
     wanted = osmium.filter.TagFilter(*(("power", kind) for kind in ("tower", "pole", "line", "minor_line")))
     for item in osmium.FileProcessor(osm_file(path, file_format)).with_filter(wanted):
+        if item.deleted:
+            continue
         is_support = item.tags["power"] in ("tower", "pole")
         if isinstance(item, osmium.osm.Node) and is_support and item.location.valid():
             supports[item.id] = _Support(item.lon, item.lat, item.tags.get("ref") or "")
@@ -58,6 +68,17 @@ def _scan(path: Path, file_format: str) -> tuple[dict[int, _Support], dict[str, 
             name = item.tags.get("name") or item.tags.get("ref") or _way_name(item.id, item.tags.get("voltage") or "")
             lines[name] += [node.ref for node in item.nodes]
     return supports, lines
+
+
+def _deleted_nodes(path: Path) -> set[int]:
+    """JOSM keeps what was deleted in the file, with a mark that osmium does not read."""
+    deleted = set()
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
+        for mark in re.finditer(rb"action=[\"']delete", content):
+            tag = content[content.rfind(b"<", 0, mark.start()) : content.find(b">", mark.end())]
+            if found := re.match(rb"<node[^>]*\sid=[\"'](-?\d+)", tag):
+                deleted.add(int(found[1]))
+    return deleted
 
 
 def _way_name(way: int, voltage: str) -> str:

@@ -72,13 +72,14 @@ def build_app(lang: Language) -> App:
 def _commands() -> dict[str, tuple[Command, Collection[str]]]:
     """Each command with the settings that it takes as flags, in the order of `--help`."""
     pipeline = Settings.model_fields.keys() - groups.ServeSettings.model_fields.keys()
+    reading = ("datum", "epsg", "encoding", "columns", "lines", "skip_bad_rows")
     calendar = ("crews", "first_day", "weekdays", "holidays", "days_off", "extra_days")
     return {
         "init": (init, ["lang"]),
         **{name: (crawl if name == "crawl" else partial(run_flow, name), pipeline) for name in FLOWS},
         "compare": (compare, pipeline - {*groups.CampaignSettings.model_fields, *COMPARED, "teams", "dask"}),
         "serve": (serve, Settings.model_fields),
-        "check": (check, ["datum", "epsg", "columns", "lines", "skip_bad_rows", "lang"]),
+        "check": (check, [*reading, "inspections", "done", "cycle", "today", "lang"]),
         "solve": (solve, [*groups.SearchSettings.model_fields, *calendar, "lang"]),
     }
 
@@ -128,28 +129,22 @@ def serve(*, save: Switch = False, verbose: Switch = False, **flags: Any) -> int
 
 
 def check(*pylons: Annotated[Path, Parameter(name="PYLONS")], as_json: AsJson = False, **flags: Any) -> int:
-    from pylonplan.planner.sites.pylons import check_count, read_pylons
+    from pylonplan.planner.commands.check import check_files
+    from pylonplan.planner.sites.pylons import check_count
 
     settings = overlay(read_settings(Path.cwd()), _given(flags))
-    if not (paths := list(pylons) or settings.pylons):
-        raise InputError(Message("terminal.name_the_list"))
-    listed = read_pylons(
-        paths,
-        datum=settings.datum,
-        epsg=settings.epsg,
-        columns=settings.columns,
-        needs_dates=settings.horizon is not None,
-        lines=settings.lines,
-        skip_bad_rows=settings.skip_bad_rows,
-        checks_count=as_json,
-    )
+    checked = check_files(pylons, settings, checks_count=as_json)
+    listed = checked.listed
     if as_json:
-        rows = [{"line": each.id.line, "pylon": each.id.name, **each.position._asdict()} for each in listed.pylons]
-        warnings = [translated(warning, settings.lang) for warning in listed.warnings]
-        _print_json(json.dumps({"pylons": rows, "warnings": warnings}, ensure_ascii=False, indent=1))
+        warnings = [translated(warning, settings.lang) for warning in checked.warnings]
+        found = {"pylons": checked.pylon_rows(), "warnings": warnings}
+        _print_json(json.dumps(found, ensure_ascii=False, indent=1, default=str))
     else:
         terminal.show_list(listed)
-    terminal.warn_of_all(listed.warnings)
+        terminal.show_table(checked.date_rows())
+        for note in checked.record_notes:
+            terminal.result(note)
+    terminal.warn_of_all(checked.warnings)
     check_count(listed.pylons)  # after the table, from which the user chooses lines
     return INCOMPLETE if listed.skipped_rows else 0
 

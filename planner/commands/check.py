@@ -1,0 +1,133 @@
+"""`pylonplan check`: what a pylon list and its records say, as we understand them."""
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ..errors import InputError
+from ..messages import Message, counted, joined, message_of, some_of
+from ..project.settings import Settings
+from ..sites.done import Done, read_done
+from ..sites.evidence import RECORD
+from ..sites.inspections import Inspection, Inspections, inspection_files, read_inspections, until
+from ..sites.lookup import names_pylons
+from ..sites.model import ListedDates, PylonList
+from ..sites.pylons import read_pylons
+from ..sites.vocabulary import POSITION
+from ..tables.columns import Schema, find_layout
+from ..tables.findings import Findings
+from ..tables.formats.encoding import text_encoding
+from ..tables.sheets import load
+
+
+@dataclass
+class Checked:
+    listed: PylonList
+    settings: Settings
+    lasts: dict[int, dt.date] = field(default_factory=dict)  # in the list or in a record, by 0-based position
+    record_notes: list[Message] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
+
+    def pylon_rows(self) -> list[dict[str, object]]:
+        """For `--json`. The dates are the list's own, and only the kinds that it has."""
+        dates = self.listed.dates
+        given = [name for name in ListedDates._fields if any(getattr(each, name) for each in dates.values())]
+        return [
+            {"line": pylon.id.line, "pylon": pylon.id.name, **pylon.position._asdict()}
+            | {name: getattr(dates.get(pylon.id), name, None) for name in given}
+            for pylon in self.listed.pylons
+        ]
+
+    def date_rows(self) -> list[dict[str, str]]:
+        """A row for each line, or none where nothing has a cycle or a date."""
+        lines: dict[str, list[tuple[int | dt.date | None, ...]]] = defaultdict(list)
+        for position, pylon in enumerate(self.listed.pylons):
+            own = self.listed.dates.get(pylon.id, ListedDates())
+            cycle_days, last = own.cycle_days or self.settings.cycle, self.lasts.get(position)
+            by_cycle = last + dt.timedelta(cycle_days) if last and cycle_days else None
+            lines[pylon.id.line].append((cycle_days, last, by_cycle, own.due))
+        names = [Message(f"check.{name}") for name in ("cycle_days", "last", "due_by_cycle", "listed_due")]
+        given = [at for at in range(len(names)) if any(row[at] for rows in lines.values() for row in rows)]
+        return [
+            {Message("terminal.line"): line} | {names[at]: _range([row[at] for row in rows]) for at in given}
+            for line, rows in lines.items()
+            if given
+        ]
+
+
+def check_files(paths: Sequence[Path], settings: Settings, *, checks_count: bool) -> Checked:
+    """`paths` replace the project's list. Those of them that are records of inspection are checked as such."""
+    with text_encoding(settings.encoding):
+        try:
+            listed, records = _read_list(paths or settings.pylons, settings, checks_count), []
+        except InputError as error:
+            if not (records := [path for path in paths if _is_record(path)]):
+                raise
+            if not (lists := [path for path in paths if path not in records] or settings.pylons):
+                raise InputError(joined([message_of(error), Message("check.record_needs_list")], "line")) from None
+            listed = _read_list(lists, settings, checks_count)
+        checked = Checked(listed, settings, warnings=list(listed.warnings))
+        _add_records(checked, records or settings.inspections)
+    return checked
+
+
+def _read_list(paths: Sequence[Path], settings: Settings, checks_count: bool) -> PylonList:
+    if not paths:
+        raise InputError(Message("terminal.name_the_list"))
+    return read_pylons(
+        paths,
+        datum=settings.datum,
+        epsg=settings.epsg,
+        encoding=settings.encoding,
+        columns=settings.columns,
+        needs_dates=settings.horizon is not None,
+        lines=settings.lines,
+        skip_bad_rows=settings.skip_bad_rows,
+        checks_count=checks_count,
+    )
+
+
+def _is_record(path: Path) -> bool:
+    """It has pylons and dates, and no part of a position."""
+    schema = Schema({**RECORD, **POSITION}, names_pylons, Message("sites.needs_pylon"), {})
+    tables = (table for file in inspection_files([path]) for table in load(file, schema, Findings()))
+    headers = [find_layout(table, schema).candidates.keys() for table in tables]
+    has_position = any(fields & POSITION.keys() for fields in headers)
+    return not has_position and any(names_pylons(fields) and fields & {"date", "planned"} for fields in headers)
+
+
+def _add_records(checked: Checked, paths: Sequence[Path]) -> None:
+    pylons, today = checked.listed.pylons, checked.settings.today or dt.date.today()
+
+    def past(path: Path, found: Done | Inspections) -> set[Inspection]:
+        records, ahead = until(today, found.records, pylons)
+        checked.warnings += [*found.warnings, *ahead]
+        if found.unknown_ids:
+            checked.warnings.append(Message("travel.unknown_pylons", file=path.name, names=some_of(found.unknown_ids)))
+        return records
+
+    lasts = (checked.listed.dates.get(pylon.id, ListedDates()).last for pylon in pylons)
+    records, ahead = until(today, [Inspection(position, last) for position, last in enumerate(lasts) if last], pylons)
+    checked.warnings += ahead
+    for path in inspection_files(paths):
+        own = past(path, read_inspections(path, pylons))
+        days = _range([date for _, date in own])
+        code = "check.record" if own else "check.empty_record"
+        checked.record_notes.append(Message(code, path=path, pylons=_pylons_in(own), days=days))
+        records |= own
+    checked.lasts = dict(sorted(records))
+    if done := checked.settings.done:
+        own = past(done, read_done(done, pylons))
+        checked.record_notes.append(Message("check.done", path=done, pylons=_pylons_in(own)))
+
+
+def _pylons_in(records: Iterable[Inspection]) -> Message:
+    return counted(len({position for position, _ in records}), "pylon")
+
+
+def _range(values: Sequence[int | dt.date | None]) -> str:
+    given = sorted({value for value in values if value})
+    text = Message("check.range", first=given[0], last=given[-1]) if len(given) > 1 else "".join(map(str, given))
+    return Message("check.some_without", range=text, n=values.count(None)) if given and None in values else text
