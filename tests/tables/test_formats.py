@@ -66,6 +66,10 @@ def test_names_survive_legacy_encodings(tmp_path, name, encoding):
     assert read(tmp_path, as_text(rows=[(name, 1, 11.5, 49.9)]), encoding=encoding).pylons[0].id.line == name
 
 
+def test_a_stray_nul_is_dropped(tmp_path):
+    assert_clean(read(tmp_path, as_text().replace("010", "010\0")))
+
+
 def test_degree_signs_in_windows_1252_are_not_chinese(tmp_path):
     result = read(tmp_path, "lon,lat\n11.5°E,49.9°N\n", encoding="cp1252")
     assert result.pylons[0].position == (11.5, 49.9)

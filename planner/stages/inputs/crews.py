@@ -15,6 +15,7 @@ from ...sites.names import loose
 from ...sites.own_routes import read_routes
 from ...sites.visitors import with_visitors
 from ...tables.findings import quote
+from ...tables.formats.encoding import text_encoding
 from ...travel.survey import Survey
 from ..stage import Stage
 from .listing import whole_list
@@ -27,7 +28,8 @@ def crew_list(stage: Stage, survey: Survey, numbers: Mapping[str, int]) -> CrewL
         return CrewList(tuple(Crew(number) for number in range(1, (settings.crews or 0) + 1)))
     if settings.crews:
         raise InputError(Message("crews.number_and_list"))
-    table = read_crews(settings.crew_list, survey.pylons, pylons_of_other_offices(stage.project))
+    with text_encoding(settings.encoding):
+        table = read_crews(settings.crew_list, survey.pylons, pylons_of_other_offices(stage.project))
     stage.warn_of_all(table.warnings)
     if table.unknown_ids:
         stage.warn(Message("crews.unknown_lines", file=settings.crew_list.name, names=some_of(table.unknown_ids)))
@@ -57,7 +59,10 @@ def own_routes(stage: Stage, survey: Survey, crews: CrewList, done: Collection[P
         return max(stage.today, settings.first_day or dt.date.min) if settings.horizon or settings.first_day else None
 
     elsewhere = pylons_of_other_offices(stage.project)
-    table = read_routes(settings.routes, survey.pylons, elsewhere, crews=crews.crews, done=done, first_date=first_date)
+    with text_encoding(settings.encoding):
+        table = read_routes(
+            settings.routes, survey.pylons, elsewhere, crews=crews.crews, done=done, first_date=first_date
+        )
     stage.warn_of_all(table.warnings)
     if table.unknown_ids:
         stage.warn(Message("travel.unknown_pylons", file=settings.routes.name, names=some_of(table.unknown_ids)))

@@ -59,9 +59,9 @@ def decode(content: bytes) -> tuple[str, Encoding]:
         line = content[: getattr(error, "start", 0)].count(b"\n") + 1
         raise UnreadableError(Message("formats.mixed_encoding", line=line, encoding=encoding.name)) from None
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
-    if "\x00" in text:
+    if text.count("\x00") > len(text) / 50:  # a fixed-width export leaves a few
         raise UnreadableError(Message("formats.not_a_table"))
-    return text, encoding
+    return text.replace("\x00", ""), encoding
 
 
 def _unmarked_utf16(content: bytes) -> str | None:

@@ -1,6 +1,5 @@
 """The towers and poles of an OpenStreetMap extract, line by line."""
 
-import mmap
 import re
 from collections import Counter, defaultdict
 from pathlib import Path
@@ -24,11 +23,9 @@ def read_osm(path: Path, file_format: str) -> Table:
     import osmium
 
     try:
-        supports, lines = _scan(path, file_format)
+        supports, lines, deleted = _scan(path, file_format)
     except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
         raise UnreadableError(Message("formats.damaged_osm", error=error)) from None
-    deleted = _deleted_nodes(path) & supports.keys() if file_format == "osm" else set()
-    supports = {node: support for node, support in supports.items() if node not in deleted}
     if not supports:
         raise UnreadableError(Message("formats.no_towers"))
     on_lines = {node for nodes in lines.values() for node in nodes}
@@ -49,13 +46,15 @@ def read_osm(path: Path, file_format: str) -> Table:
     return table
 
 
-def _scan(path: Path, file_format: str) -> tuple[dict[int, _Support], dict[str, list[int]]]:
+def _scan(path: Path, file_format: str) -> tuple[dict[int, _Support], dict[str, list[int]], set[int]]:
+    """The supports, each line's nodes and the supports that are marked as deleted, whatever the file's order."""
     import osmium
 
+    from ...geo.map_files import deleted_objects
     from ...geo.osm_file import osm_file
 
     supports: dict[int, _Support] = {}
-    lines: dict[str, list[int]] = defaultdict(list)
+    ways: dict[int, tuple[str, list[int]]] = {}
     wanted = osmium.filter.TagFilter(*(("power", kind) for kind in ("tower", "pole", "line", "minor_line")))
     for item in osmium.FileProcessor(osm_file(path, file_format)).with_filter(wanted):
         if item.deleted:
@@ -66,19 +65,18 @@ def _scan(path: Path, file_format: str) -> tuple[dict[int, _Support], dict[str, 
             check_size(len(supports), 0)
         elif isinstance(item, osmium.osm.Way) and not is_support:
             name = item.tags.get("name") or item.tags.get("ref") or _way_name(item.id, item.tags.get("voltage") or "")
-            lines[name] += [node.ref for node in item.nodes]
-    return supports, lines
+            ways[item.id] = name, [node.ref for node in item.nodes]
+    deleted = deleted_objects(path) if file_format.startswith("osm") else set()
+    lines: dict[str, list[int]] = defaultdict(list)
+    for way in sorted(ways, key=_osm_order):
+        if ("way", way) not in deleted:
+            lines[ways[way][0]] += ways[way][1]
+    standing = {node: supports[node] for node in sorted(supports, key=_osm_order) if ("node", node) not in deleted}
+    return standing, lines, supports.keys() - standing.keys()
 
 
-def _deleted_nodes(path: Path) -> set[int]:
-    """JOSM keeps what was deleted in the file, with a mark that osmium does not read."""
-    deleted = set()
-    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
-        for mark in re.finditer(rb"action=[\"']delete", content):
-            tag = content[content.rfind(b"<", 0, mark.start()) : content.find(b">", mark.end())]
-            if found := re.match(rb"<node[^>]*\sid=[\"'](-?\d+)", tag):
-                deleted.add(int(found[1]))
-    return deleted
+def _osm_order(number: int) -> tuple[bool, int]:
+    return number > 0, abs(number)
 
 
 def _way_name(way: int, voltage: str) -> str:
