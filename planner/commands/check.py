@@ -112,7 +112,10 @@ def _add_records(checked: Checked, paths: Sequence[Path]) -> None:
     records, ahead = until(today, [Inspection(position, last) for position, last in enumerate(lasts) if last], pylons)
     checked.warnings += ahead
     for path in inspection_files(paths):
-        own = past(path, read_inspections(path, pylons))
+        own = past(path, found := read_inspections(path, pylons))
+        if found.undated:
+            names = some_of([pylons[position].id for position in sorted(found.undated)])
+            checked.warnings.append(Message("filled.undated", file=str(path), names=names))
         days = _range([date for _, date in own])
         code = "check.record" if own else "check.empty_record"
         checked.record_notes.append(Message(code, path=path, pylons=_pylons_in(own), days=days))

@@ -162,7 +162,8 @@ class Stage(Progress):
         return None
 
     def _key(self) -> str:
-        settings = self._fingerprint | fingerprint(self.settings, self.further_settings())
+        # Any stage may read a side table, in the encoding that is named.
+        settings = self._fingerprint | fingerprint(self.settings, [*self.further_settings(), "encoding"])
         return value_digest([code_digest(), settings, self._inputs, self._filled, self.further_inputs()])
 
     def _context_digest(self) -> str:

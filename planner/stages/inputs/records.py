@@ -26,6 +26,7 @@ from ...sites.inspections import (
 from ...sites.lookup import PylonLookup
 from ...sites.model import PylonIndex
 from ...sites.route_sheets import split_tables
+from ...tables.formats.encoding import text_encoding
 from ...tables.formats.load import load_tables
 from ...tables.formats.table import UnreadableError
 from ...travel.survey import Survey
@@ -47,17 +48,17 @@ class Records:
 def done_pylons(stage: Stage, survey: Survey) -> set[PylonIndex]:
     if (path := stage.settings.done) is None:
         return set()
-    found = read_done(path, survey.pylons, pylons_of_other_offices(stage.project))
+    with text_encoding(stage.settings.encoding):
+        found = read_done(path, survey.pylons, pylons_of_other_offices(stage.project))
     report(stage, path, found)
     return {PylonIndex(position + 1) for position, _ in _having_come(stage, survey, found.records)}
 
 
 def read_records(stage: Stage, survey: Survey) -> Records:
     records, elsewhere = Records(inspections_from_tracks(stage, survey)), pylons_of_other_offices(stage.project)
-    given = [
-        (path, read_inspections(path, survey.pylons, elsewhere))
-        for path in inspection_files(stage.settings.inspections)
-    ]
+    with text_encoding(stage.settings.encoding):
+        files = inspection_files(stage.settings.inspections)
+        given = [(path, read_inspections(path, survey.pylons, elsewhere)) for path in files]
     notes: list[Note] = []
     for path, found in (*given, *_in_published_workbooks(stage, survey)):
         report(stage, path, found)

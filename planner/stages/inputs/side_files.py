@@ -16,6 +16,7 @@ from ...sites.inspections import Inspections
 from ...sites.legs import GivenLeg, Legs, read_legs
 from ...sites.model import Pylon
 from ...sites.span_rules import SpanRule, SpanRules, read_span_rules
+from ...tables.formats.encoding import text_encoding
 from ...travel.matrix import Matrix
 from ...travel.survey import Survey
 from ..stage import Stage
@@ -25,7 +26,8 @@ from .crawled_times import crawled_store
 def given_legs(stage: Stage, survey: Survey) -> Sequence[GivenLeg]:
     if (path := stage.settings.legs) is None:
         return ()
-    found = read_legs(path, survey.pylons, pylons_of_other_offices(stage.project))
+    with text_encoding(stage.settings.encoding):
+        found = read_legs(path, survey.pylons, pylons_of_other_offices(stage.project))
     report(stage, path, found)
     return found.legs
 
@@ -33,7 +35,8 @@ def given_legs(stage: Stage, survey: Survey) -> Sequence[GivenLeg]:
 def span_rules(stage: Stage, pylons: Sequence[Pylon]) -> Sequence[SpanRule]:
     if (path := stage.settings.spans) is None:
         return ()
-    found = read_span_rules(path, pylons, pylons_of_other_offices(stage.project))
+    with text_encoding(stage.settings.encoding):
+        found = read_span_rules(path, pylons, pylons_of_other_offices(stage.project))
     report(stage, path, found)
     return found.rules
 
@@ -81,7 +84,10 @@ def fitted_calibration(
     """The fit to the observed times of the list's own column and of `--observed`, and to the drives in tracks."""
     if (path := stage.settings.observed) is None:
         return calibrate_survey(survey, matrix, recorded=recorded, progress=stage)
-    found = read_observed(path, survey.pylons, pylons_of_other_offices(stage.project), columns=stage.settings.columns)
+    with text_encoding(stage.settings.encoding):
+        found = read_observed(
+            path, survey.pylons, pylons_of_other_offices(stage.project), columns=stage.settings.columns
+        )
     return calibrate_survey(
         survey, matrix, found.seconds, recorded=recorded, unknown_ids=report(stage, path, found), progress=stage
     )

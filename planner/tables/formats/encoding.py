@@ -80,7 +80,7 @@ def find_encoding(content: bytes, stated: str | None = None) -> Encoding:
     """`stated` is what the file says of itself. That is often a program's default, so the text counts for more."""
     # Digits and repeats mislead a detector, so it gets each cell with foreign letters once.
     lines = b"\n".join(line for line in content.splitlines() if not line.isascii())[: 10 * _SAMPLE_BYTES]
-    cells = dict.fromkeys(cell for cell in re.split(rb'[\n\t,;"<>]', lines) if not cell.isascii())
+    cells: dict[bytes, None] = dict.fromkeys(cell for cell in re.split(rb'[\n\t,;"<>]', lines) if not cell.isascii())
     sample = b" ".join(cells)[:_SAMPLE_BYTES]
     as_utf8 = re.sub(
         "(?<=[\u0800-\ufffc])\ufffd(?= |$)", "", sample.decode("utf-8", "replace")

@@ -57,8 +57,6 @@ def _scan(path: Path, file_format: str) -> tuple[dict[int, _Support], dict[str, 
     ways: dict[int, tuple[str, list[int]]] = {}
     wanted = osmium.filter.TagFilter(*(("power", kind) for kind in ("tower", "pole", "line", "minor_line")))
     for item in osmium.FileProcessor(osm_file(path, file_format)).with_filter(wanted):
-        if item.deleted:
-            continue
         is_support = item.tags["power"] in ("tower", "pole")
         if isinstance(item, osmium.osm.Node) and is_support and item.location.valid():
             supports[item.id] = _Support(item.lon, item.lat, item.tags.get("ref") or "")
