@@ -18,7 +18,7 @@ def add_provenance(document: PlanDocument, problem: PlanningProblem) -> None:
     document.estimate, document.calibration = survey.provider == "estimate", problem.ground.calibration
     document.times = Times(
         provider=survey.provider,
-        map=settings.osm.name if settings.osm else None,
+        map=", ".join(file.name for file in settings.osm_files) or None,
         elevation=bool(settings.dem),
         sparse=survey.sparse,
         floor_kmh=round(FASTEST_MPS * 3.6) if survey.sparse else None,

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Annotated
 from urllib.parse import urlsplit
 
-from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema
+from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, WithJsonSchema, WrapValidator
 
 from ..messages import Message
 from ..periods import parse_days
@@ -28,6 +28,10 @@ def _or_off(value: object) -> float | None:
 
 def _listed(value: object) -> Sequence[object]:
     return value if isinstance(value, list | tuple) else [value]
+
+
+def _alone(paths: list[Path]) -> list[Path] | Path | None:
+    return paths if len(paths) > 1 else next(iter(paths), None)
 
 
 def _split[T](convert: Callable[[str], T]) -> Callable[[object], list[T]]:
@@ -114,6 +118,14 @@ Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 NotNegative = Annotated[float, Field(ge=0, allow_inf_nan=False)]
 Count = Annotated[int, Field(ge=1)]
 Paths = Annotated[list[Path], BeforeValidator(_listed), _TEXT_OR_LIST]
+# One path stays a Path, as programs and stored records have it from when only one could be given.
+PathOrPaths = Annotated[
+    Path | list[Path] | None,
+    WrapValidator(
+        lambda value, _: _alone(TypeAdapter(list[Path]).validate_python([] if value is None else _listed(value)))
+    ),
+    WithJsonSchema({"anyOf": [{"type": "string"}, {"type": "array", "items": {"type": "string"}}, {"type": "null"}]}),
+]
 Names = Annotated[list[str], BeforeValidator(_split(str)), _TEXT_OR_LIST]
 Dates = Annotated[list[dt.date], BeforeValidator(_split(_date)), _TEXT_OR_LIST]
 Headers = Annotated[dict[str, str], BeforeValidator(_mapping), Placeholder("FIELD=HEADER")]

@@ -28,7 +28,7 @@ class ListSettings(BaseModel):
 
 
 class MapSettings(BaseModel):
-    osm: Path | None = None
+    osm: kind.PathOrPaths = None
     dem: kind.Paths = []
     provider: Literal["baidu", "amap", "osrm", "estimate"] | None = None
     url: kind.BaseUrl | None = None
@@ -46,6 +46,10 @@ class MapSettings(BaseModel):
     climb_down: kind.NotNegative = 2
     drive_speed: kind.Positive = 40
     detour: kind.Positive = 1.4
+
+    @property
+    def osm_files(self) -> list[Path]:
+        return [self.osm] if isinstance(self.osm, Path) else self.osm or []
 
 
 class ServiceSettings(BaseModel):

@@ -71,7 +71,7 @@ class FootNetwork:
             return None
         pace = Pace.from_settings(settings)
         return cls(
-            one_map([settings.osm]),
+            one_map(settings.osm_files),
             places,
             pace,
             dem=settings.dem,

@@ -51,7 +51,7 @@ def _flags(group: type[BaseModel], settings: Collection[str], lang: Language) ->
         if name not in settings:
             continue
         parts = list(_parts(types[name]))
-        several = get_origin(field.annotation) in (list, dict)
+        several = any(get_origin(part) in (list, dict) for part in parts)
         kind: Any = bool if field.annotation is bool else list[str] if several else str
         parameter = Parameter(
             name=flag(name),
