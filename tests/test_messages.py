@@ -110,7 +110,11 @@ def test_no_entry_is_unused():
         name = code.removesuffix("_as_route")  # an entry's twin, which `Terms` chooses under --crews
         name = name.partition(".")[2] if name.startswith("report_") else name  # `Words` needs no topic
         matches = filter(None, (re.fullmatch(pattern, name) for pattern in patterns))
-        return name in words or any(all(map(used, match.groups())) for match in matches)
+        return (
+            name in words
+            or code.removesuffix("_as_route") in words
+            or any(all(map(used, match.groups())) for match in matches)
+        )
 
     separators = {"common.space", "common.comma", "common.semicolon", "common.line"}  # named inside entries
     assert not used("help.no_such_command")

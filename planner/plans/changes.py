@@ -9,6 +9,7 @@ from pydantic import BaseModel
 from ..geo.distance import distances_m
 from ..sites.identity import recognised
 from ..sites.model import PylonId, PylonIndex
+from ..sites.names import loose
 from .document import Done, OfficeSite, PlanDocument, Reason, Site, Stop, Unplanned
 from .timetable import identities_in, position
 
@@ -22,6 +23,17 @@ class Cancelled(BaseModel):
     crew: int
     date: dt.date
     office: OfficeSite | None
+    crew_name: str | None = None
+    start: dt.time | None = None  # its crew's own
+
+    @property
+    def key(self) -> tuple[str, dt.date, OfficeSite | None]:
+        return crew_key(self.crew, self.crew_name), self.date, self.office
+
+
+def crew_key(number: int, name: str | None) -> str:
+    """What stays the same of a crew from plan to plan."""
+    return loose(name) if name else str(number)
 
 
 class Changes(BaseModel):
@@ -119,14 +131,10 @@ def _cancelled(
     """`now` is by the earlier plan's indices."""
     visits = {(index, site.date if isinstance(site, Done) else site.last) for index, site in now.items()}
     dropped = [
-        Cancelled(crew=team.crew, date=team.date, office=before.office)
+        Cancelled(crew=team.crew, date=team.date, office=before.office, crew_name=team.crew_name, start=team.start)
         for team in before.teams
         if team.crew and team.date and not any((stop.index, team.date) in visits for stop in team.stops)
     ]
-    planned = [
-        Cancelled(crew=team.crew, date=team.date, office=after.office)
-        for team in after.teams
-        if team.crew and team.date
-    ]
+    planned = [(crew_key(team.crew, team.crew_name), team.date, after.office) for team in after.teams if team.crew]
     oldest = after.horizon.today - _CANCELLED_FOR if after.horizon else dt.date.min
-    return [each for each in (*earlier, *dropped) if each not in planned and each.date >= oldest]
+    return [each for each in (*earlier, *dropped) if each.key not in planned and each.date >= oldest]

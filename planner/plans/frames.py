@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from .document import PlanDocument, Site, Team
 from .timetable import Visit, label, visits
+from .workdays import workday_s
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -49,7 +50,7 @@ def sites_frame(sites: Iterable[Site]) -> "pd.DataFrame":
 
 
 def _team_row(document: PlanDocument, team: Team) -> dict[str, object]:
-    return vars(team) | {"pylons": len(team.stops), "workday_seconds": team.workday_seconds or document.workday_seconds}
+    return vars(team) | {"pylons": len(team.stops), "workday_seconds": workday_s(document, team)}
 
 
 def _site_row(site: Site) -> dict[str, object]:

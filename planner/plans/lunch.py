@@ -13,9 +13,9 @@ DAY_S = 24 * 3600
 
 def with_lunch(document: PlanDocument, settings: Settings) -> PlanDocument:
     """A day that ends before `lunch_at`, or starts after it, has no break. One that is there already is placed anew."""
-    wanted_s = (_of_day_s(settings.lunch_at) - _of_day_s(settings.start)) % DAY_S
     teams = [with_break(team, None) for team in document.teams]
     for at, team in enumerate(teams if settings.lunch else ()):
+        wanted_s = (_of_day_s(settings.lunch_at) - _of_day_s(team.start or settings.start)) % DAY_S
         if 0 < wanted_s < team.seconds:
             lunch = min(
                 _chances(team, round(settings.lunch or 0)),

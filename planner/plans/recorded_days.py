@@ -12,6 +12,7 @@ from ..sites.identity import identities, recognised
 from ..sites.model import Pylon
 from .document import PlanDocument, Team
 from .timetable import identities_in
+from .workdays import workday_s
 
 SHARE_OF_DAYS = 0.9
 
@@ -68,5 +69,5 @@ def _compare(visited: Visited, team: Team, stops: set[int], plan: PlanDocument) 
         walk_seconds=team.walk_seconds,
         inspect_seconds=team.inspect_seconds + team.flight_seconds,  # a track cannot tell the two apart
     )
-    day.workday_seconds = plan.workday_seconds
+    day.workday_seconds = workday_s(plan, team)
     day.as_planned = day.is_whole and set(visited.surely) <= stops <= {*visited.surely, *visited.perhaps}

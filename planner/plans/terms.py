@@ -9,7 +9,7 @@ from typing import Self
 
 from ..messages import Message
 from ..messages.message import topic_entries
-from .document import PlanDocument
+from .document import PlanDocument, Team
 
 ROUTE_SUFFIX = "_as_route"
 
@@ -32,3 +32,17 @@ class Terms:
     def teams(self, count: int) -> Message:
         """`18 teams` or `18 routes`."""
         return Message("counts.route" if self.routes else "counts.team", n=count)
+
+    def route(self, team: Team) -> Message:
+        """`Team 3`, or `Route 3 (North)`."""
+        numbered = self("report_page.team_n", n=team.number)
+        return Message("report_own.named_route", route=numbered, name=team.name) if team.name else numbered
+
+
+def crew_label(number: int, name: str | None) -> str:
+    """A crew's name, or else `Crew 2`."""
+    return name or Message("report_page.crew_n", n=number)
+
+
+def crew_name_in(document: PlanDocument, number: int) -> str | None:
+    return next((crew.name for crew in document.crew_list if crew.number == number), None)

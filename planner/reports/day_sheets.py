@@ -1,6 +1,6 @@
 """The sheet for a team's day: its instructions, links and ways, prepared once for all the published files."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..geo.points import Point
 from ..plans.document import Stop, Team
@@ -42,9 +42,10 @@ class DaySheet:
 
 
 def day_sheet(publication: Publication, team: Team) -> DaySheet:
+    publication = replace(publication, start=publication.start_of(team))
     words, office = publication.words, office_position(publication.document)
     assignment = [
-        words("crew_n", n=team.crew) if team.crew else "",
+        publication.crew_title(team.crew) if team.crew else "",
         words("day_n", n=team.day) if team.day else "",
         words.date(team.date) if team.date else "",
     ]
@@ -53,7 +54,7 @@ def day_sheet(publication: Publication, team: Team) -> DaySheet:
     headings = halt_headings(publication, team, day)
     return DaySheet(
         team=team,
-        title=words("team_n", n=team.number),
+        title=publication.route_title(team),
         sections=sections_text(team),
         assignment=" · ".join(filter(None, assignment)),
         rows=[

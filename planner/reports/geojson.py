@@ -63,7 +63,7 @@ def _team_features(publication: Publication, team: Team, ways: TeamWays) -> Iter
     for number, vehicle in ways.halts.items():
         yield _feature("halt", _point(vehicle), team=team.number, halt=number)
     for visit in visits(team):
-        arrive = clock_time(publication.start, visit.stop.arrive_seconds)
+        arrive = clock_time(publication.start_of(team), visit.stop.arrive_seconds)
         stop = visit.stop
         yield _site("pylon", stop, team=team.number, stop=visit.order, by=stop.by, halt=stop.halt, arrive=arrive)
 

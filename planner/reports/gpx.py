@@ -43,7 +43,7 @@ def _pylons(publication: Publication, sheet: DaySheet) -> list[GPXWaypoint]:
     for row in sheet.rows:
         stop = row.visit.stop
         if point := position(stop):
-            turn = f"{row.visit.order}. {clock_time(publication.start, stop.arrive_seconds)}"
+            turn = f"{row.visit.order}. {clock_time(publication.start_of(sheet.team), stop.arrive_seconds)}"
             description = " · ".join(filter(None, [turn, row.flight, row.then, row.lunch]))
             waypoints.append(GPXWaypoint(*_lat_lon(point), name=label(stop), description=description))
     return waypoints

@@ -5,11 +5,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from ..messages import Message
 from ..plans.document import Horizon, PlanDocument, Site, SpanSaving
 from ..plans.due_status import overdue_and_due
+from ..plans.fixing import cost_of_fixing, only_fixed_are_unbalanced, pinned_count, what_is_fixed
 from ..plans.proof import qualifier
 from ..plans.shortfall import remedy
 from ..plans.timetable import totals
+from ..plans.workdays import share_of_day, workdays_s
 from .due import teams_on
 from .sections import describe_wholeness, section_counts
 from .words import Words
@@ -31,6 +34,7 @@ def key_figures(document: PlanDocument, words: Words) -> list[KeyFigure]:
         return [
             *_due_figures(document, document.horizon, words),
             *_sections(document, words),
+            *_fixed(document, words),
             *_likely_saving(document, words),
         ]
     found = [_teams(document, words), *_sections(document, words)]
@@ -41,7 +45,7 @@ def key_figures(document: PlanDocument, words: Words) -> list[KeyFigure]:
         found.append(_crews(document, words))
     if document.span_saving and document.teams:
         found.append(_saving(document, document.span_saving, words))
-    return found + _likely_saving(document, words)
+    return found + _fixed(document, words) + _likely_saving(document, words)
 
 
 def _likely_saving(document: PlanDocument, words: Words) -> list[KeyFigure]:
@@ -91,7 +95,7 @@ def _teams(document: PlanDocument, words: Words) -> KeyFigure:
     if not document.teams:
         return KeyFigure(label, count, words("nothing_to_plan"))
     only = qualifier(document.team_conditions)
-    if document.proven_minimal and not document.overtime_seconds:
+    if document.proven_minimal and not (document.overtime_seconds and document.teams_asked):
         return KeyFigure(label, count, words("proven", only=only), "good")
     if document.teams_asked:
         return KeyFigure(label, count, words("teams_asked", asked=document.teams_asked, bound=bound, only=only))
@@ -105,31 +109,56 @@ def _sections(document: PlanDocument, words: Words) -> list[KeyFigure]:
     return [KeyFigure(words("sections"), f"{count:,}", note)] if count else []
 
 
+def _fixed(document: PlanDocument, words: Words) -> list[KeyFigure]:
+    if (what := what_is_fixed(document)) is None:
+        return []
+    pylons = words("pylons_n", n=sum(map(pinned_count, document.teams)))
+    note = words.sentences([words.sentence(what), cost_of_fixing(document) or ""])
+    return [KeyFigure(words("fixed_by_you"), pylons, note)]
+
+
 def _longest(document: PlanDocument, words: Words) -> KeyFigure:
-    label, value = words("longest_day"), words.day_length(max(team.seconds for team in document.teams))
-    workday = words.duration(document.workday_seconds)
-    if document.overtime_seconds:
-        late = sum(team.overtime_seconds > 0 for team in document.teams)
-        overtime = words.duration(document.overtime_seconds)
-        usable = words.duration(document.workday_seconds - document.reserve_seconds)
-        return KeyFigure(label, value, words("over_workday", n=late, workday=usable, overtime=overtime), "bad")
-    key = "with_reserve" if document.reserve_seconds else "within_workday"
-    return KeyFigure(
-        label, value, words(key, workday=workday, reserve=words.duration(document.reserve_seconds)), "good"
+    late, overtime = (
+        sum(team.overtime_seconds > 0 for team in document.teams),
+        words.duration(document.overtime_seconds),
     )
+    *shorter, workday_s = workdays_s(document)
+    if shorter:
+        value = f"{max(share_of_day(document, team) for team in document.teams):.0%}"
+        note = words("over_own_workdays", n=late, overtime=overtime) if late else words("within_own_workdays")
+        return KeyFigure(words("fullest_day"), value, note, "bad" if late else "good")
+    label, value = words("longest_day"), words.day_length(max(team.seconds for team in document.teams))
+    reserve_s = round(document.reserve_seconds * workday_s / document.workday_seconds)
+    if late:
+        usable = words.duration(workday_s - reserve_s)
+        return KeyFigure(label, value, words("over_workday", n=late, workday=usable, overtime=overtime), "bad")
+    key = "with_reserve" if reserve_s else "within_workday"
+    note = words(key, workday=words.duration(workday_s), reserve=words.duration(reserve_s))
+    return KeyFigure(label, value, note, "good")
 
 
 def _shortest(document: PlanDocument, words: Words) -> KeyFigure:
     label, value = words("shortest_day"), words.day_length(min(team.seconds for team in document.teams))
+    note, tone = _balance(document, words)
+    *shorter, workday_s = workdays_s(document)
+    if shorter:
+        label, value = words("lightest_day"), f"{min(share_of_day(document, team) for team in document.teams):.0%}"
+        note = words("on_longest_workday", workday=words.duration(workday_s), note=note)
+    if only_fixed_are_unbalanced(document):
+        note = words.sentences([words.sentence(note), Message("fixing.only_fixed_unbalanced")])
+    return KeyFigure(label, value, note, tone)
+
+
+def _balance(document: PlanDocument, words: Words) -> tuple[str, Tone]:
     gap = words.duration(document.range_seconds)
     if len(document.teams) == 1:
-        return KeyFigure(label, value, words("single_day"))
+        return words("single_day"), "plain"
     if document.balance_seconds is None:
-        return KeyFigure(label, value, words("balance_off", range=gap))
+        return words("balance_off", range=gap), "plain"
     limit = words.duration(document.balance_seconds)
     if document.balanced:
-        return KeyFigure(label, value, words("balanced", range=gap, limit=limit), "good")
-    return KeyFigure(label, value, words("not_balanced", range=gap, limit=limit), "warn")
+        return words("balanced", range=gap, limit=limit), "good"
+    return words("not_balanced", range=gap, limit=limit), "warn"
 
 
 def _left_out(document: PlanDocument, words: Words) -> KeyFigure:

@@ -1,6 +1,5 @@
 """`plan.csv`: a row for every pylon. Its headers are the same in every language, for programs to rely on."""
 
-from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -28,16 +27,22 @@ def write_csv(publication: Publication, path: Path) -> None:
 
 
 def _rows(publication: Publication) -> pd.DataFrame:
-    document, clock = publication.document, partial(clock_time, publication.start)
-    stops = stops_frame(document)
+    document = publication.document
+    stops, starts = stops_frame(document), {team.number: publication.start_of(team) for team in document.teams}
+
+    def clock(column: str) -> "pd.Series[str]":
+        timed = stops.dropna(subset=column)
+        times = map(clock_time, timed["team"].map(starts), timed[column])
+        return pd.Series(list(times), timed.index, dtype="str")
+
     planned = stops.assign(
         status="planned",
         # For when the file comes back as --routes: it shows which rows were moved.
         as_published="team " + stops["team"].astype("str") + " stop " + stops["stop"].astype("str"),
         date=stops["date"].dt.strftime("%Y-%m-%d"),
-        arrive=stops["arrive_seconds"].map(clock),
-        finish=stops["finish_seconds"].map(clock),
-        lunch=stops["lunch_start_seconds"].map(clock, na_action="ignore"),
+        arrive=clock("arrive_seconds"),
+        finish=clock("finish_seconds"),
+        lunch=clock("lunch_start_seconds"),
     )
     reasons = [publication.words.text(site.reason) for site in document.unplanned]
     unplanned = sites_frame(document.unplanned).assign(status="unplanned", note=pd.array(reasons, dtype="str"))

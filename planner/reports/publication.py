@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 from ..messages import Message
 from ..plans.changes import Cancelled, Changes
-from ..plans.document import PlanDocument
+from ..plans.document import PlanDocument, Team
+from ..plans.terms import crew_label, crew_name_in
 from .roads import Roads
 from .words import Words
 
@@ -16,7 +17,7 @@ class Publication:
     document: PlanDocument
     roads: Roads
     words: Words
-    start: dt.time
+    start: dt.time  # of the crews that have none of their own
     published: dt.datetime  # when this plan first appeared
     changes: Changes | None  # None for a first plan
     flags: str = ""  # those that shaped the plan and are not in pylonplan.toml, as they are typed
@@ -45,6 +46,15 @@ class Publication:
         if self.roads.are_invented:
             return self.words("invented_credit")
         return self.words("osm_credit") if self.roads.extract or self.roads.drives else None
+
+    def start_of(self, team: Team) -> dt.time:
+        return team.start or self.start
+
+    def route_title(self, team: Team) -> str:
+        return self.words.text(self.words.terms.route(team))
+
+    def crew_title(self, number: int) -> str:
+        return self.words.text(crew_label(number, crew_name_in(self.document, number)))
 
     def marked(self, name: str) -> str:
         """A name that says so when the plan is an estimate."""

@@ -6,7 +6,7 @@ from pathlib import Path
 from .day_sheets import day_sheet
 from .geojson import write_geojson
 from .gpx import write_gpx
-from .ics import write_ics
+from .ics import write_calendars
 from .page.report import write_report
 from .plan_csv import write_csv
 from .publication import Publication
@@ -14,7 +14,7 @@ from .visits_to_confirm import TO_CONFIRM_FILE, write_visits_to_confirm
 from .workbook import write_workbook
 
 _PUBLISHED_NAME = re.compile(
-    r"plan\.(json|csv|xlsx)|visits-to-confirm\.csv|report\.html|routes\.geojson|team-\d+\.gpx|crew-\d+\.ics"
+    r"plan\.(json|csv|xlsx)|visits-to-confirm\.csv|report\.html|routes\.geojson|team-\d+\.gpx|crew-.+\.ics"
 )
 
 
@@ -30,10 +30,7 @@ def render(publication: Publication, folder: Path) -> None:
     for sheet in sheets:
         if any(row.halt for row in sheet.rows):
             write_gpx(publication, sheet, folder / f"team-{sheet.team.number:02}.gpx")
-    planned = {team.crew for team in document.teams if team.crew and team.date}
-    for crew in planned | {day.crew for day in publication.cancelled if day.crew and day.date}:
-        own = [sheet for sheet in sheets if sheet.team.crew == crew]
-        write_ics(publication, crew, own, folder / f"crew-{crew}.ics")
+    write_calendars(publication, sheets, folder)
 
 
 def is_published_name(name: str) -> bool:

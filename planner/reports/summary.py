@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING, NamedTuple
 from ..messages import Message, counted, joined
 from ..plans.document import Horizon, PlanDocument, SpanSaving, Team
 from ..plans.due_status import overdue_and_due
+from ..plans.fixing import cost_of_fixing, fixed_mark, only_fixed_are_unbalanced, what_is_fixed
 from ..plans.proof import qualifier
 from ..plans.shortfall import in_minutes, shortfall
 from ..plans.terms import Terms
 from ..plans.timetable import label
+from ..plans.workdays import share_of_day, workday_s, workdays_s
 from ..units import clock
 from .halt_notes import halt_counts
 from .sections import describe_sections, sections_text
@@ -31,7 +33,7 @@ class Summary(NamedTuple):
 
 def summary_of(document: PlanDocument) -> Summary:
     notice = Message("summary.estimate") if document.estimate else None
-    sections = list(filter(None, [describe_sections(document)]))
+    sections = list(filter(None, [describe_sections(document), _fixing(document)]))
     last = [*_reasons(document), *_likely_saving(document)]
     if horizon := document.horizon:
         details = [_due_counts(document, horizon), *sections, *halt_counts(document), *last]
@@ -58,7 +60,7 @@ def headline(document: PlanDocument) -> Message:
     only = qualifier(document.team_conditions)
     if document.proven_minimal:
         return Message("summary.proven", teams=teams, only=only)
-    if document.overtime_seconds:
+    if document.overtime_seconds and document.teams_asked:
         overtime = in_minutes(document.overtime_seconds)
         return Message("summary.with_overtime", teams=teams, overtime=overtime, n=bound, only=only)
     code = "summary.as_asked" if document.teams_asked else "summary.not_proven"
@@ -87,6 +89,11 @@ def _due_counts(document: PlanDocument, horizon: Horizon) -> Message:
     return Message("horizon.counts", overdue=len(overdue), due=len(due), until=horizon.until)
 
 
+def _fixing(document: PlanDocument) -> Message | None:
+    what = what_is_fixed(document)
+    return what and joined([Message("fixing.you_fixed", what=what), cost_of_fixing(document)])
+
+
 def _reasons(document: PlanDocument) -> list[Message]:
     return [Terms.of(document)(f"report_changes.because_{reason}") for reason in document.regrouped_for]
 
@@ -101,7 +108,7 @@ def _details(document: PlanDocument) -> Iterator[Message]:
     if several:
         yield _spread(document)
     if not document.balanced:
-        yield Message("summary.not_balanced")
+        yield Message("fixing.only_fixed_unbalanced" if only_fixed_are_unbalanced(document) else "summary.not_balanced")
     total, bound = clock(document.total_seconds), clock(document.total_seconds_bound)
     yield Message("summary.total", total=total, bound=bound, only=qualifier(document.proof_conditions))
     if document.theorem_teams:
@@ -119,11 +126,22 @@ def _details(document: PlanDocument) -> Iterator[Message]:
 
 
 def _spread(document: PlanDocument) -> Message:
+    if len(workdays_s(document)) > 1:
+        return _spread_of_shares(document)
     days_s = [team.seconds for team in document.teams]
     days = {"shortest": clock(min(days_s)), "longest": clock(max(days_s)), "gap": in_minutes(document.range_seconds)}
     if document.balance_seconds is None:
         return Message("summary.spread", **days)
     return Message("summary.spread_with_limit", **days, limit=in_minutes(document.balance_seconds))
+
+
+def _spread_of_shares(document: PlanDocument) -> Message:
+    least, *_, most = sorted(share_of_day(document, team) for team in document.teams)
+    days = {"least": least, "most": most, "longest": clock(workdays_s(document)[-1])}
+    if document.balance_seconds is None:
+        return Message("fixing.shares", **days, gap=in_minutes(document.range_seconds))
+    limit = in_minutes(document.balance_seconds)
+    return Message("fixing.shares_with_limit", **days, gap=in_minutes(document.range_seconds), limit=limit)
 
 
 def _span_saving(document: PlanDocument, plain: SpanSaving) -> Message:
@@ -139,12 +157,18 @@ def _span_saving(document: PlanDocument, plain: SpanSaving) -> Message:
 
 def _team_cells(document: PlanDocument, team: Team) -> dict[str, str]:
     """By the name of their heading in `summary.toml`."""
-    cells = {"team": str(team.number)}
+    number = str(team.number)
+    cells = {"team": Message("report_own.named_route", route=number, name=team.name) if team.name else number}
+    if any(map(fixed_mark, document.teams)):
+        cells["fixed"] = fixed_mark(team)
     if document.crews:
-        cells |= {"crew": str(team.crew), "on": str(team.date) if team.date else Message("summary.day_n", n=team.day)}
-    times_s = {"day": team.seconds, "drive": team.drive_seconds, "walk": team.walk_seconds}
+        cells["crew"] = team.crew_name or str(team.crew)
+        cells["on"] = str(team.date) if team.date else Message("summary.day_n", n=team.day)
+    times_s = {"day": team.seconds} | ({"workday": workday_s(document, team)} if len(workdays_s(document)) > 1 else {})
     if document.times.provider == "matrix":
-        times_s = {"day": team.seconds, "travel": team.drive_seconds}
+        times_s["travel"] = team.drive_seconds
+    else:
+        times_s |= {"drive": team.drive_seconds, "walk": team.walk_seconds}
     if any(each.halt_seconds for each in document.teams):
         times_s["halt"] = team.halt_seconds
     if document.halts and document.halts.drone:

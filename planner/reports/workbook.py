@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Collection, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import pandas as pd
@@ -11,8 +11,11 @@ from openpyxl import Workbook
 from ..plans.calendar import CrewCalendar, crew_calendar
 from ..plans.document import Horizon, Site, Team
 from ..plans.due_status import status_of, teams_by_pylon
+from ..plans.fixing import fixed_mark
 from ..plans.frames import sites_frame, teams_frame
 from ..plans.timetable import back_at_office_s, label, time_of_day, totals
+from ..plans.workdays import workday_s, workdays_s
+from .all_stops import add_all_stops
 from .day_sheets import DaySheet, SheetRow
 from .key_figures import key_figures
 from .navigation import Link
@@ -49,6 +52,8 @@ def write_workbook(publication: Publication, sheets: list[DaySheet], path: Path)
     document, book = publication.document, new_workbook()
     book.properties.creator, book.properties.version = "pylonplan", str(WORKBOOK_FORMAT)
     _add_summary(book, publication)
+    if document.teams:
+        add_all_stops(book, publication)
     if calendar := crew_calendar(document):
         _add_calendar(book, publication, calendar)
     if document.horizon:
@@ -67,9 +72,11 @@ def write_workbook(publication: Publication, sheets: list[DaySheet], path: Path)
     book.save(path)
 
 
-def _start_table(book: Workbook, publication: Publication, name: str, columns: Columns, note: str = "") -> Rows:
+def _start_table(
+    book: Workbook, publication: Publication, name: str, columns: Columns, note: str = "", *, title: str = ""
+) -> Rows:
     rows = Rows(book, name, [width for _, width in columns])
-    rows.title(publication.marked(name))
+    rows.title(publication.marked(title or name))
     rows.paragraph(note)
     rows.header([publication.words(key) for key, _ in columns])
     return rows
@@ -79,6 +86,8 @@ def _add_summary(book: Workbook, publication: Publication) -> None:
     document, words = publication.document, publication.words
     further = {name: key for name, key in _FURTHER_TIMES.items() if getattr(totals(document.teams), name)}
     columns = [*_SUMMARY[:6], *((key, 11) for key in further.values()), *_SUMMARY[6:]]
+    own = _own_columns(publication)
+    columns += [(str(key), 16) for key in own]
     rows = Rows(book, words("summary"), [width for _, width in columns])
     rows.title(publication.title)
     rows.paragraph(words("estimate_notice") if document.estimate else "")
@@ -88,9 +97,11 @@ def _add_summary(book: Workbook, publication: Publication) -> None:
         rows.paragraph(
             key_figure.label, int(key_figure.value) if key_figure.value.isdigit() else key_figure.value, key_figure.note
         )
+    if document.teams:
+        rows.paragraph(words("all_stops_link"), Hyperlink(words("all_stops_hint"), f"#{words('all_stops')}"))
     rows.add()
     rows.header([words(key) for key, _ in columns], frozen=False)
-    rows.add_table(_team_table(publication, _FURTHER_TIMES.keys() - further))
+    rows.add_table(_team_table(publication, _FURTHER_TIMES.keys() - further).join(own))
     rows.add()
     rows.paragraph(words("total_time"), describe_totals(document, words))
     rows.paragraph(words("times"), words.sentences(describe_times(document.times, words)))
@@ -106,9 +117,24 @@ def _team_table(publication: Publication, without: Collection[str]) -> pd.DataFr
     table = pd.concat([teams_frame(publication.document)[total.columns], total], ignore_index=True)
     durations = table.drop(columns="pylons").map(_duration)
     names = pd.Series([*(_to_sheet(publication, team) for team in teams), words("total")], dtype=object)
-    back = pd.Series([time_of_day(publication.start, back_at_office_s(team)) for team in teams], dtype=object)
+    ends = [time_of_day(publication.start_of(team), back_at_office_s(team)) for team in teams]
+    back = pd.Series(ends, dtype=object)
     lines = pd.Series([sections_text(team) for team in teams], dtype=object)
     return pd.concat([names, table["pylons"], durations, back, lines], axis="columns")
+
+
+def _own_columns(publication: Publication) -> pd.DataFrame:
+    """The summary's columns for the planner's own crews and routes, as far as the plan has any."""
+    document = publication.document
+    rows = [
+        {
+            "crew": team.crew_name,
+            "workday": _duration(workday_s(document, team)) if len(workdays_s(document)) > 1 else None,
+            "fixed_by_you": publication.words.text(fixed_mark(team)) or None,
+        }
+        for team in document.teams
+    ]
+    return pd.DataFrame(rows, dtype=object).dropna(axis="columns", how="all")
 
 
 def _site_table(sites: Sequence[Site]) -> pd.DataFrame:
@@ -120,7 +146,7 @@ def _add_calendar(book: Workbook, publication: Publication, calendar: CrewCalend
     rows = Rows(book, words("calendar"), [10, 22, *[38] * len(crews)])
     rows.title(publication.marked(words("calendar")))
     rows.paragraph(words("calendar_note"))
-    rows.header([words("day"), words("date_heading"), *(words("crew_n", n=crew) for crew in crews)])
+    rows.header([words("day"), words("date_heading"), *map(publication.crew_title, crews)])
     for day in calendar.days:
         rows.add([day.number, day.date, *(_crew_day(publication, day.teams.get(crew)) for crew in crews)])
     rows.add([words("total"), None, *map(_duration, crews.values())])
@@ -142,7 +168,9 @@ def _add_inspections(book: Workbook, publication: Publication, horizon: Horizon)
     teams, days_late = teams_by_pylon(document), {site.index: site.days_late for site in document.late}
     for site in document.sites():
         team = teams.get(site.index)
-        visit: list[Value] = [team.date, team.crew, _to_sheet(publication, team)] if team else [None] * 3
+        visit: list[Value] = (
+            [team.date, team.crew_name or team.crew, _to_sheet(publication, team)] if team else [None] * 3
+        )
         status = words(f"status_{status_of(site, horizon)}")
         dates = [site.cycle_days, site.last, site.due]
         rows.add([site.line, site.pylon, *dates, *visit, days_late.get(site.index), status, words.listed(site.also)])
@@ -157,8 +185,11 @@ def _add_spans(book: Workbook, publication: Publication, spans: list[WalkedSpan]
 
 def _add_team(book: Workbook, publication: Publication, sheet: DaySheet) -> None:
     words, team = publication.words, sheet.team
-    note = " · ".join(filter(None, [sheet.sections, sheet.assignment, words.duration(team.seconds), sheet.notes]))
-    rows = _start_table(book, publication, sheet.title, [*_TEAM, *_TO_FILL_IN], note)
+    publication = replace(publication, start=publication.start_of(team))
+    length = words.duration(team.seconds), words.text(fixed_mark(team))
+    note = " · ".join(filter(None, [sheet.sections, sheet.assignment, *length, sheet.notes]))
+    name = words("team_n", n=team.number)
+    rows = _start_table(book, publication, name, [*_TEAM, *_TO_FILL_IN], note, title=sheet.title)
     rows.freeze_columns(3)
     rows.add([None, words("leave_office"), None, None, time_of_day(publication.start, 0)])
     for row in sheet.rows:
@@ -196,8 +227,8 @@ def _link_cells(publication: Publication, links: list[Link]) -> list[Value]:
 
 
 def _to_sheet(publication: Publication, team: Team, *details: str) -> Hyperlink:
-    title = publication.words("team_n", n=team.number)
-    return Hyperlink(" · ".join([title, *details]), f"#{title}")
+    sheet = publication.words("team_n", n=team.number)
+    return Hyperlink(" · ".join([publication.route_title(team), *details]), f"#{sheet}")
 
 
 def _minutes(seconds: int) -> float:

@@ -21,9 +21,10 @@ class Hyperlink(NamedTuple):
 
 
 class Blank(NamedTuple):
-    """A cell for the reader to fill in."""
+    """A cell for the reader to fill in, or to change."""
 
-    kind: Literal["date", "text"]
+    kind: Literal["date", "text", "number"]
+    value: str | int | dt.date | None = None
 
 
 type Value = str | int | float | dt.time | dt.timedelta | dt.date | Hyperlink | Blank | None
@@ -43,7 +44,7 @@ def new_workbook() -> Workbook:
     for kind, (number_format, font) in (looks | {"link": ("@", _font(colour="0B5CAD", underlined=True))}).items():
         book.add_named_style(NamedStyle(kind, font, border=rule, alignment=left, number_format=number_format))
     tint = PatternFill("solid", fgColor="FFF8E4")
-    for kind in ("date", "text"):
+    for kind in ("date", "text", "number"):
         book.add_named_style(NamedStyle(f"blank {kind}", _font(), tint, rule, left, _NUMBER_FORMATS[kind]))
     fill = PatternFill("solid", fgColor="17324D")
     book.add_named_style(NamedStyle("column", _font(colour="FFFFFF", bold=True), fill, alignment=left))
@@ -70,8 +71,10 @@ class Rows:
     def title(self, text: str) -> None:
         self.add([text], style="sheet title")
 
-    def header(self, names: Sequence[str], *, frozen: bool = True) -> None:
+    def header(self, names: Sequence[str], *, frozen: bool = True, filtered_rows: int = 0) -> None:
         self.add(names, style="column")
+        if filtered_rows:
+            self._sheet.auto_filter.ref = f"A{self._row}:{get_column_letter(len(names))}{self._row + filtered_rows}"
         if frozen:
             self._sheet.freeze_panes = f"A{self._row + 1}"
             self._sheet.print_title_rows = f"{self._row}:{self._row}"
@@ -97,14 +100,15 @@ class Rows:
         row, first = self._row, len(values)
         self._sheet.merge_cells(start_row=row, end_row=row, start_column=first, end_column=len(self._widths))
         # Excel does not fit a row's height to merged cells.
-        width = text_width(str(values[-1]))
+        width = text_width(values[-1].text if isinstance(values[-1], Hyperlink) else str(values[-1]))
         self._sheet.row_dimensions[row].height = _LINE_POINTS * (1 + width // sum(self._widths[first - 1 :]))
 
     def add(self, values: Sequence[Value] = (), *, style: str | None = None) -> None:
         self._row += 1
         for column, value in enumerate(values, start=1):
             cell = self._sheet.cell(self._row, column)
-            cell.style = style or next((name for kind, name in _KINDS.items() if isinstance(value, kind)), "number")
+            own = None if isinstance(value, Hyperlink) else style
+            cell.style = own or next((name for kind, name in _KINDS.items() if isinstance(value, kind)), "number")
             _fill(cell, value)
 
     def add_table(self, table: pd.DataFrame) -> None:
@@ -122,6 +126,7 @@ def _fill(cell: Cell, value: Value) -> None:
             cell.hyperlink = value.target
     elif isinstance(value, Blank):
         cell.style = f"blank {value.kind}"
+        _fill(cell, value.value)
     elif isinstance(value, str):
         if value:
             cell.value = xml_text(value)

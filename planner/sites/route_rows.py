@@ -82,7 +82,7 @@ def read_route_rows(path: Path, lookup: PylonLookup, findings: Findings) -> list
 
 
 def _sheets(path: Path, findings: Findings) -> list[Sheet]:
-    ours = route_tables(load(path, _SCHEMA, Findings())) if path.suffix.lower() != ".csv" else None
+    ours = route_tables(load(path, _SCHEMA, Findings()))
     if ours is None:
         return list(open_sheets(path, _SCHEMA, findings))
     tables, changed = ours

@@ -62,7 +62,7 @@ def test_the_csv_has_every_pylon_and_tells_excel_its_encoding(folder):
 
 
 def test_the_workbook_has_a_summary_the_lists_and_a_sheet_per_team(folder):
-    lists = ["Summary", "Calendar", "Left out", "Walked spans"]
+    lists = ["Summary", "All stops", "Calendar", "Left out", "Walked spans"]
     names = openpyxl.load_workbook(folder / "plan.xlsx").sheetnames
     assert names == [*lists, "Route 1", "Route 2", "Route 3", "Already inspected"]
     summary = {row[0]: row[1:] for row in sheet_rows(folder, "Summary")}

@@ -87,7 +87,7 @@ def _pylons(publication: Publication, geometry: MapShapes) -> list[list[object]]
             stop,
             team.number,
             order,
-            f"{words('team_n', n=team.number)} · {clock_time(publication.start, stop.arrive_seconds)}",
+            f"{publication.route_title(team)} · {clock_time(publication.start_of(team), stop.arrive_seconds)}",
         )
         for team in document.teams
         for order, stop in enumerate(team.stops, start=1)

@@ -6,6 +6,7 @@ from pathlib import Path
 from ...messages import Message
 from ...plans.calendar import crew_calendar
 from ...plans.timetable import back_at_office_s, clock_time, label
+from ...plans.workdays import workday_s, workdays_s
 from ...project.settings_file import SETTINGS_FILE
 from ..day_sheets import DaySheet, name_seen_from
 from ..due import due_overview, names_by_line
@@ -55,7 +56,10 @@ def write_report(publication: Publication, sheets: list[DaySheet], path: Path) -
         sheets=sheets,
         sketches={shapes.team.number: sketch(geometry, shapes) for shapes in mapped if geometry},
         sketch_size=(WIDTH, HEIGHT),
-        clock=partial(clock_time, publication.start),
+        clock_of=lambda team: partial(clock_time, publication.start_of(team)),
+        crew_title=publication.crew_title,
+        workday_s=partial(workday_s, document),
+        workdays_s=workdays_s(document),
         back_at_office_s=back_at_office_s,
         sections_by_line=sections_by_line,
         name_seen_from=name_seen_from,

@@ -4,6 +4,7 @@ from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from ...plans.fixing import fixed_mark
 from ...plans.timetable import label
 from ...sites.bad_rows import skipped_rows
 from ..words import Words
@@ -36,6 +37,11 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"label": label, "colour": team_colour, "skipped_rows": skipped_rows}
+    environment.filters |= {
+        "label": label,
+        "colour": team_colour,
+        "skipped_rows": skipped_rows,
+        "fixed_mark": fixed_mark,
+    }
     environment.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":")}
     return environment
