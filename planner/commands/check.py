@@ -1,7 +1,7 @@
 """`pylonplan check`: what a pylon list and its records say, as we understand them."""
 
 import datetime as dt
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,7 +13,7 @@ from ..sites.done import Done, read_done
 from ..sites.evidence import RECORD
 from ..sites.inspections import Inspection, Inspections, inspection_files, read_inspections, until
 from ..sites.lookup import names_pylons
-from ..sites.model import ListedDates, PylonList
+from ..sites.model import Duty, ListedDates, PylonList
 from ..sites.pylons import read_pylons
 from ..sites.vocabulary import POSITION
 from ..tables.columns import Schema, find_layout
@@ -27,18 +27,33 @@ class Checked:
     listed: PylonList
     settings: Settings
     lasts: dict[int, dt.date] = field(default_factory=dict)  # in the list or in a record, by 0-based position
-    record_notes: list[Message] = field(default_factory=list)
+    notes: list[Message] = field(default_factory=list)
     warnings: list[Message] = field(default_factory=list)
 
     def pylon_rows(self) -> list[dict[str, object]]:
-        """For `--json`. The dates are the list's own, and only the kinds that it has."""
+        """For `--json`. The dates, owners and needs are the list's own, and only the kinds that it has."""
         dates = self.listed.dates
         given = [name for name in ListedDates._fields if any(getattr(each, name) for each in dates.values())]
+        duties = {"owner": self._duties("owners"), "needs": self._duties("needs")}
+        duties = {name: words for name, words in duties.items() if any(words)}
         return [
             {"line": pylon.id.line, "pylon": pylon.id.name, **pylon.position._asdict()}
             | {name: getattr(dates.get(pylon.id), name, None) for name in given}
-            for pylon in self.listed.pylons
+            | {name: words[position] for name, words in duties.items()}
+            for position, pylon in enumerate(self.listed.pylons)
         ]
+
+    def duty_notes(self) -> list[Message]:
+        """Each owner and each need, with its number of pylons."""
+        notes = []
+        for kind in Duty._fields:
+            counts = Counter(word for words in self._duties(kind) for word in words)
+            names = [Message("check.name_and_count", name=word, n=count) for word, count in counts.most_common()]
+            notes += [Message(f"check.listed_{kind}", names=some_of(names, 20))] if names else []
+        return notes
+
+    def _duties(self, kind: str) -> list[tuple[str, ...]]:
+        return [getattr(self.listed.duties.get(pylon.id), kind, ()) for pylon in self.listed.pylons]
 
     def date_rows(self) -> list[dict[str, str]]:
         """A row for each line, or none where nothing has a cycle or a date."""
@@ -69,6 +84,7 @@ def check_files(paths: Sequence[Path], settings: Settings, *, checks_count: bool
                 raise InputError(joined([message_of(error), Message("check.record_needs_list")], "line")) from None
             listed = _read_list(lists, settings, checks_count)
         checked = Checked(listed, settings, warnings=list(listed.warnings))
+        checked.notes += checked.duty_notes()
         _add_records(checked, records or settings.inspections)
     return checked
 
@@ -118,12 +134,12 @@ def _add_records(checked: Checked, paths: Sequence[Path]) -> None:
             checked.warnings.append(Message("filled.undated", file=str(path), names=names))
         days = _range([date for _, date in own])
         code = "check.record" if own else "check.empty_record"
-        checked.record_notes.append(Message(code, path=path, pylons=_pylons_in(own), days=days))
+        checked.notes.append(Message(code, path=path, pylons=_pylons_in(own), days=days))
         records |= own
     checked.lasts = dict(sorted(records))
     if done := checked.settings.done:
         own = past(done, read_done(done, pylons))
-        checked.record_notes.append(Message("check.done", path=done, pylons=_pylons_in(own)))
+        checked.notes.append(Message("check.done", path=done, pylons=_pylons_in(own)))
 
 
 def _pylons_in(records: Iterable[Inspection]) -> Message:

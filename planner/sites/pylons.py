@@ -93,7 +93,8 @@ def read_pylons(
         findings.warnings += outlier_warnings(entries)
     if datum in ("gcj02", "bd09") and not any(in_china(entry.pylon.position) for entry in entries):
         findings.warnings.append(Message("sites.datum_outside_china", datum=datum))
-    return PylonList(pylons, tuple(findings.notes), tuple(findings.warnings), dates.of_towers(pylons), skipped_rows)
+    notes, warnings = tuple(findings.notes), tuple(findings.warnings)
+    return PylonList(pylons, notes, warnings, dates.of_towers(pylons), skipped_rows, reader.duties.of_towers(pylons))
 
 
 def list_files(paths: Sequence[Path]) -> list[Path]:

@@ -101,6 +101,9 @@ def _read_sheet(sheet: Sheet, lookup: PylonLookup) -> Iterator[RouteRow]:
     for column in sheet.candidates("route"):
         if column not in sheet.use("route"):
             sheet.warn(Message("routes.second_route_column", title=quote(column.title)))
+    pairs = {(sheet.text(row, "crew"), sheet.text(row, "crew_name")) for row in sheet.rows}
+    if (both := list(filter(all, pairs))) and any(len(set(side)) < len(both) for side in zip(*both, strict=True)):
+        sheet.warn(Message("routes.crew_by_name"))
     dates, idle = dates_in(sheet, "date"), []
     for named in lookup.named_rows(sheet):
         row = named.row

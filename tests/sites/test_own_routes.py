@@ -141,3 +141,9 @@ def test_a_published_row_leaves_its_crew_date_and_stop_behind_when_it_moves(read
     table = read("\n".join(["team,stop,line,pylon,crew,date,as_published", *rows]))
     assert {route.number: (route.pylons, route.is_ordered, route.pin.crew) for route in table.own.routes} == expected
     assert (table.own.pins, table.warnings) == ({}, ())
+
+
+def test_a_crews_name_counts_before_its_number(read):
+    table = read("line,pylon,team,crew,crew_name\nA,1,1,2,North\nA,2,2,2,二班\n")
+    assert [route.pin.crew for route in table.own.routes] == [1, 2]
+    assert "Only crew_name is read" in table.warnings[0]

@@ -58,6 +58,8 @@ def own_routes(stage: Stage, survey: Survey, crews: CrewList, done: Collection[P
     def first_date() -> dt.date | None:
         return max(stage.today, settings.first_day or dt.date.min) if settings.horizon or settings.first_day else None
 
+    if settings.routes.resolve().parent == (stage.out / "plan").resolve() and settings.routes.stem == "plan":
+        stage.warn(Message("routes.is_published_file", file=settings.routes.name))
     elsewhere = pylons_of_other_offices(stage.project)
     with text_encoding(settings.encoding):
         table = read_routes(

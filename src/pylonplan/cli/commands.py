@@ -142,7 +142,7 @@ def check(*pylons: Annotated[Path, Parameter(name="PYLONS")], as_json: AsJson = 
     else:
         terminal.show_list(listed)
         terminal.show_table(checked.date_rows())
-        for note in checked.record_notes:
+        for note in checked.notes:
             terminal.result(note)
     terminal.warn_of_all(checked.warnings)
     check_count(listed.pylons)  # after the table, from which the user chooses lines
