@@ -20,6 +20,7 @@ from .duties import words_in
 from .lookup import NAMING, PylonLookup
 from .model import Pylon, PylonId
 from .names import loose
+from .unread_columns import warn_of_unread_columns
 from .vocabulary import CREW, LINE, OFFICE
 
 _OWNS = "(所辖|管辖|负责|责任|包干|运维|巡视|巡检)"
@@ -29,7 +30,8 @@ _SCHEMA = Schema(
         "workday": Field(
             (
                 "workday(length)?|(daily|work|working|shift)(time|length)?|daylength|lengthofday|time(per)?(day)?"
-                "|hours(per|a)day|(每[日天]|日)?(可用)?(工时|(工作|作业)?时长|(工作|作业)时间|工作)",
+                "|hours(per|a)day|(每[日天]|日)?(可用)?(工时|(工作|作业)?时长|工作)",
+                "(每[日天]|日)?(工作|作业)时间",
             )
         ),
         "start": Field(("(starts?|departure|leaves?)(time|at)?|(出发|开始|上班|开工|出工)(时间|时刻)?",)),
@@ -45,10 +47,6 @@ _SCHEMA = Schema(
     lambda fields: "crew" in fields,
     Message("crews.needs_crew"),
     {},
-)
-# Columns that are plainly for people. Any other that is not read may be one of ours under an unknown header.
-_IDLE_TITLE = re.compile(
-    r"(?i)no\.?|#|id|.*(notes?|remarks?|comments?|leader|members?|phone|vehicle).*|.*(号|备注|说明|人|员|班长|组长|电话|车).*"
 )
 _SINGLE = {"workday": "workday_s", "start": "start", "weekdays": "weekdays"}  # a crew has one of each
 
@@ -86,8 +84,7 @@ def read_crews(path: Path, pylons: Sequence[Pylon], elsewhere: Sequence[PylonId]
         for row in sheet.rows:
             if read := _read_row(sheet, row, owned):
                 crews.setdefault((loose(read.office), loose(read.crew.name or "")), []).append((row.number, read))
-        if titles := [title for title in sheet.unread_titles() if not _IDLE_TITLE.fullmatch(title)]:
-            sheet.warn(Message("crews.unread_columns", titles=[quote(title) for title in titles]))
+        warn_of_unread_columns(sheet, Message("crews.known_headers"))
         if not sheet.rows:
             sheet.fault(Message("crews.no_crews"))
     rows = [_as_one(number, dict(own), sheets[0]) for number, own in enumerate(crews.values(), 1)]

@@ -19,6 +19,7 @@ from .lookup import NAMING, NamingRow, PylonLookup, names_pylons
 from .model import PylonIndex
 from .names import loose
 from .published_workbook import Place, route_tables
+from .unread_columns import warn_of_unread_columns
 from .vocabulary import CREW
 
 _NUMBER = "(no|nr|number|id|name)?"
@@ -27,12 +28,12 @@ _SCHEMA = Schema(
         "route": Field(
             (
                 f"route{_NUMBER}|(巡[检视])?路线(编?号|名称)?",
-                f"(team|group|tour){_NUMBER}|(巡[检视]|作业|小|分)组(编?号|名称)?|组[别号名]?",
+                f"(team|group|tour){_NUMBER}|(巡[检视]|作业|小|分)组(编?号|名称)?|组[别号名]?|第几组",
             )
         ),
         # Not "No." or 序号, which count the rows of any table.
         "stop": Field(("stop(no|nr|number)?|(visit|stop)?order|seq(uence)?|(巡[检视]|访问)?(顺序|次序)号?|站次",)),
-        "open": Field(("(is)?open|(是否)?(开放|可(以)?(追加|增加|加塔|补充)(杆塔)?)",)),
+        "open": Field(("(is)?open|(是否)?(开放|可(以)?([追增]?加|加塔|补充)(杆塔)?)",)),
         "crew_name": Field(("crewname",)),
         "crew": CREW,
         "date": Field(("(planned|plan|visit|inspection|fixed)?date|(计划|安排|指定)?(巡[检视]|作业)?日期",)),
@@ -101,6 +102,8 @@ def _read_sheet(sheet: Sheet, lookup: PylonLookup) -> Iterator[RouteRow]:
     for column in sheet.candidates("route"):
         if column not in sheet.use("route"):
             sheet.warn(Message("routes.second_route_column", title=quote(column.title)))
+    if not sheet.has("published"):
+        warn_of_unread_columns(sheet, Message("routes.known_headers"))
     pairs = {(sheet.text(row, "crew"), sheet.text(row, "crew_name")) for row in sheet.rows}
     if (both := list(filter(all, pairs))) and any(len(set(side)) < len(both) for side in zip(*both, strict=True)):
         sheet.warn(Message("routes.crew_by_name"))

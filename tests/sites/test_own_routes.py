@@ -147,3 +147,8 @@ def test_a_crews_name_counts_before_its_number(read):
     table = read("line,pylon,team,crew,crew_name\nA,1,1,2,North\nA,2,2,2,二班\n")
     assert [route.pin.crew for route in table.own.routes] == [1, 2]
     assert "Only crew_name is read" in table.warnings[0]
+
+
+def test_a_column_that_is_not_read_is_named(read):
+    (warning,) = read("No.,line,pylon,team,weekday,notes\n1,A,1,1,Thursday,gate\n").warnings
+    assert 'not read: "weekday". The known' in warning
