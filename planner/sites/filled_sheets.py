@@ -83,6 +83,9 @@ class _Reader:
         is_inspection = not doubts and any(kind in _CLAIMS for kind in kinds.values())
         remarks = (place for place in texts if self._roles[place] != "other" and kinds[place] != "date")
         note = as_note([texts[place] for place in remarks if texts[place][1:] or self._roles[place] == "note"])
+        ours = (text for place, text in enumerate(row.cells) if place not in self._sheet.added)
+        if not kinds and any(map(_TICK.search, ours)):
+            doubts.append(Message("filled.misplaced"))
         if note and set(kinds.values()) == {"remark"}:
             doubts.append(Message("filled.only_note"))
         for doubt in doubts[:1]:

@@ -50,11 +50,11 @@ def inspection_files(paths: Sequence[Path]) -> list[Path]:
 def read_inspections(path: Path, pylons: Sequence[Pylon], elsewhere: Sequence[PylonId] = ()) -> Inspections:
     """One file of pylons and dates, or our workbook filled in. Its dates may lie in the future."""
     findings, lookup = Findings(), PylonLookup(pylons, elsewhere)
-    routes, _ = split_tables(load(path, _SCHEMA, Findings()))
+    routes, others = split_tables(load(path, _SCHEMA, findings))
     ours = from_route_sheets(filled_in(path, routes), lookup)
     records, notes = set(ours.records), list(ours.notes)
-    if not routes:
-        for sheet in open_sheets(path, _SCHEMA, findings):
+    if others or not (routes or findings.faults):
+        for sheet in open_sheets(path, _SCHEMA, findings, may_be_other=bool(routes), tables=others):
             _read_sheet(sheet, lookup, records, notes)
     findings.raise_faults(Message("dates.inspections"))
     warnings = (*findings.warnings, *ours.warnings)

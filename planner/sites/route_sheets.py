@@ -19,8 +19,9 @@ _FURTHER = (
 )
 _LISTS = (
     *("report_page.summary", "report_sheets.calendar", "report_due.inspections_sheet"),
-    *("report_figures.left_out", "report_sheets.spans", "report_map.done"),
+    *("report_figures.left_out", "report_sheets.spans", "report_map.done", "report_own.all_stops"),
 )
+_LAST_OF_ALL_STOPS = "report_own.as_published"
 _ROWS_SEARCHED = 12  # for the header; people add rows for names and signatures above it
 
 
@@ -40,9 +41,13 @@ class RouteSheet:
 def split_tables(tables: Sequence[Table]) -> tuple[list[RouteSheet], list[Table]]:
     """The routes' sheets, and the tables that are not ours at all."""
     sheets = [route_sheet(table) for table in tables]
-    lists = _spellings(*_LISTS) if any(sheets) else {}
-    others = [table for table, sheet in zip(tables, sheets, strict=True) if not sheet and table.sheet not in lists]
-    return list(filter(None, sheets)), others
+    rest = [table for table, sheet in zip(tables, sheets, strict=True) if not sheet]
+    return list(filter(None, sheets)), [table for table in rest if not (any(sheets) and _is_our_list(table))]
+
+
+def _is_our_list(table: Table) -> bool:
+    """Ours begin with a title. A user's own table may have the same name."""
+    return table.sheet in _spellings(*_LISTS) and all(len(set(row.cells) - {""}) == 1 for row in table.rows[:1])
 
 
 def route_sheet(table: Table) -> RouteSheet | None:
@@ -50,14 +55,16 @@ def route_sheet(table: Table) -> RouteSheet | None:
     for at, header in enumerate(table.rows[:_ROWS_SEARCHED]):
         places = {_spellings(*_NAMING).get(title): place for place, title in enumerate(header.cells)}
         body = table.rows[at + 1 :]
-        if "line" in places and "pylon" in places and _is_route(header, body):
+        # In the table of all stops, everything up to the last of our columns is planned, also its dates.
+        last = next((place for place, title in enumerate(header.cells) if title in _spellings(_LAST_OF_ALL_STOPS)), -1)
+        if "line" in places and "pylon" in places and (last >= 0 or _is_route(header, body)):
             ours = _spellings(*_NAMING, *_TIMES, *_FURTHER)
             titles = [*header.cells, *[""] * (max(len(row.cells) for row in table.rows) - len(header.cells))]
             return RouteSheet(
                 table,
                 [row for row in body if _is_stop(row, header, places["pylon"])],
                 {name: place for name, place in places.items() if name},
-                {place: title for place, title in enumerate(titles) if title not in ours},
+                {place: title for place, title in enumerate(titles) if place > last and title not in ours},
                 _planned_date(table.rows[:at]),
             )
     return None

@@ -52,7 +52,8 @@ class Stage(Progress):
         self._earlier_flags = [record.flags_in(project) for record in self._earlier.values()]
         self.settings = project.settings_with(*self._earlier_flags)
         self._inputs = self._checked_inputs()
-        self._filled = sorted(set(filled_workbooks(self.out).values())) if self.name == "plan" else []
+        filled = filled_workbooks(self.out) if self.name == "plan" else {}
+        self._filled = [(path.relative_to(self.out).as_posix(), digest) for path, digest in filled.items()]
         self._fingerprint = fingerprint(self.settings, STAGES[self.name])
         self._context = self._context_digest()
 

@@ -61,6 +61,9 @@ def test_only_a_date_or_a_tick_counts_in_the_workbook_or_in_one_sheet_of_it(tmp_
     book, sheet = fill(folder.out / "plan/plan.xlsx", cells, target=tmp_path / "whole.xlsx")
     with (tmp_path / "one.csv").open("w", newline="", encoding="gbk" if lang == "zh" else "utf-8-sig") as file:
         csv.writer(file).writerows(sheet.values)
+    with (tmp_path / "planned.csv").open("w", newline="", encoding="utf-8-sig") as file:
+        csv.writer(file).writerows(book["All stops" if lang == "en" else "全部安排"].values)
+    assert folder.plan(inspections="planned.csv").done == []
     for other in [each for each in book if each is not sheet]:
         book.remove(other)
     sheet.title = "Sheet1"
@@ -92,11 +95,14 @@ def test_columns_that_were_added_by_hand(tmp_path, titles, cells, dates, warning
 
 def test_a_tick_without_any_date_ends_a_pylons_campaign_but_starts_no_cycle(tmp_path):
     folder, stops = published(tmp_path)
-    fill(folder.out / "plan/plan.xlsx", [["√"]])
-    assert done(folder.plan()) == {stops[0]: None}
+    book, sheet = fill(folder.out / "plan/plan.xlsx", [["√"]])
+    sheet["P6"] = "√"
+    book.save(folder.out / "plan/plan.xlsx")
+    assert done(plan := folder.plan()) == {stops[0]: None}
+    assert "row 6: not counted as inspected, because the tick stands in" in doubts(plan)[0]
     plan = folder.plan(**DUE, today=TUESDAY)
     assert (plan.done, {site.last for site in plan.sites()}) == ([], {None})
-    assert "a tick but no date" in doubts(plan)[0]
+    assert "a tick but no date" in doubts(plan)[1]
 
 
 def test_what_is_filled_in_where_it_lies_is_never_lost(tmp_path):
@@ -106,6 +112,7 @@ def test_what_is_filled_in_where_it_lies_is_never_lost(tmp_path):
     assert unchanged_outcome("run", Project(tmp_path), folder.heard) is None
     assert len(doubts(run(folder))) == 1
     assert "go on counting" in folder.heard
+    assert "edited" in doubts(run(folder))[0]
     assert unchanged_outcome("run", Project(tmp_path), folder.heard)
 
     fill(folder.out / "plan/plan.xlsx", [[MONDAY]])
@@ -135,3 +142,14 @@ def test_the_newest_note_of_any_record_is_on_the_pylons_next_sheet(tmp_path):
     assert f"Note of {MONDAY} on pylon {second['pylon']}: not reached; Gate &lt;locked&gt;" in page
     rows = [row for sheet in openpyxl.load_workbook(folder.out / "plan/plan.xlsx") for row in sheet.values]
     assert [row[OURS:] for row in rows if "Mended" in str(row)] == [(None, None)]
+
+
+def test_a_sheet_of_the_users_own_in_our_workbook_is_a_record_too(tmp_path):
+    folder, _ = published(tmp_path, **DATED)
+    book = openpyxl.load_workbook(folder.out / "plan/plan.xlsx")
+    own = book.create_sheet("Inspections")
+    for row in (["line", "pylon", "date"], ["A", "001", MONDAY]):
+        own.append(row)
+    book.save(tmp_path / "record.xlsx")
+    plan = folder.plan(inspections="record.xlsx")
+    assert (done(plan), [each for each in plan.warnings if "record.xlsx" in each]) == ({1: MONDAY}, [])

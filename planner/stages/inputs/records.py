@@ -3,7 +3,8 @@
 import datetime as dt
 from collections.abc import Collection, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 from pydantic import TypeAdapter
@@ -86,27 +87,28 @@ def _having_come(stage: Stage, survey: Survey, records: Collection[Inspection]) 
 def _in_published_workbooks(stage: Stage, survey: Survey) -> Iterator[tuple[Path, Inspections]]:
     """Only the newest of those that were put away still gives warnings, or a year's would be repeated every night."""
     files = filled_workbooks(stage.out)
-    newest = max((path.parent for path in files if path.parent.parent.name == "edited"), default=None)
-    count = 0
+    put_away = [path for path in files if path.parent.parent.name == "edited"]
+    older = {path for path in put_away if path.parent != put_away[-1].parent}
+    new_lookup = partial(PylonLookup, survey.pylons, pylons_of_other_offices(stage.project))
+    shared_lookup, count = new_lookup() if older else None, 0
     for path, digest in files.items():
-        shown = Path(stage.project.shown(path))
         try:
-            filled = _filled(path, shown, cache.entry("filled-sheets", __file__, str(stage.out)), digest)
+            filled = _filled(stage, path, digest)
         except UnreadableError as error:
-            stage.warn(Message("filled.unreadable", file=shown, cause=message_of(error)))
+            stage.warn(Message("filled.unreadable", file=stage.project.shown(path), cause=message_of(error)))
             continue
-        found = from_route_sheets(filled, PylonLookup(survey.pylons, pylons_of_other_offices(stage.project)))
+        found = from_route_sheets(filled, shared_lookup if shared_lookup and path in older else new_lookup())
         count += len(found.records) + len(found.undated)
-        if path.parent.parent.name == "edited" and path.parent != newest:
-            found = replace(
-                found, warnings=(), unknown_ids=(), undated=frozenset() if stage.settings.horizon else found.undated
-            )
+        if path in older:
+            undated = frozenset() if stage.settings.horizon else found.undated
+            found = Inspections(found.records, notes=found.notes, undated=undated)
         yield path, found
     if count:
         stage.say(Message("filled.counted", n=count))
 
 
-def _filled(path: Path, shown: Path, folder: Path, digest: str) -> Filled:
+def _filled(stage: Stage, path: Path, digest: str) -> Filled:
+    folder, shown = cache.entry("filled-sheets", __file__, str(stage.out)), stage.project.shown(path)
     stored = folder / f"{value_digest([digest, str(shown)])[:32]}.json"
     with suppress(OSError, ValueError):
         return _FILLED.validate_json(stored.read_bytes())
