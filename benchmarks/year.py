@@ -28,6 +28,7 @@ from pylonplan.planner.project.settings import Settings
 from pylonplan.planner.routing.horizon.demand import SPARE_DAYS
 from pylonplan.planner.routing.problem import Problem, Route
 from pylonplan.planner.routing.solve import solve
+from pylonplan.planner.sites.crew_model import Crew, CrewList
 from pylonplan.planner.sites.inspections import Inspection
 from pylonplan.planner.sites.model import ListedDates, Office, Pylon, PylonId
 from pylonplan.planner.travel.matrix import Matrix
@@ -106,7 +107,11 @@ def nightly_plan(
     sites = tuple(SurveyedPylon(pylon, pylon.position, pylon.position, "pylon") for pylon in case.pylons)
     travel_s, no_walk = case.problem.travel_s.astype(np.float32), np.zeros(len(sites) + 1, np.float32)
     matrix = Matrix(travel_s, no_walk, no_walk, np.zeros(travel_s.shape, np.uint8))
-    work = Workload(settings, Ground(Survey(Office("office", sites[0].drop), sites, "engine"), matrix))
+    work = Workload(
+        settings,
+        Ground(Survey(Office("office", sites[0].drop), sites, "engine"), matrix),
+        crews=CrewList(tuple(map(Crew, range(1, settings.crews + 1)))),
+    )
     listed = {case.pylons[node - 1].id: ListedDates(cycle) for node, cycle in case.cycles.items()}
     return ComingDays(work, listed, records, last and Baseline(last, case.pylons), settings.today).plan()
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from ..plans.calendar import working_dates
 from ..plans.changes import successors
-from ..plans.document import PlanDocument, Setting, Site, Team
+from ..plans.document import PlanDocument, Reason, Setting, Site, Team
 from ..plans.timetable import identities_in
 from ..project.settings import SearchSettings, Settings
 from ..routing.problem import Route
@@ -40,10 +40,25 @@ class Baseline:
         return self._indices.get(index)
 
     def earlier_plan(self, jobs: Jobs) -> EarlierPlan:
+        """A day that the planner had fixed says nothing of the limits that can be kept, and counts as a usual one."""
         teams = self.document.teams
-        return EarlierPlan(
-            [jobs.route_of(self.indices_of(team.stops)) for team in teams], [team.seconds for team in teams]
-        )
+        usual_s = next((team.seconds for team in teams if not team.fixed), 0)
+        routes = [jobs.route_of(self.indices_of(team.stops)) for team in teams]
+        return EarlierPlan(routes, [usual_s if team.fixed else team.seconds for team in teams])
+
+    def overruled_by(self, document: PlanDocument, *, since: dt.date = dt.date.min) -> list[Reason]:
+        """Whether the planner's tables ask for something that the published plan did not have."""
+        coming = (team for team in self.document.teams if (team.date or since) >= since)
+        teams = {index: team for team in coming for index in self.indices_of(team.stops)}
+        is_own = is_crews = False
+        for team in document.teams:
+            for stop, old in ((stop, teams[stop.index]) for stop in team.stops if stop.index in teams):
+                has_moved = (old.number, old.crew, old.date) != (team.number, team.crew, team.date)
+                is_own |= stop.pinned and has_moved
+                is_crews |= (
+                    bool(document.crew_list) and not stop.pinned and (old.crew, old.date) != (team.crew, team.date)
+                )
+        return ["own_routes"] if is_own else ["crews"] if is_crews and not document.regrouped_for else []
 
     def predecessors(self, routes: Sequence[Route], jobs: Jobs, *, since: dt.date = dt.date.min) -> list[Team | None]:
         """For each route, the published one that it continues. A route of a day before `since` has ended."""

@@ -23,7 +23,7 @@ from ..travel.matrix import Matrix
 from ..travel.survey import Survey
 from ..units import clock
 from .baseline import Baseline
-from .problem import usable_workday_s
+from .shifts import usable_workday_s
 
 
 def uses_halts(settings: Settings) -> bool:

@@ -2,8 +2,6 @@
 
 import datetime as dt
 import math
-from bisect import bisect_left
-from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -11,29 +9,50 @@ from functools import cached_property
 import numpy as np
 
 from ..messages import Message, some_of
-from ..plans.calendar import working_dates
-from ..plans.document import DueState, Horizon, Missed, PlanDocument, Reason, Team
+from ..plans.document import DueState, Horizon, Missed, PlanDocument, Reason, Team, Unfixed
+from ..plans.due_status import teams_by_pylon
 from ..plans.timetable import label
+from ..progress import SILENT
 from ..routing.bounds.prove import quick_bounds
 from ..routing.horizon.demand import LOOK_BEYOND_DAYS, Demand
-from ..routing.horizon.placing import DayRoute
-from ..routing.horizon.planning import days_late, plan_days, without_late_routes
-from ..routing.horizon.sliding import slid
+from ..routing.horizon.limits import rank_of
+from ..routing.horizon.planning import plan_days, without_late_routes
+from ..routing.horizon.seating import seated
+from ..routing.horizon.staffing import DayRoute, jobs_in
 from ..routing.problem import Plan
+from ..sites.crew_model import OwnRoutes
 from ..sites.inspections import Inspection
 from ..sites.model import ListedDates, PylonId, PylonIndex
 from .baseline import ROUTE_SETTINGS, Baseline
 from .due_dates import due_dates, last_inspections
-from .jobs import Jobs
 from .outlook import OUTLOOK_DAYS, outlook
 from .problem import PlanningProblem
-from .ranking import Rank, rank
+from .ranking import Rank
+from .rota import Rota
 from .score import score
-from .shifts import Shift, ShiftRoute, numbered
+from .shifts import ShiftRoute, numbered
 from .sparse_proof import with_true_bounds
+from .starts import Published, start_from
 from .workload import Workload
 
 EARLY_SHARE = 0.25  # of its cycle: how much earlier a pylon may be inspected for the sake of its halt
+
+
+def plan_coming_days(
+    work: Workload,
+    listed: Mapping[PylonId, ListedDates],
+    inspections: Collection[Inspection],
+    baseline: Baseline | None,
+    today: dt.date,
+) -> PlanDocument:
+    document = ComingDays(work, listed, inspections, baseline, today).plan()
+    if work.own:
+        free = replace(
+            work, settings=work.settings.model_copy(update={"fresh": True}), own=OwnRoutes(), progress=SILENT
+        )
+        plan = ComingDays(free, listed, inspections, baseline, today).plan()
+        document.unfixed = Unfixed(teams=len(plan.teams), total_seconds=plan.total_seconds, late=len(plan.late))
+    return document
 
 
 class ComingDays:
@@ -49,8 +68,7 @@ class ComingDays:
     ) -> None:
         settings, pylons = work.settings, work.ground.survey.pylons
         assert settings.horizon
-        assert settings.crews
-        self._work, self._settings, self._crews, self._today = work, settings, settings.crews, today
+        self._work, self._settings, self._today = work, settings, today
         self._baseline, self._before = baseline, baseline.document.horizon if baseline else None
         self._last_number = self._before.last_number if self._before else 0
         own = {index: listed[site.id] for index, site in work.sites.items() if site.id in listed}
@@ -60,67 +78,101 @@ class ComingDays:
         self.dates, self._due_states = due_dates(pylons, own, lasts, self._earlier_due_states(), settings, today)
         start = max(today, settings.first_day or today)
         self._until = start + dt.timedelta(settings.horizon - 1)
-        self._calendar = working_dates(settings, start, settings.horizon + LOOK_BEYOND_DAYS)
+        self._rota = Rota(settings, work.crews, work.own, start, settings.horizon + LOOK_BEYOND_DAYS)
+        self._calendar = self._rota.dates
         self._days = [date for date in self._calendar if date <= self._until]
 
     def problem(self) -> PlanningProblem:
-        problem = self._work.problem(self._baseline, self._staying(), self._due_together)
+        work = replace(self._work, own=self._own_routes())
+        problem = work.problem(self._baseline, self._staying(), self._due_together)
         horizon = Horizon(
             today=self._today,
             until=self._until,
             working_days=self._days,
-            next_working_day=next(date for date in self._calendar if date > self._today),
+            next_working_day=self._next_working_day,
             missed=self._missed,
             clocks=self._due_states,
         )
         sites = {index: site.model_copy(update=self.dates[index]._asdict()) for index, site in problem.sites.items()}
-        return replace(problem, sites=sites, horizon=horizon)
+        return replace(problem, sites=sites, horizon=horizon, resumes_on=self._calendar[len(self._days)])
 
     def plan(self) -> PlanDocument:
         problem = self.problem()
-        jobs, unplanned = problem.jobs, problem.left_out([])
-        demand, kept = self._demand(problem, unplanned), self._kept(jobs, unplanned)
-        if self._reason_to_start_anew:
-            kept = [] if self._settings.fresh else without_late_routes(demand, kept)
-        may_regroup = self._has_anything_changed([len(jobs.pylons_at(route.stops)) for route in kept])
-        routes, reasons = self._routes(demand, kept, self._lost(jobs, unplanned, kept), may_regroup)
+        demand = self._demand(problem, problem.left_out([]))
+        routes, reasons = self._routes(demand, problem)
         routes.sort()
         document = score(problem, self._with_crews(problem, routes), self._bounded(problem, routes)).verified()
         document.regrouped_for = [self._reason_to_start_anew] if self._reason_to_start_anew else reasons
+        if self._baseline and not self._reason_to_start_anew:
+            document.regrouped_for[:0] = self._baseline.overruled_by(document, since=self._today)
         assert document.horizon
         document.horizon.last_number = max([self._last_number, *(team.number for team in document.teams)])
         if document.late:
-            calendar = working_dates(self._settings, self._calendar[0], len(self._days) + OUTLOOK_DAYS)
-            document.horizon.crews_needed, document.horizon.cleared_on = outlook(demand, routes, self._today, calendar)
-        for warning in self._warnings(document):
+            crews, days = self._work.crews, len(self._days) + OUTLOOK_DAYS
+            calendar = Rota(self._settings, crews, OwnRoutes(), self._calendar[0], days).dates
+            found = outlook(demand, routes, self._today, calendar, len(crews.crews))
+            document.horizon.crews_needed, document.horizon.cleared_on = found
+        for warning in self._warnings(document, problem):
             self._work.progress.warn(warning)
         return document
 
-    def _routes(
-        self, demand: Demand, kept: Sequence[DayRoute], lost: Sequence[DayRoute], may_regroup: bool
-    ) -> tuple[list[DayRoute], list[Reason]]:
+    def _routes(self, demand: Demand, problem: PlanningProblem) -> tuple[list[DayRoute], list[Reason]]:
         """Lost routes stay whole if that costs nothing. They move other routes only if that reduces lateness."""
+        published = [
+            Published(team, problem.jobs.route_of(pylons), closed) for team, closed, pylons in self._published()
+        ]
+        kept, lost, own = start_from([] if self._settings.fresh else published, problem, self._rota, demand.staff)
+        if self._reason_to_start_anew:
+            is_held = demand.staff.is_held
+            on_time, lost = without_late_routes(demand, kept), []
+            kept = [route for route in kept if route in on_time or is_held[list(route.stops)].any()]
+        may_fill = ~demand.is_too_early(np.array([max(demand.days - 1, 0)]))[:, 0] | ~np.isfinite(demand.cycle)
+        own = [route for route in own if (may_fill | demand.is_due)[list(route.stops)].any()]
+        is_waiting = bool(own or set(np.flatnonzero(demand.is_dated).tolist()) - jobs_in(kept))
+        may_regroup = is_waiting or self._has_anything_changed(
+            [len(problem.jobs.pylons_at(each.stops)) for each in kept]
+        )
+        kept, demand = seated(demand, kept, new=own) if own else kept, replace(demand, unseated=tuple(jobs_in(own)))
 
         def planned(start: Sequence[DayRoute]) -> tuple[list[DayRoute], list[Reason], Rank]:
             seed, seconds = self._settings.seed, self._settings.seconds
             routes, reasons = plan_days(demand, start, may_regroup=may_regroup, seed=seed, seconds=seconds)
-            days_s = [demand.problem.day_of(route.stops) for route in routes]
-            return routes, list(reasons), rank(demand.problem, days_s, days_late=days_late(demand, routes).values())
+            return routes, list(reasons), rank_of(demand, routes)
 
         routes, reasons, regrouped = planned(kept)
         if lost:
-            whole_routes, whole_reasons, whole = planned(start := slid(demand, kept, lost))
+            whole_routes, whole_reasons, whole = planned(start := seated(demand, kept, lost))
             if whole.lateness < regrouped.lateness:
                 return whole_routes, whole_reasons if set(kept) <= set(start) else ["due_date"]
             if set(kept) <= set(start) and whole.lateness == regrouped.lateness and whole.teams <= regrouped.teams:
                 return whole_routes, whole_reasons
         return routes, reasons
 
+    def _own_routes(self) -> OwnRoutes:
+        """Without the pylons whose fixed date is met. A route without a date comes round with its pylons' cycles."""
+
+        def is_inspected(pylon: PylonIndex, date: dt.date | None) -> bool:
+            cycle_days, last, due = self.dates[pylon]
+            if last is None or date:
+                return bool(last and date and last >= date)
+            return (self._today - last).days <= EARLY_SHARE * cycle_days if cycle_days else due is None
+
+        own, routes = self._work.own, []
+        inspected = [pylon for pylon, pin in own.pins.items() if pin.date and is_inspected(pylon, pin.date)]
+        for route in own.routes:
+            inspected += [pylon for pylon in route.pylons if is_inspected(pylon, route.pin.date)]
+            routes.append(replace(route, pylons=tuple(pylon for pylon in route.pylons if pylon not in inspected)))
+        if inspected:
+            names = some_of([self._work.sites[pylon].id for pylon in inspected])
+            self._work.progress.warn(Message("own_planning.already_inspected", names=names))
+        pins = {pylon: pin for pylon, pin in own.pins.items() if pylon not in inspected}
+        return OwnRoutes(tuple(route for route in routes if route.pylons), pins)
+
     def _staying(self) -> set[PylonIndex]:
         """The pylons of published routes whose halts are kept."""
         if self._reason_to_start_anew:
             return set()
-        return {index for _, _, indices in (*self._published(), *self._not_worked()) for index in indices}
+        return {index for _, _, indices in self._published() for index in indices}
 
     def _due_together(self, indices: Sequence[int]) -> list[list[int]]:
         """These pylons in groups that can share a halt without wasting much of anybody's cycle."""
@@ -135,13 +187,16 @@ class ComingDays:
                 groups.append([index])
         return groups
 
-    def _warnings(self, document: PlanDocument) -> Iterator[Message]:
+    def _warnings(self, document: PlanDocument, problem: PlanningProblem) -> Iterator[Message]:
         names = {site.index: label(site) for site in document.sites()}
         listed = {state.index for state in self._due_states}
         if self._dated_after_today:
             yield Message("horizon.dated_after_today", today=self._today, names=some_of(self._dated_after_today))
         if never := [label(site) for site in document.not_due if not (site.due or site.index in listed)]:
             yield Message("horizon.never_due", n=len(never), names=some_of(never))
+        planned = teams_by_pylon(document)
+        if waiting := [route.name for route in problem.own.routes if route.pylons[0] not in planned]:
+            yield Message("own_planning.route_waits", routes=some_of(waiting))
         if not self._days:
             yield Message("horizon.no_working_day", until=self._until)
         for missed in self._missed:
@@ -153,6 +208,10 @@ class ComingDays:
         if not (self._baseline and self._before):
             return {}
         return {index: each for each in self._before.clocks if (index := self._baseline.index_today(each.index))}
+
+    @property
+    def _next_working_day(self) -> dt.date:
+        return next(date for date in self._calendar if date > self._today)
 
     @cached_property
     def _reason_to_start_anew(self) -> Reason | None:
@@ -175,46 +234,26 @@ class ComingDays:
         lost = jobs.route_of(index for missed in self._missed if missed.is_whole for index in missed.indices)
         lost = tuple(node for node in lost if math.isfinite(due[node]))
         days, first_open = len(self._days), int(bool(under_way))
-        return Demand(problem.routing, offsets, days, due, cycle, self._crews, first_open, lost, problem.via_neighbours)
+        staff = self._rota.staffing(problem)
+        return Demand(problem.routing, offsets, days, due, cycle, staff, first_open, lost, problem.via_neighbours)
 
-    def _kept(self, jobs: Jobs, unplanned: Collection[int]) -> list[DayRoute]:
-        routes, taken = [], set(unplanned)
-        for day, is_fixed, indices in self._published():
-            if stops := tuple(node for node in jobs.route_of(indices) if node not in taken):
-                routes.append(DayRoute(day, stops, is_fixed))
-                taken.update(stops)  # a halt that is chosen anew may join pylons of two routes
-        return routes
-
-    def _published(self) -> Iterator[tuple[int, bool, list[PylonIndex]]]:
-        """The routes whose day and crew are still there: the day, whether it is fixed, and the pylons that stay."""
+    def _published(self) -> Iterator[tuple[Team, bool, list[PylonIndex]]]:
+        """The routes that are to come, or were lost: whether each is handed out, and the pylons that stay."""
         if self._baseline is None:
             return
-        fixed_until = working_dates(self._settings, self._today + dt.timedelta(1), 1)[0]
+        lost = {each.team for each in self._missed if each.is_whole}
+        next_day = Rota(self._settings, self._work.crews, OwnRoutes(), self._today + dt.timedelta(1), 1).dates[0]
         for team in self._baseline.document.teams:
-            if team.date and team.date in self._days and team.crew and team.crew <= self._crews:
-                is_fixed = team.date <= fixed_until
-                indices = [index for index in self._baseline.indices_of(team.stops) if self._stays(index, is_fixed)]
-                yield self._days.index(team.date), is_fixed, indices
+            if team.date and (self._today <= team.date <= self._until or team.number in lost):
+                is_closed = team.date <= next_day
+                is_whole = is_closed or team.date not in self._days
+                yield (
+                    team,
+                    is_closed,
+                    [each for each in self._baseline.indices_of(team.stops) if self._stays(each, is_whole)],
+                )
 
-    def _lost(self, jobs: Jobs, unplanned: Collection[int], kept: Sequence[DayRoute]) -> list[DayRoute]:
-        routes, taken = [], set(unplanned).union(*(route.stops for route in kept))
-        for day, _, indices in () if self._reason_to_start_anew else self._not_worked():
-            if stops := tuple(node for node in jobs.route_of(indices) if node not in taken):
-                routes.append(DayRoute(day, stops))
-                taken.update(stops)
-        return routes
-
-    def _not_worked(self) -> Iterator[tuple[int, Team, list[PylonIndex]]]:
-        """The routes whose day passed with no record, or was given off: the next working day, and the pylons."""
-        missed = {each.team for each in self._missed if each.is_whole}
-        for team in self._baseline.document.teams if self._baseline else ():
-            assert self._baseline
-            is_off = team.date and self._today <= team.date <= self._until and team.date not in self._days
-            if team.date and (is_off or team.number in missed):
-                indices = [index for index in self._baseline.indices_of(team.stops) if self._stays(index, True)]
-                yield bisect_left(self._days, team.date), team, indices
-
-    def _stays(self, index: PylonIndex, is_fixed: bool) -> bool:
+    def _stays(self, index: PylonIndex, is_whole: bool) -> bool:
         assert self._baseline
         assert self._before
         then, now = self._baseline.sites[index], self.dates[index]
@@ -222,7 +261,7 @@ class ComingDays:
         is_put_off = now.due is None or now.due > max(then.due or dt.date.max, self._until)
         if is_inspected and now.last and (is_put_off or now.last >= self._before.today):
             return False
-        return is_fixed or not is_put_off
+        return is_whole or not is_put_off
 
     def _has_anything_changed(self, kept_pylons: Sequence[int]) -> bool:
         """If not, a second search could only regroup by luck."""
@@ -234,7 +273,7 @@ class ComingDays:
             or {index: site.due for index, site in self._baseline.sites.items()}
             != {index: each.due for index, each in self.dates.items()}
             or kept_pylons != [len(team.stops) for team in plan.teams]
-            or bool(plan.unplanned or plan.done)
+            or bool(plan.unplanned or plan.done or (plan.late and (plan.crew_list or plan.unfixed)))
         )
 
     @cached_property
@@ -265,23 +304,17 @@ class ComingDays:
                 yield Missed(team=team.number, crew=team.crew, date=team.date, indices=left, is_whole=left == indices)
 
     def _with_crews(self, problem: PlanningProblem, routes: Sequence[DayRoute]) -> list[ShiftRoute]:
-        """A route keeps its crew if that is free. Any other goes to the free crew with the fewest hours, in turns."""
-        nodes, dates = [route.stops for route in routes], [self._days[route.day] for route in routes]
+        """A lost route that goes out whole keeps its number too."""
+        nodes, jobs = [route.stops for route in routes], problem.jobs
         before: list[Team | None] = [None] * len(routes)
         if self._baseline and not self._settings.fresh:
-            before = self._baseline.predecessors(nodes, problem.jobs, since=self._today)
-            whole = {frozenset(problem.jobs.route_of(indices)): team for _, team, indices in self._not_worked()}
+            before = self._baseline.predecessors(nodes, jobs, since=self._today)
+            whole = {
+                frozenset(jobs.route_of(pylons)): team for team, _, pylons in self._published() if team not in before
+            }
             before = [old or whole.get(frozenset(own)) for old, own in zip(before, nodes, strict=True)]
-        shifts: dict[int, Shift] = {}
-        hours_s: Counter[int] = Counter()
-        for at, old in sorted(enumerate(before), key=lambda each: each[1].date != dates[each[0]] if each[1] else 2):
-            busy = {shift.crew for shift in shifts.values() if shift.date == dates[at]}
-            free = [crew for crew in range(1, self._crews + 1) if crew not in busy]
-            in_turn = min(free, key=lambda crew: (hours_s[crew], (crew - 1 - self._last_number) % self._crews))
-            crew = old.crew if old and old.crew in free else in_turn
-            shifts[at] = Shift(round(problem.routing.workday_s), crew, routes[at].day + 1, dates[at])
-            hours_s[crew] += round(problem.routing.day_of(nodes[at]))
-        return numbered(nodes, [shifts[at] for at in range(len(routes))], before, self._last_number)
+        shifts = self._rota.shifts(problem, routes, before, self._last_number)
+        return numbered(nodes, shifts, before, self._last_number, problem.own_nodes)
 
     def _bounded(self, problem: PlanningProblem, routes: Sequence[DayRoute]) -> Plan:
         """The routes with the bounds of a plan for their own pylons."""

@@ -45,12 +45,27 @@ class Rank(NamedTuple):
         return None
 
 
-def rank(limits: Limits, days_s: Sequence[float], *, days_late: Iterable[int] = (), splits_s: float = 0.0) -> Rank:
-    """Of a plan whose routes take `days_s`, with each late pylon's days and the price of its split sections."""
-    overtime_s = sum(max(0.0, day_s - limits.workday_s) for day_s in days_s)
-    range_s = max(days_s, default=0.0) - min(days_s, default=0.0)
-    imbalance_s = 0.0 if limits.balance_s is None else max(0.0, range_s - limits.balance_s)
-    lateness = sum(days**2 for days in days_late)
-    return Rank(
-        round(overtime_s, _DECIMALS), lateness, len(days_s), round(imbalance_s, _DECIMALS), sum(days_s) + splits_s
-    )
+def rank(
+    limits: Limits,
+    days_s: Sequence[float],
+    *,
+    lengths_s: Sequence[float] = (),
+    days_late: Iterable[int] = (),
+    splits_s: float = 0.0,
+) -> Rank:
+    """Of a plan whose routes take `days_s`, with each late pylon's days and the price of its split sections.
+
+    `lengths_s` has each route's own workday, where crews differ.
+    """
+    lengths_s = lengths_s or [limits.workday_s] * len(days_s)
+    overtime_s = sum(max(0.0, day_s - length_s) for day_s, length_s in zip(days_s, lengths_s, strict=True))
+    beyond_s = 0.0 if limits.balance_s is None else range_of(days_s, lengths_s, limits.workday_s) - limits.balance_s
+    overtime_s, imbalance_s = round(overtime_s, _DECIMALS), round(max(0.0, beyond_s), _DECIMALS)
+    return Rank(overtime_s, sum(days**2 for days in days_late), len(days_s), imbalance_s, sum(days_s) + splits_s)
+
+
+def range_of(days_s: Sequence[float], lengths_s: Sequence[float], workday_s: float) -> float:
+    """The longest day less the shortest. A day of another length counts as the same share of `workday_s`."""
+    pairs = zip(days_s, lengths_s, strict=True)
+    scaled_s = [day_s if length_s == workday_s else day_s * workday_s / length_s for day_s, length_s in pairs]
+    return max(scaled_s, default=0.0) - min(scaled_s, default=0.0)

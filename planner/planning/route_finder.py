@@ -1,26 +1,20 @@
 """A campaign's routes: from nothing, or by repairing the published ones. No problem is searched twice."""
 
-import math
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cached_property
-from itertools import pairwise
 from pathlib import Path
-
-import numpy as np
 
 from ..progress import Progress
 from ..routing.bounds.prove import with_bounds_over
 from ..routing.problem import Plan, Problem, Route
 from ..routing.repair import LEAST_EFFORT, EarlierPlan, Repair, repair
 from ..routing.solve import solve
-from ..travel.matrix import ESTIMATED
-from ..travel.sparse.planning import over_known_legs, replan
+from ..travel.sparse.planning import replan
 from .problem import PlanningProblem
 from .saved_plan import SPARSE_PLAN_FILE, SavedPlan, is_same_problem, problem_key, spots_of
-from .sparse_proof import warn_if_held_back, with_true_bounds
+from .sparse_proof import as_judged, warn_if_held_back, with_true_bounds
 
-ROUTES_FILE, PLAIN_ROUTES_FILE = "stages/routes.json", "stages/routes-without-spans.json"
+ROUTES_FILE = "stages/routes.json"
 SMALL_CHANGE_SHARE = 0.1  # of the pylons
 TRIAL_EFFORT = 0.2  # of a full search
 
@@ -29,9 +23,11 @@ class RouteFinder:
     def __init__(self, problem: PlanningProblem, out: Path, progress: Progress) -> None:
         assert problem.ground
         self.problem, self._out, self._progress = problem, out, progress
-        self._routing, self._settings, self._ground = problem.routing, problem.settings, problem.ground
+        self._routing, self._settings = problem.routing, problem.settings
         self._is_sparse, self._has_halts = problem.ground.survey.sparse, any(job.halt for job in problem.jobs)
-        self._may_chain = bool(problem.done or self._has_halts)  # a sparse crawl bought its legs for other jobs
+        self._may_chain = bool(
+            problem.done or problem.barred or self._has_halts
+        )  # a sparse crawl bought its legs for other jobs
         self._spots = spots_of(problem.jobs, problem.ground.survey.pylons)
 
     def from_nothing(self, start: Sequence[Route] = ()) -> Plan:
@@ -57,22 +53,23 @@ class RouteFinder:
         """A quick plan, which is neither kept nor proven."""
         return self._solved(self._routing, start, TRIAL_EFFORT)
 
-    def to_compare(self, goes_on: bool) -> Plan:
+    def to_compare(self, file: str, goes_on: bool) -> Plan:
         """A plan that is not published. Beside a repair it `goes_on` from the last one, so that it is as quick."""
-        if not goes_on or (saved := SavedPlan.read(self._out / PLAIN_ROUTES_FILE)) is None:
-            return self._searched(PLAIN_ROUTES_FILE, prove=False)
+        saved = SavedPlan.read(self._out / file) or SavedPlan.read(self._out / ROUTES_FILE)
+        if not goes_on or saved is None:
+            return self._searched(file, prove=False)
         if is_same_problem(saved.problem, self._key):
+            saved.write(self._out / file)
             return saved.plan_for(self._routing, self._spots)
         start = saved.routes_among(self._spots)
         is_small = len(saved.spots() ^ set(self._spots)) <= SMALL_CHANGE_SHARE * len(self._spots)
         plan = self._solved(self._usable(start), start, 2 * LEAST_EFFORT if is_small else 1)
-        SavedPlan.of(plan, self._key, self._spots, repaired=True).write(self._out / PLAIN_ROUTES_FILE)
+        SavedPlan.of(plan, self._key, self._spots, repaired=True).write(self._out / file)
         return plan
 
-    def as_judged(self, plan: Plan) -> PlanningProblem:
-        """A plan over crawled legs is not padded because a leg that was never bought might be quicker."""
-        is_crawled = all(math.isfinite(self._known.travel_of(route)) for route in plan.routes)
-        return replace(self.problem, routing=self._known if is_crawled else self._usable(plan.routes))
+    def proven(self, routes: Sequence[Route]) -> Plan:
+        """Routes that another search has found, with bounds."""
+        return self._finished(self._bounded(Plan.of(self._routing, routes)), warns=False)
 
     def _searched(self, file: str, *, prove: bool, start: Sequence[Route] = ()) -> Plan:
         for saved in (self._crawled, SavedPlan.read(self._out / file)):
@@ -114,17 +111,11 @@ class RouteFinder:
         """A leg that was not crawled may be used by a route that is kept, or by any once some pylons are done."""
         if self._may_chain or not self._is_sparse:
             return self._routing
-        travel_s = self._known.travel_s.copy()
-        for leg in (leg for route in kept for leg in pairwise(route)):
-            travel_s[leg] = self._routing.travel_s[leg]
-        return replace(self._routing, travel_s=travel_s)
+        return as_judged(self.problem, kept).routing
 
     @cached_property
     def _known(self) -> Problem:
-        if not self._is_sparse:
-            return self._routing
-        places = self.problem.jobs.places
-        return over_known_legs(self._routing, self._ground.matrix.source[np.ix_(places, places)] == ESTIMATED)
+        return as_judged(self.problem, ()).routing
 
     @cached_property
     def _key(self) -> str:

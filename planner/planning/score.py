@@ -1,23 +1,22 @@
 """`score`: the document of any routes, also of bad ones that were made by hand, and the rules that they break."""
 
-import datetime as dt
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from ..messages import Message
-from ..plans.calendar import working_dates
-from ..plans.document import Done, Halts, Late, PlanDocument, Times, Unplanned
+from ..plans.document import Done, Halts, Late, ListedCrew, PlanDocument, Team, Times, Unplanned
 from ..plans.due_status import teams_by_pylon
 from ..plans.lunch import with_lunch
 from ..plans.timetable import label, totals
-from ..project.settings import Settings
 from ..routing.problem import Bounds, LeftOut, Plan
-from ..routing.verify import InvalidPlanError, violations
+from ..routing.verify import InvalidPlanError, RouteTerms, violations
 from ..units import clock
 from .baseline import planning_settings
 from .problem import PlanningProblem
-from .shifts import ShiftRoute
+from .ranking import range_of
+from .rules import broken_rules
+from .shifts import ShiftRoute, usable_workday_s
 from .stops import DayBuilder
 
 _UNPROVEN = Plan((), (), Bounds(0, 0.0))
@@ -39,16 +38,20 @@ def score(problem: PlanningProblem, routes: Sequence[ShiftRoute], found: Plan = 
     nodes = [route.nodes for route in routes]
     unplanned = problem.left_out(nodes)
     document = _document(problem, routes, found)
-    document.unplanned = list(_unplanned(problem, unplanned))
+    barred = (
+        Unplanned(**vars(problem.sites[index]), cause="no_crew", reason=why) for index, why in problem.barred.items()
+    )
+    document.unplanned = sorted([*_unplanned(problem, unplanned), *barred], key=lambda site: site.index)
     waiting = problem.jobs.nodes - unplanned.keys() - set().union(*nodes) if problem.horizon else set()
     _add_due_dates(document, problem, sorted(waiting))
     broken = violations(
         problem.routing,
         Plan(tuple(nodes), tuple(team.seconds for team in document.teams), found.bounds, unplanned),
-        numbers=[route.number for route in routes],
+        terms=[_terms(route, team) for route, team in zip(routes, document.teams, strict=True)],
         name=lambda node: label(problem.sites[problem.jobs[node].pylons[0]]),
         waiting=waiting,
     )
+    broken += broken_rules(document, problem)
     if ground := problem.ground:
         from .halt_checks import halt_violations  # late, so that `solve` starts quickly
         from .provenance import add_provenance
@@ -57,20 +60,26 @@ def score(problem: PlanningProblem, routes: Sequence[ShiftRoute], found: Plan = 
         add_provenance(document, problem)
         add_sections(document, ground.survey.pylons[: len(problem.sites)], problem.runs)
         if problem.settings.walk_loops or problem.settings.drone:
-            _prove_for_any_halts(document, problem.settings)
+            _prove_for_any_halts(document, problem)
             broken += halt_violations(document, ground.survey.pylons, problem.settings)
     document.format = document.lowest_format()
     return Score(with_lunch(document, problem.settings), broken)
 
 
+def _terms(route: ShiftRoute, team: Team) -> RouteTerms:
+    """A day may run over if the planner has fixed all of it."""
+    longest_s = math.inf if all(stop.pinned for stop in team.stops) else route.shift.length_s
+    return RouteTerms(route.number, longest_s, bool(route.own and route.own.is_ordered))
+
+
 def _document(problem: PlanningProblem, routes: Sequence[ShiftRoute], found: Plan) -> PlanDocument:
     settings, routing, builder = problem.settings, problem.routing, DayBuilder(problem)
     teams = list(map(builder.team, routes))
-    days_s, total = [team.seconds for team in teams], totals(teams)
-    range_s = max(days_s, default=0) - min(days_s, default=0)
+    total, lengths_s = totals(teams), [route.shift.length_s for route in routes]
+    range_s = round(range_of([team.seconds for team in teams], lengths_s, routing.workday_s))
     return PlanDocument(
         min_teams_bound=found.bounds.teams,
-        proven_minimal=found.bounds.teams == len(teams) and not total.overtime_seconds,
+        proven_minimal=found.bounds.teams == len(teams) and all(team.fixed for team in teams if team.overtime_seconds),
         total_seconds=total.seconds,
         total_seconds_bound=int(found.bounds.total_s),
         range_seconds=range_s,
@@ -79,10 +88,11 @@ def _document(problem: PlanningProblem, routes: Sequence[ShiftRoute], found: Pla
         sections_price_seconds=round(found.sections_price_s) if found.routes and routing.keeps_sections else None,
         overtime_seconds=total.overtime_seconds,
         workday_seconds=round(settings.workday),
-        reserve_seconds=round(settings.workday - routing.workday_s),
+        reserve_seconds=round(settings.workday - usable_workday_s(settings)),
         balance_seconds=None if routing.balance_s is None else round(routing.balance_s),
         teams_asked=routing.teams,
-        crews=settings.crews,
+        crews=len(problem.crews.crews) or settings.crews,
+        crew_list=[ListedCrew(number=crew.number, name=crew.name) for crew in problem.crews.crews if crew.name],
         method=settings.method,
         theorem_teams=list(found.theorem_teams),
         seed=settings.seed,
@@ -95,10 +105,10 @@ def _document(problem: PlanningProblem, routes: Sequence[ShiftRoute], found: Pla
     )
 
 
-def _prove_for_any_halts(document: PlanDocument, settings: Settings) -> None:
+def _prove_for_any_halts(document: PlanDocument, problem: PlanningProblem) -> None:
     """Whatever the halts, a day holds the inspections and at least one halt."""
     inspect_s = sum(team.inspect_seconds for team in document.teams)
-    room_s = document.workday_seconds - document.reserve_seconds - round(settings.halt_time)
+    settings, room_s = problem.settings, problem.routing.workday_s - round(problem.settings.halt_time)
     fewest = max(1, math.ceil(inspect_s / room_s)) if document.teams and room_s > 0 else min(1, len(document.teams))
     document.proven_minimal = fewest == len(document.teams) and not document.overtime_seconds
     document.min_teams_bound = max(document.min_teams_bound, fewest)
@@ -107,11 +117,8 @@ def _prove_for_any_halts(document: PlanDocument, settings: Settings) -> None:
 
 def _add_due_dates(document: PlanDocument, problem: PlanningProblem, waiting: Sequence[int]) -> None:
     """A pylon that waits is visited on the first working day after the horizon, at best."""
-    if problem.horizon is None:
-        return
-    (next_chance,) = working_dates(problem.settings, problem.horizon.until + dt.timedelta(1), 1)
     for site in (problem.sites[index] for index in problem.jobs.pylons_at(waiting)):
-        if site.due and site.due < next_chance:
+        if site.due and problem.resumes_on and site.due < problem.resumes_on:
             document.late.append(Late(**vars(site)))
         else:
             document.not_due.append(site)

@@ -1,7 +1,8 @@
 """Who works when. A shift is one crew's day, and a plan gives each shift its route."""
 
 import datetime as dt
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from itertools import count
 from typing import NamedTuple
 
@@ -11,12 +12,13 @@ from ..plans.calendar import working_dates
 from ..plans.document import Team
 from ..project.settings import Settings
 from ..routing.problem import Problem, Route
+from ..sites.crew_model import Crew, OwnRoute
 
 
 class Shift(NamedTuple):
     length_s: int  # the workday, less the margin
-    crew: int | None = None  # these two with --crews, counted from 1
-    day: int | None = None
+    crew: Crew | None = None
+    day: int | None = None  # with a crew, counted from 1
     date: dt.date | None = None
 
 
@@ -24,14 +26,22 @@ class ShiftRoute(NamedTuple):
     number: int  # by which the crews know it
     shift: Shift
     nodes: Route
+    own: OwnRoute | None = None  # if it is the planner's
+
+
+def usable_workday_s(settings: Settings, crew: Crew | None = None) -> int:
+    return math.floor(round(((crew and crew.workday_s) or settings.workday) * (1 - settings.margin), 6))
 
 
 def check_calendar(settings: Settings) -> None:
-    if settings.horizon and settings.crews is None:
+    has_crews = settings.crews or settings.crew_list
+    if settings.horizon and not has_crews:
         raise InputError(Message("horizon.needs_crews"))
     if settings.horizon and settings.teams:
         raise InputError(Message("horizon.not_with_teams"))
-    if settings.first_day and settings.crews is None:
+    if settings.crew_list and settings.teams:
+        raise InputError(Message("own_planning.not_with_teams"))
+    if settings.first_day and not has_crews:
         raise InputError(Message("plans.dates_need_crews"))
 
 
@@ -42,7 +52,7 @@ def campaign_shifts(
     published: Sequence[Team] = (),
     predecessors: Sequence[Team | None] | None = None,
 ) -> list[Shift]:
-    """A shift for each route. One that continues a `published` route keeps its crew and day."""
+    """For crews that are alike. A route that continues a `published` one keeps its crew and day."""
     length_s = round(problem.workday_s)
     if settings.crews is None:
         return [Shift(length_s)] * len(routes)
@@ -58,13 +68,22 @@ def campaign_shifts(
         roster = extend_roster(list(map(day_of, predecessors)), taken, settings.crews)
     days = max((each.day for each in roster), default=0)
     dates = settings.first_day and working_dates(settings, settings.first_day, days)
-    return [Shift(length_s, crew, day, dates[day - 1] if dates else None) for crew, day in roster]
+    return [Shift(length_s, Crew(crew), day, dates[day - 1] if dates else None) for crew, day in roster]
 
 
 def numbered(
-    routes: Sequence[Route], shifts: Sequence[Shift], predecessors: Sequence[Team | None] = (), last_number: int = 0
+    routes: Sequence[Route],
+    shifts: Sequence[Shift],
+    predecessors: Sequence[Team | None] = (),
+    last_number: int = 0,
+    own: Mapping[OwnRoute, Route] | None = None,
 ) -> list[ShiftRoute]:
-    """Each route has its predecessor's number. A new one takes a number that no crew has seen."""
-    unused = count(last_number + 1)
-    numbers = [team.number if team else next(unused) for team in predecessors or [None] * len(routes)]
-    return [ShiftRoute(*each) for each in zip(numbers, shifts, routes, strict=True)]
+    """Each route has the planner's number, or else its predecessor's. A new one takes one that no crew has seen."""
+    own_of = {node: route for route, nodes in (own or {}).items() for node in nodes}
+    reserved = {route.number for route in own or ()}
+    unused, found = (number for number in count(last_number + 1) if number not in reserved), []
+    for nodes, shift, before in zip(routes, shifts, predecessors or [None] * len(routes), strict=True):
+        fixed = next(filter(None, map(own_of.get, nodes)), None)
+        kept = before.number if before and before.number not in reserved else None
+        found.append(ShiftRoute((fixed and fixed.number) or kept or next(unused), shift, nodes, fixed))
+    return found

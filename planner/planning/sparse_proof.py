@@ -1,16 +1,29 @@
 """What can truly be said of a plan after a sparse crawl."""
 
+from collections.abc import Iterable
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
 from ..progress import Progress
 from ..routing.bounds.prove import with_bounds_over
-from ..routing.problem import Plan, Problem
+from ..routing.problem import Plan, Problem, Route
 from ..travel.matrix import ESTIMATED, Matrix
 from ..travel.sparse.floors import at_floors
 from ..travel.sparse.held_back import at_best_guesses, better_with_guesses, could_be_better, held_back_warning
+from ..travel.sparse.planning import over_known_legs
 from .problem import PlanningProblem
+
+
+def as_judged(problem: PlanningProblem, routes: Iterable[Route]) -> PlanningProblem:
+    """With the crawled legs and those of these routes. No route is padded for a leg that was never bought."""
+    if problem.ground is None or not problem.ground.survey.sparse:
+        return problem
+    unknown = problem.ground.matrix.source[np.ix_(problem.jobs.places, problem.jobs.places)] == ESTIMATED
+    for leg in (leg for route in routes for leg in pairwise(route)):
+        unknown[leg] = False
+    return replace(problem, routing=over_known_legs(problem.routing, unknown))
 
 
 def with_true_bounds(problem: PlanningProblem, plan: Plan, progress: Progress) -> Plan:

@@ -32,7 +32,14 @@ class DayBuilder:
             rest_s = after_inspection_s(stops[-1]) if job.halt else 0
         last_leg_s = rest_s + self._leg_s(route.nodes[-1], 0)
         team = timed_team(route.number, stops, last_leg_s=last_leg_s, workday_s=route.shift.length_s)
-        _, team.crew, team.day, team.date = route.shift
+        _, crew, team.day, team.date = route.shift
+        team.workday_seconds = round((crew and crew.workday_s) or self._problem.settings.workday)
+        if crew:
+            team.crew, team.crew_name, team.start = crew.number, crew.name, crew.start
+        if own := route.own:
+            team.fixed, team.name = not own.is_open, None if own.number else own.name
+        for stop in team.stops:
+            stop.pinned = stop.index in self._problem.own.pins or bool(own and stop.index in own.pylons)
         number_halts(team)
         return team
 

@@ -271,6 +271,7 @@ class SpanSaving(BaseModel):
 class ListedCrew(BaseModel):
     number: int
     name: str
+    is_gone: bool = False  # from the list. Its number is not given to another
 
 
 class Unfixed(BaseModel):

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from itertools import pairwise
-from typing import Self
+from typing import NamedTuple, Self
 
 from ..errors import PylonplanError
 from ..messages import Message
@@ -23,6 +23,12 @@ class InvalidPlanError(PylonplanError):
         return cls(Message("routing.failed_check", faults=[Message("routing.fault", fault=each) for each in faults]))
 
 
+class RouteTerms(NamedTuple):
+    number: int
+    longest_s: float
+    keeps_order: bool = False  # as the planner has typed it
+
+
 def verify(problem: Problem, plan: Plan) -> None:
     if faults := violations(problem, plan):
         raise InvalidPlanError.of(faults)
@@ -32,18 +38,20 @@ def violations(
     problem: Problem,
     plan: Plan,
     *,
-    numbers: Sequence[int] = (),
+    terms: Sequence[RouteTerms] = (),
     name: Callable[[int], object] = int,
     waiting: Collection[int] = (),
 ) -> list[Message]:
-    """Each calls the routes by their `numbers` and a node by its `name`. The `waiting` nodes need no route.
+    """Each calls a node by its `name`. The `waiting` nodes need no route.
 
     A missed balance is none: the plan reports it.
     """
     return list(_unknown_pylons(problem, plan)) or [
         *_coverage_faults(problem, plan, name, waiting),
         *_unplanned_faults(problem, plan),
-        *_team_faults(problem, plan, numbers or range(1, len(plan.routes) + 1)),
+        *_team_faults(
+            problem, plan, terms or [RouteTerms(at, problem.workday_s) for at in range(1, len(plan.routes) + 1)]
+        ),
         *_bound_faults(problem, plan),
     ]
 
@@ -88,17 +96,17 @@ def _unplanned_faults(problem: Problem, plan: Plan) -> Iterator[Message]:
             yield Message("routing.wrong_reason", pylon=pylon, reason=reason)
 
 
-def _team_faults(problem: Problem, plan: Plan, numbers: Sequence[int]) -> Iterator[Message]:
+def _team_faults(problem: Problem, plan: Plan, terms: Sequence[RouteTerms]) -> Iterator[Message]:
     if problem.teams is not None and len(plan.routes) != problem.teams:
         yield Message("routing.wrong_team_count", found=len(plan.routes), teams=problem.teams)
     if len(plan.days_s) != len(plan.routes):
         yield Message("routing.wrong_day_count", days=len(plan.days_s), teams=len(plan.routes))
-    for team, route, stated_s in zip(numbers, plan.routes, plan.days_s, strict=False):
-        yield from _route_faults(problem, team, route, stated_s)
+    for own, route, stated_s in zip(terms, plan.routes, plan.days_s, strict=False):
+        yield from _route_faults(problem, own, route, stated_s)
 
 
-def _route_faults(problem: Problem, team: int, route: Route, stated_s: float) -> Iterator[Message]:
-    day_s = _day_s(problem, route)
+def _route_faults(problem: Problem, terms: RouteTerms, route: Route, stated_s: float) -> Iterator[Message]:
+    team, day_s = terms.number, _day_s(problem, route)
     if not route:
         yield Message("routing.empty_team", team=team)
     if math.isinf(day_s):
@@ -106,9 +114,9 @@ def _route_faults(problem: Problem, team: int, route: Route, stated_s: float) ->
         return
     if not abs(day_s - stated_s) <= _STATED_WITHIN_S:
         yield Message("routing.wrong_day", team=team, stated_s=stated_s, day_s=day_s)
-    if problem.teams is None and day_s > problem.workday_s + _ROUNDING_S:
-        yield Message("routing.overtime", team=team, overtime_s=day_s - problem.workday_s)
-    if len(route) <= PROVEN_STOPS:
+    if problem.teams is None and day_s > terms.longest_s + _ROUNDING_S:
+        yield Message("routing.overtime", team=team, overtime_s=day_s - terms.longest_s)
+    if not terms.keeps_order and len(route) <= PROVEN_STOPS:
         saved_s = day_s - _day_s(problem, best_order(problem.travel_s, route, tolerance_s=PADDING_S))
         if saved_s > PADDING_S + _ROUNDING_S:
             yield Message("routing.padded", team=team, saved_s=saved_s)

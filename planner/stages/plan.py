@@ -17,20 +17,24 @@ from ..planning.baseline import Baseline
 from ..planning.campaign import plan_campaign
 from ..planning.due_dates import last_inspections
 from ..planning.halt_choice import check_ways_of_working, halt_chooser, unchecked, unused_flags, uses_halts
-from ..planning.horizon import ComingDays
+from ..planning.horizon import plan_coming_days
 from ..planning.problem import Ground, unit_warnings
+from ..planning.rules import doubts
 from ..planning.shifts import check_calendar
 from ..planning.workload import Workload
+from ..plans.calendar import holiday_warnings
 from ..plans.document import PlanDocument, PylonNote
 from ..plans.verified import VERIFIED_FILE
 from ..plans.walking_on import teams_saved_by_walking_on
 from ..project.settings import MapSettings
 from ..project.warnings_file import for_the_plan
 from ..reports.history import published_plans
+from ..sites.crew_model import CrewList
 from ..travel.matrix import GIVEN, Matrix, assemble_matrix
 from ..travel.matrix_file import read_matrix
 from ..travel.survey import Survey
 from .calibrate import CALIBRATED_FILE, calibrated_survey, read_calibration
+from .inputs.crews import crew_list, own_routes, unread_duties
 from .inputs.listing import whole_list
 from .inputs.records import Records, done_pylons, read_records
 from .inputs.side_files import loop_rules
@@ -46,7 +50,7 @@ class PlanStage(Stage):
 
     def further_settings(self) -> tuple[str, ...]:
         # The list's dates are not among the crawl's files, so that editing one leaves the matrix as it is.
-        names = ("pylons", "columns") if self.settings.horizon else ()
+        names = ("pylons", "columns") if self.settings.horizon or self.settings.crew_list else ()
         ground = (*MapSettings.model_fields, "datum", "epsg", "span_limit", "span_slope")
         return (
             *names,
@@ -60,19 +64,30 @@ class PlanStage(Stage):
 
     def plan(self, *, every_pylon: bool = False) -> None:
         """With `every_pylon`, a campaign also has the pylons that have a record of inspection."""
-        work = self.workload(every_pylon=every_pylon)
-        survey = work.ground.survey
-        if self.settings.horizon:
-            document = self._coming_days(work).plan()
-        else:
-            published = next(published_plans(self.out), None)
-            document = plan_campaign(work, Baseline(published, survey.pylons) if published else None, self.out)
-        document.likely_teams_saved = teams_saved_by_walking_on(document, self.settings)
+        document = self.document(self.workload(every_pylon=every_pylon))
         document.notes = [] if every_pylon else self._notes(document)
-        self._add_warnings(document, survey)
         write_text(self.out / VERIFIED_FILE, document.model_dump_json())
         self.finish([self.out / VERIFIED_FILE])
         self.say(Message("stages.plan_done"))
+
+    def document(self, work: Workload) -> PlanDocument:
+        settings, survey = self.settings, work.ground.survey
+        if settings.horizon:
+            document = self._coming_days(work)
+        else:
+            document = plan_campaign(
+                work, Baseline(self._published, survey.pylons) if self._published else None, self.out
+            )
+        if settings.crew_list and self._published:
+            listed = {crew.number for crew in document.crew_list}
+            gone = (crew for crew in self._published.crew_list if crew.number not in listed)
+            document.crew_list += [crew.model_copy(update={"is_gone": True}) for crew in gone]
+        document.likely_teams_saved = teams_saved_by_walking_on(document, settings)
+        self.warn_of_all(
+            [*holiday_warnings(settings, filter(None, (team.date for team in document.teams))), *doubts(document, work)]
+        )
+        self._add_warnings(document, survey)
+        return document
 
     def workload(self, *, every_pylon: bool = False) -> Workload:
         settings = self.settings
@@ -89,10 +104,18 @@ class PlanStage(Stage):
             done |= dict.fromkeys(self._records.undated) | last_inspections(self._records.inspections)
         if settings.horizon and done:
             self.warn(Message("horizon.done_has_no_date", pylons=counted(len(done), "pylon")))
-        chooser = self._halt_chooser(survey, ground.matrix, calibration) if uses_halts(settings) else None
-        work = Workload(settings, ground, done, chooser, self.project.office is not None, self)
+        numbers = {crew.name: crew.number for crew in self._published.crew_list} if self._published else {}
+        crews = crew_list(self, survey, numbers)
+        own = own_routes(self, survey, crews, done)
+        self.warn_of_all(unread_duties(self, survey))
+        chooser = self._halt_chooser(survey, ground.matrix, calibration, crews) if uses_halts(settings) else None
+        work = Workload(settings, ground, done, chooser, self.project.office is not None, self, crews, own)
         self.warn_of_all(unchecked(chooser, work.sites.keys() - done.keys(), settings) if chooser else ())
         return work
+
+    @cached_property
+    def _published(self) -> PlanDocument | None:
+        return next(published_plans(self.out), None)
 
     @cached_property
     def _records(self) -> Records:
@@ -103,15 +126,15 @@ class PlanStage(Stage):
         noted = sorted(stop.index for team in document.teams for stop in team.stops if stop.index in notes)
         return [PylonNote(index=index, text=notes[index].text, date=notes[index].date) for index in noted]
 
-    def _coming_days(self, work: Workload) -> ComingDays:
+    def _coming_days(self, work: Workload) -> PlanDocument:
         """A plan for a later date was a rehearsal, and is passed over."""
         survey = work.ground.survey
         earlier = (plan for plan in published_plans(self.out) if plan.horizon and plan.horizon.today <= self.today)
         baseline = next((Baseline(plan, survey.pylons) for plan in earlier), None)
         listed = whole_list(self.settings).dates
-        return ComingDays(work, listed, self._records.inspections, baseline, self.today)
+        return plan_coming_days(work, listed, self._records.inspections, baseline, self.today)
 
-    def _halt_chooser(self, survey: Survey, own: Matrix, calibration: Calibration) -> HaltChooser:
+    def _halt_chooser(self, survey: Survey, own: Matrix, calibration: Calibration, crews: CrewList) -> HaltChooser:
         """The matrix's file has no rows for a drone's launch places, so their drives come from the store."""
         places, matrix = with_launch_sites(survey if self.settings.drone else replace(survey, launch_places=None)), own
         if places.launch_places:
@@ -120,7 +143,11 @@ class PlanStage(Stage):
             drive_s[pylons, pylons], matrix.source[pylons, pylons] = own.drive_s, own.source
             more = 0, len(matrix) - len(own)
             matrix = Matrix(drive_s, np.pad(own.up_s, more), np.pad(own.down_s, more), matrix.source)
-        return halt_chooser(self.settings, places, matrix, loop_rules(self, survey), self, calibration.walk_factor)
+        longest_s = max(
+            (crew.workday_s or self.settings.workday for crew in crews.crews), default=self.settings.workday
+        )
+        settings = self.settings.model_copy(update={"workday": longest_s})
+        return halt_chooser(settings, places, matrix, loop_rules(self, survey), self, calibration.walk_factor)
 
     def _add_warnings(self, document: PlanDocument, survey: Survey) -> None:
         if survey.sparse and (chained := document.times.legs.get("estimated")):

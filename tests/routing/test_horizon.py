@@ -8,15 +8,16 @@ import numpy as np
 import pytest
 
 from pylonplan.planner.routing.horizon.demand import LOOK_BEYOND_DAYS, Demand
-from pylonplan.planner.routing.horizon.placing import DayRoute
-from pylonplan.planner.routing.horizon.planning import days_late, plan_days
+from pylonplan.planner.routing.horizon.limits import days_late
+from pylonplan.planner.routing.horizon.planning import plan_days
+from pylonplan.planner.routing.horizon.staffing import DayRoute, Staffing
 from pylonplan.planner.routing.problem import Problem
 
 
 def demand_for(problem, due, *, days, crews):
     """Every day is a working day, and no pylon has a cycle."""
     dates, cycle = np.arange(days + LOOK_BEYOND_DAYS), np.full(len(due) + 1, math.inf)
-    return Demand(problem, dates, days, np.array([math.inf, *due]), cycle, crews)
+    return Demand(problem, dates, days, np.array([math.inf, *due]), cycle, Staffing.alike(problem, crews, len(dates)))
 
 
 def alike(pylons, per_day):
@@ -35,7 +36,7 @@ def best_by_brute_force(demand):
     groups = (group for size in pylons for group in itertools.combinations(pylons, size))
     fitting = [frozenset(group) for group in groups if any(map(problem.fits, itertools.permutations(group)))]
     best = {frozenset(): (0, 0)}
-    for day in np.repeat(range(demand.days), demand.crews):
+    for day in np.repeat(range(demand.days), demand.staff.crews[0, 0]):
         for visited, (lateness, routes) in list(best.items()):
             for group in (group for group in fitting if not group & visited):
                 rank = lateness + sum(max(0, day - demand.due[pylon]) ** 2 for pylon in group), routes + 1
@@ -52,7 +53,7 @@ def test_lateness_and_then_crew_days_are_as_low_as_by_brute_force(seed):
     demand = demand_for(scattered(random, 7), random.integers(-(seed % 4), days, 7), days=days, crews=1 + seed % 2)
     routes, _ = plan_days(demand)
     assert all(demand.problem.fits(route.stops) for route in routes)
-    assert np.bincount([route.day for route in routes]).max() <= demand.crews
+    assert np.bincount([route.day for route in routes]).max() <= demand.staff.crews[0, 0]
     assert (sum(late**2 for late in days_late(demand, routes).values()), len(routes)) == best_by_brute_force(demand)
 
 
@@ -95,11 +96,11 @@ def test_the_most_overdue_go_first():
 
 
 def test_an_urgent_pylon_moves_a_later_route_but_never_a_fixed_one():
-    kept = [DayRoute(0, (1, 2), is_fixed=True), DayRoute(1, (3, 4), is_fixed=True), DayRoute(2, (5, 6))]
+    kept = [DayRoute(0, (1, 2), is_closed=True), DayRoute(1, (3, 4), is_closed=True), DayRoute(2, (5, 6))]
     demand = demand_for(alike(7, per_day=2), [5, 5, 5, 5, 5, 5, 1], days=6, crews=1)
     routes, reasons = plan_days(demand, kept)
     assert (routes[:2], reasons, days_late(demand, routes)) == (kept[:2], ["due_date"], {7: 1})
-    routes, reasons = plan_days(replace(demand, crews=2), kept)
+    routes, reasons = plan_days(replace(demand, staff=Staffing.alike(demand.problem, 2, len(demand.dates))), kept)
     assert (routes, reasons) == ([*kept, DayRoute(0, (7,))], [])
 
 

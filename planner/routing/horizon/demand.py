@@ -8,15 +8,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..problem import Problem, Route
+from .staffing import ANY_DAY, Floats, Integers, Mask, Staffing
 
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
-Mask = NDArray[np.bool_]
-
-FIXED_DAYS = 2  # at most: today and the next working day
+HANDED_OUT_DAYS = 2  # at most: today and the next working day
 SPARE_DAYS = 3  # working days, so that a visit is still on time when it is lost three times
 CYCLE_DAYS_PER_SPARE_DAY = 7  # a short cycle can spare fewer
 LOOK_BEYOND_DAYS = 40  # working days after the horizon, in which a peak is seen coming
@@ -28,6 +24,7 @@ NOMINAL_CYCLE_DAYS = 60  # prices an early visit to a pylon that has only a due 
 CREW_DAY_PRICE = 200
 WANTED_PRICE = 2 * CREW_DAY_PRICE  # of leaving out a pylon that is worth a crew-day, but not yet late
 LATE_PRICE = 10_000  # times the square of the days late, which puts the most overdue first
+DATED_PRICE = 100 * LATE_PRICE  # of leaving out a pylon whose date the planner has fixed
 SPARE_DAY_PRICE = 0.5  # times the square of the days used up: more than any filler gains by a later day
 # In the pylon's own share of a crew-day.
 WASTE_PRICE = 4  # of a whole cycle. It is over 1, or the errors in those shares would choose the fillers
@@ -43,10 +40,12 @@ class Demand:
     days: int  # in the horizon
     due: Floats  # each node's date; inf for the office and for a pylon that is never due
     cycle: Floats  # each node's, in calendar days; inf for none
-    crews: int
+    staff: Staffing
     first_open_day: int = 0  # 1 when today is under way, and takes no new route
     lost: Route = ()  # the pylons of past days that were not worked, which are planned again
     via_neighbours: Sequence[Route] = ()  # routes for the pylons that have no day of their own
+    unseated: Route = ()  # the jobs of the planner's routes whose shift is still to be chosen
+    handed_out_days: int = HANDED_OUT_DAYS  # their routes are closed
 
     @cached_property
     def last_day(self) -> Integers:
@@ -62,6 +61,11 @@ class Demand:
     @cached_property
     def is_due(self) -> Mask:
         return self.last_day < self.days
+
+    @cached_property
+    def is_dated(self) -> Mask:
+        """Whether the planner has fixed it to a day of the horizon."""
+        return np.asarray((self.staff.fixed_day != ANY_DAY) & (self.staff.fixed_day < self.days))
 
     @property
     def draft_days(self) -> range:
@@ -88,22 +92,23 @@ class Demand:
 
     def is_too_early(self, days: Integers) -> Mask:
         """For each node and each of these days."""
-        return self._wasted_share(days) > EARLIEST_SHARE
+        return np.asarray((self._wasted_share(days) > EARLIEST_SHARE) & (self.staff.fixed_day == ANY_DAY)[:, None])
 
     def omission_prices(self, is_wanted: Mask) -> Floats:
         """What it costs to leave each node out. A pylon that is due is then visited after the horizon, at best."""
         late = self._late_prices(self.dates[self.days : self.days + 1])[:, 0]
+        late[self.is_dated] += DATED_PRICE * self.problem.workday_s
         return np.where(is_wanted, late + WANTED_PRICE * self.problem.workday_s, FILL_PRICE * self.work_s)
 
     def wanted(self, is_planned: Mask) -> Mask:
         """The pylons that are worth a crew-day: those due or lost, and those that the days after could not take."""
-        is_wanted = self.is_due | (self.target_day <= min(FIXED_DAYS, self.days - 1))
+        is_wanted = self.is_due | self.is_dated | (self.target_day <= min(HANDED_OUT_DAYS, self.days - 1))
         is_wanted[list(self.lost)] = True
         seen = self.last_day < len(self.dates) - 1
         later = np.flatnonzero(seen & ~is_wanted & ~is_planned)
         later = later[np.argsort(self.target_day[later], kind="stable")]
         before_s = np.cumsum(self.work_s[later])
-        room_s = (self.target_day[later] + 1 - self.days).clip(1) * self.crews * self.problem.workday_s
+        room_s = (self.target_day[later] + 1 - self.days).clip(1) * self.staff.hours_s.sum(axis=1).mean()
         peak_s = (before_s - room_s).max(initial=0.0)
         is_wanted[later[before_s - self.work_s[later] < peak_s - 1e-6]] = True
         return is_wanted

@@ -1,4 +1,7 @@
-"""Ruin and recreate under simulated annealing, for routes that each have a day. Insertion skips what is not allowed."""
+"""Ruin and recreate under simulated annealing, for routes that each have a shift.
+
+Shifts that are alike, since they have the same day and kind of crew, share a number. Insertion skips what is barred.
+"""
 
 import math
 from typing import NamedTuple
@@ -22,28 +25,34 @@ SKIPPED_SHARE = 0.02  # of the places, which an insertion overlooks for variety
 
 class Prices(NamedTuple):
     leg_s: Floats  # travel, and the inspection at its end
-    visit: Floats  # by node and day
+    visit: Floats  # by node and shift
     omission: Floats  # by node
     move: Floats  # by node: of being in another route than `home`
     home: Integers
     crew_day: float
-    workday_s: float
-    crews: Integers  # by day
-    is_open: Mask  # by route: whether it may change
+    workday_s: float  # the longest
+    length_s: Floats  # by shift
+    crews: Integers  # by shift
+    is_open: Mask  # by route: whether it may take pylons
+    may_move: Mask  # by route: to another shift
+    roaming: Integers  # routes that seek a shift, although they may have no movable pylon
     movable: Integers  # the pylons that may change their route, the most urgent first
     urgency: Integers  # by node: its place in `movable`, or NOWHERE
     near: Integers  # by place in `movable`: the nearest movable pylons, itself first
     beside: Integers  # by node: its line neighbours, and then zeros
     split_s: float  # of two neighbours in different routes, or of one that is planned while the other is not
+    least_share: float  # of its length, which a day should take
+    most_share: float
+    outside: float  # of a second outside those shares. With 0, full days are rewarded instead
 
 
 class Routes(NamedTuple):
     stops: Integers  # a row for each route: its pylons, and then the office
     counts: Integers
-    days: Integers
+    shifts: Integers
     loads_s: Floats
     route_of: Integers  # by node
-    used: Integers  # by day: how many routes it has
+    used: Integers  # by shift: how many routes it has
 
 
 class Scratch(NamedTuple):
@@ -82,13 +91,17 @@ def _chance() -> float:
 
 @inner_kernel
 def _ruin(prices: Prices, routes: Routes, scratch: Scratch, is_first: bool) -> int:
-    """Take some pylons out, and list them in the order in which they go back. Or else change a route's day."""
+    """Take some pylons out, and list them in the order in which they go back. Or else change a route's shift."""
     movable, taken = prices.movable, 0
     centre, kind = int(_chance() * len(movable)), _chance()
     route = routes.route_of[movable[centre]]
+    if kind < 0.05 and len(prices.roaming):
+        route = prices.roaming[int(_chance() * len(prices.roaming))]
     if kind < 0.1 and route != NOWHERE and not is_first:
-        _change_day(prices, routes, scratch, route)
-        return 0
+        other = _change_shift(prices, routes, scratch, route)
+        if kind > 0.04 or not len(prices.roaming):
+            return 0
+        route = route if other == NOWHERE or (prices.is_open[route] and kind < 0.02) else other  # it may no longer fit
     whole = routes.counts[route] if kind < 0.13 and route != NOWHERE else 0
     nearby = 1 + int(_chance() * MOST_RUINED)
     for draw in range(len(movable) if is_first else whole + nearby + RETRIED):
@@ -128,21 +141,22 @@ def _sort(prices: Prices, scratch: Scratch, taken: int, kind: float) -> None:
 
 
 @inner_kernel
-def _change_day(prices: Prices, routes: Routes, scratch: Scratch, route: int) -> None:
-    """To a day with a free crew, or else in exchange with a route of that day."""
-    old, new = routes.days[route], int(_chance() * len(prices.crews))
+def _change_shift(prices: Prices, routes: Routes, scratch: Scratch, route: int) -> int:
+    """To a shift with a free crew, or else in exchange with a route of that shift, which is returned."""
+    old, new = routes.shifts[route], int(_chance() * len(prices.crews))
     if routes.used[new] < prices.crews[new]:
         routes.used[old] -= 1
         routes.used[new] += 1
-        routes.days[route], scratch.is_touched[route] = new, True
-        return
-    first = int(_chance() * len(routes.days))
-    for offset in range(len(routes.days)):
-        other = (first + offset) % len(routes.days)
-        if routes.days[other] == new and routes.counts[other] > 0 and prices.is_open[other]:
-            routes.days[route], routes.days[other] = new, old
+        routes.shifts[route], scratch.is_touched[route] = new, True
+        return NOWHERE
+    first = int(_chance() * len(routes.shifts))
+    for offset in range(len(routes.shifts)):
+        other = (first + offset) % len(routes.shifts)
+        if routes.shifts[other] == new and routes.counts[other] > 0 and prices.may_move[other]:
+            routes.shifts[route], routes.shifts[other] = new, old
             scratch.is_touched[route] = scratch.is_touched[other] = True
-            return
+            return other
+    return NOWHERE
 
 
 @inner_kernel
@@ -160,35 +174,36 @@ def _remove(prices: Prices, routes: Routes, scratch: Scratch, pylon: int) -> Non
     routes.counts[route], routes.loads_s[route] = kept - 1, load_s
     routes.route_of[pylon], scratch.is_touched[route] = NOWHERE, True
     if kept == 1:
-        routes.used[routes.days[route]] -= 1
+        routes.used[routes.shifts[route]] -= 1
 
 
 @inner_kernel
 def _insert(prices: Prices, routes: Routes, scratch: Scratch, pylon: int) -> None:
-    """Where it costs least: in a route, in a new route on a day with a free crew, or nowhere."""
+    """Where it costs least: in a route, in a new route in a shift with a free crew, or nowhere."""
     least = prices.omission[pylon] - _joined_price(prices, routes, scratch, pylon, NOWHERE)
     chosen, chosen_place, empty = NOWHERE, 0, NOWHERE
-    for route in range(len(routes.days)):
+    for route in range(len(routes.shifts)):
         if not prices.is_open[route]:
             continue
         if routes.counts[route] == 0:
             empty = route if empty == NOWHERE or route == prices.home[pylon] else empty
             continue
-        price = _visit_price(prices, pylon, route, routes.days[route])
+        shift = routes.shifts[route]
+        price = _visit_price(prices, pylon, route, shift)
         price -= _joined_price(prices, routes, scratch, pylon, route)
-        if price < least:
+        if price < least or (prices.outside and price < BARRED / 2):  # a short day gains by more work
             added_s, place = _best_place(prices, routes, route, pylon)
             load_s = routes.loads_s[route]
-            price += _load_price(prices, load_s + added_s) - _load_price(prices, load_s)
-            if price < least and load_s + added_s <= prices.workday_s:
+            price += _load_price(prices, load_s + added_s, shift) - _load_price(prices, load_s, shift)
+            if price < least and load_s + added_s <= prices.length_s[shift]:
                 least, chosen, chosen_place = price, route, place
     alone_s = prices.leg_s[0, pylon] + prices.leg_s[pylon, 0]
-    if empty != NOWHERE and alone_s <= prices.workday_s:
-        for day in range(len(prices.crews)):
-            price = prices.crew_day + _load_price(prices, alone_s) + _visit_price(prices, pylon, empty, day)
-            if price < least and routes.used[day] < prices.crews[day]:
+    if empty != NOWHERE:
+        for shift in range(len(prices.crews)):
+            price = prices.crew_day + _load_price(prices, alone_s, shift) + _visit_price(prices, pylon, empty, shift)
+            if price < least and routes.used[shift] < prices.crews[shift] and alone_s <= prices.length_s[shift]:
                 least, chosen, chosen_place = price, empty, 0
-                routes.days[empty] = day
+                routes.shifts[empty] = shift
     if chosen != NOWHERE:
         _place(prices, routes, pylon, chosen, chosen_place)
         scratch.is_touched[chosen] = True
@@ -215,12 +230,12 @@ def _place(prices: Prices, routes: Routes, pylon: int, route: int, place: int) -
     routes.stops[route, place], routes.route_of[pylon] = pylon, route
     routes.counts[route] += 1
     if routes.counts[route] == 1:
-        routes.used[routes.days[route]] += 1
+        routes.used[routes.shifts[route]] += 1
 
 
 @inner_kernel
-def _visit_price(prices: Prices, pylon: int, route: int, day: int) -> float:
-    return float(prices.visit[pylon, day] + (0.0 if prices.home[pylon] == route else prices.move[pylon]))
+def _visit_price(prices: Prices, pylon: int, route: int, shift: int) -> float:
+    return float(prices.visit[pylon, shift] + (0.0 if prices.home[pylon] == route else prices.move[pylon]))
 
 
 @inner_kernel
@@ -235,24 +250,29 @@ def _joined_price(prices: Prices, routes: Routes, scratch: Scratch, pylon: int, 
 
 
 @inner_kernel
-def _load_price(prices: Prices, load_s: float) -> float:
+def _load_price(prices: Prices, load_s: float, shift: int) -> float:
+    length_s: float = prices.length_s[shift]
+    if prices.outside:
+        beyond_s = max(0.0, load_s - prices.most_share * length_s, prices.least_share * length_s - load_s)
+        return load_s + prices.outside * beyond_s
     return load_s - FULLNESS * min(load_s, prices.workday_s) ** 2 / prices.workday_s
 
 
 @inner_kernel
 def _route_price(prices: Prices, routes: Routes, route: int) -> float:
-    if routes.loads_s[route] > prices.workday_s:  # a route can grow by losing a pylon, where a leg is closed
+    load_s, shift = routes.loads_s[route], routes.shifts[route]
+    if load_s > prices.length_s[shift]:  # a route can grow by losing a pylon, where a leg is closed
         return BARRED
-    price = prices.crew_day + _load_price(prices, routes.loads_s[route]) if routes.counts[route] else 0.0
+    price = prices.crew_day + _load_price(prices, load_s, shift) if routes.counts[route] else 0.0
     for place in range(routes.counts[route]):
-        price += _visit_price(prices, routes.stops[route, place], route, routes.days[route])
+        price += _visit_price(prices, routes.stops[route, place], route, shift)
     return price
 
 
 @inner_kernel
 def _price_change(prices: Prices, now: Routes, trial: Routes, scratch: Scratch, taken: int) -> float:
     change = 0.0
-    for route in range(len(now.days)):
+    for route in range(len(now.shifts)):
         if scratch.is_touched[route]:
             change += _route_price(prices, trial, route) - _route_price(prices, now, route)
     for place in range(taken):
@@ -269,20 +289,20 @@ def _price_change(prices: Prices, now: Routes, trial: Routes, scratch: Scratch, 
 @inner_kernel
 def _copy(source: Routes, target: Routes, scratch: Scratch, taken: int) -> None:
     """What this step has touched, which ends the step."""
-    for route in range(len(source.days)):
+    for route in range(len(source.shifts)):
         if scratch.is_touched[route]:
             scratch.is_touched[route] = False
             _copy_route(source, target, route)
     for place in range(taken):
         pylon = scratch.pylons[place]
         target.route_of[pylon], scratch.is_taken[pylon] = source.route_of[pylon], False
-    for day in range(len(source.used)):
-        target.used[day] = source.used[day]
+    for shift in range(len(source.used)):
+        target.used[shift] = source.used[shift]
 
 
 @inner_kernel
 def _keep(source: Routes, target: Routes) -> None:
-    for route in range(len(source.days)):
+    for route in range(len(source.shifts)):
         _copy_route(source, target, route)
 
 
@@ -290,5 +310,5 @@ def _keep(source: Routes, target: Routes) -> None:
 def _copy_route(source: Routes, target: Routes, route: int) -> None:
     for place in range(source.counts[route] + 1):
         target.stops[route, place] = source.stops[route, place]
-    target.counts[route], target.days[route] = source.counts[route], source.days[route]
+    target.counts[route], target.shifts[route] = source.counts[route], source.shifts[route]
     target.loads_s[route] = source.loads_s[route]

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..problem import Route
-from .demand import CREW_DAY_PRICE, Demand, Floats, Integers, Mask
+from .demand import CREW_DAY_PRICE, Demand
 from .kernel import BARRED, MOST_RUINED, NOWHERE, Prices, Routes, Scratch, anneal
+from .staffing import DayRoute, Floats, Integers, Mask, jobs_in
 
 STEPS_PER_PYLON = 300
 LEAST_STEPS, MOST_STEPS = 3_000, 150_000
@@ -20,10 +20,12 @@ MOST_SPLIT_SHARE = 0.1  # of the workday, so that no section is worth a spare da
 _NO_ROUTE_S = 1e9
 
 
-class DayRoute(NamedTuple):
-    day: int
-    stops: Route
-    is_fixed: bool = False
+class Window(NamedTuple):
+    """The share of its length that each day should take, and the price of a second outside it."""
+
+    least_share: float = 0.0
+    most_share: float = 1.0
+    price: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -35,29 +37,43 @@ class Placing:
     homes: Sequence[DayRoute] = field(default=())  # the first routes as they were published: leaving one has a price
     # With these, no route is added to the horizon. The pylons that follow get drafts of routes, which are not kept.
     draft_days: range = range(0)
+    window: Window | None = None  # with one, no route is added or given up, and no pylon is dropped
+    most_new_routes: float = math.inf
 
     def placed(
         self, routes: Sequence[DayRoute], pylons: Collection[int], closed: Collection[int] = ()
     ) -> list[DayRoute]:
-        """The cheapest routes found by placing or moving these pylons. The fixed and `closed` ones do not change.
+        """The cheapest routes found by placing or moving these pylons. Those that are or count as `closed` stay.
 
         Each route keeps its place, even if it is empty now, and new routes follow.
         """
-        if not pylons or not self.demand.days:
+        demand, staff = self.demand, self.demand.staff
+        is_over = [demand.problem.day_of(route.stops) > staff.lengths_s[route.kind] for route in routes]
+        shut = {*closed, *(place for place, route in enumerate(routes) if route.is_closed or is_over[place])}
+        staying = {*np.flatnonzero(staff.is_held).tolist(), *jobs_in(routes[place] for place in shut)}
+        movable = np.array(sorted(set(pylons) - staying, key=lambda pylon: (demand.due[pylon], pylon)))
+        if not len(movable) or not demand.days:
             return list(routes)
-        movable = np.array(sorted(pylons, key=lambda pylon: (self.demand.due[pylon], pylon)))
         rows = len(routes) + self._most_new_routes(movable)
-        is_open = np.ones(rows, np.bool_)
-        is_open[[*closed, *(place for place, route in enumerate(routes) if route.is_fixed)]] = False
+        is_open = ~np.isin(np.arange(rows), list(shut))
+        roaming = [at for at, route in enumerate(routes) if not is_over[at] and set(route.stops) & set(demand.unseated)]
         now, trial, best = (self._arrays(routes, rows) for _ in range(3))
         nodes, count = len(self.is_wanted), len(movable)
         scratch = Scratch(
             np.zeros(count, np.int64), np.zeros(count), np.zeros(nodes, np.bool_), np.zeros(rows, np.bool_)
         )
-        anneal(self._prices(movable, is_open, now), now, trial, best, scratch, self._heats_s(count), self.seed)
-        found = [DayRoute(int(day), tuple(row[:count].tolist())) for row, count, day in zip(*best[:3], strict=True)]
-        found = [route if route.day < self.demand.days else DayRoute(0, ()) for route in found]
-        kept = [old if old.is_fixed else new for old, new in zip(routes, found, strict=False)]
+        prices = self._prices(movable, is_open, np.array(roaming, np.int64), now)
+        anneal(prices, now, trial, best, scratch, self._heats_s(count), self.seed)
+        found = []
+        for row, count, shift in zip(*best[:3], strict=True):
+            day, kind = divmod(int(shift), staff.kinds)
+            found.append(
+                DayRoute(day, tuple(row[:count].tolist()), False, kind) if day < demand.days else DayRoute(0, ())
+            )
+        kept = [
+            old if at in shut and at not in roaming else found[at]._replace(is_closed=old.is_closed)
+            for at, old in enumerate(routes)
+        ]
         return kept + [route for route in found[len(routes) :] if route.stops]
 
     @cached_property
@@ -70,49 +86,77 @@ class Placing:
         return self.is_wanted | (self.demand.target_day < self.draft_days.stop) if self.draft_days else self.is_wanted
 
     def _most_new_routes(self, movable: Integers) -> int:
-        return min(int(self._needs_a_route[movable].sum()), self.demand.crews * len(self.draft_days or self._days))
+        shifts = 0 if self.window else self.demand.staff.crews[list(self.draft_days) or self._days].sum()
+        return int(min(self._needs_a_route[movable].sum(), shifts, self.most_new_routes))
 
     def _heats_s(self, pylons: int) -> Floats:
         steps = min(STEPS_PER_PYLON * pylons, MOST_STEPS, STEPS_PER_SECOND * (self.seconds or math.inf))
         return self.demand.problem.workday_s * np.geomspace(HOT_SHARE, COLD_SHARE, max(LEAST_STEPS, int(steps)))
 
     def _arrays(self, routes: Sequence[DayRoute], rows: int) -> Routes:
-        problem = self.demand.problem
+        problem, kinds = self.demand.problem, self.demand.staff.kinds
         longest = min(problem.pylon_count, problem.workday_s // max(problem.inspect_s[1:].min(), 1e-3))
-        counts, days, loads_s = np.zeros(rows, np.int64), np.zeros(rows, np.int64), np.zeros(rows)
-        stops, route_of = np.zeros((rows, int(longest) + 1), np.int64), np.full(problem.pylon_count + 1, NOWHERE)
-        for row, (day, route, _) in enumerate(routes):
+        longest = max([int(longest), *(len(route.stops) for route in routes)])
+        counts, shifts, loads_s = np.zeros(rows, np.int64), np.zeros(rows, np.int64), np.zeros(rows)
+        stops, route_of = np.zeros((rows, longest + 1), np.int64), np.full(problem.pylon_count + 1, NOWHERE)
+        for row, (day, route, _, kind) in enumerate(routes):
             stops[row, : len(route)], route_of[list(route)] = route, row
-            counts[row], days[row], loads_s[row] = len(route), day, problem.day_of(route)
-        return Routes(stops, counts, days, loads_s, route_of, np.bincount(days[counts > 0], minlength=len(self._days)))
+            counts[row], shifts[row], loads_s[row] = len(route), day * kinds + kind, problem.day_of(route)
+        used = np.bincount(shifts[counts > 0], minlength=len(self._days) * kinds)
+        return Routes(stops, counts, shifts, loads_s, route_of, used)
 
-    def _prices(self, movable: Integers, is_open: Mask, start: Routes) -> Prices:
-        demand, workday_s = self.demand, float(self.demand.problem.workday_s)
+    def _prices(self, movable: Integers, is_open: Mask, roaming: Integers, start: Routes) -> Prices:
+        demand, staff, workday_s = self.demand, self.demand.staff, float(self.demand.problem.workday_s)
         leg_s = np.minimum(demand.problem.legs_with_inspection_s(), _NO_ROUTE_S)
         leg_s[0, 0] = 0
+        visit = self._visit_prices(start)
+        home, move, urgency = np.full(len(leg_s), NOWHERE), np.zeros(len(leg_s)), np.full(len(leg_s), NOWHERE)
+        for place, (day, route, _, kind) in enumerate(self.homes):
+            pylons = list(route)
+            home[pylons], move[pylons] = place, demand.work_s[pylons]
+            visit[pylons] += np.outer(move[pylons], np.arange(visit.shape[1]) != day * staff.kinds + kind)
+        urgency[movable] = np.arange(len(movable))
+        staying = set(np.flatnonzero((urgency == NOWHERE) & (start.route_of != NOWHERE)).tolist())
+        for pylon in staying.difference(demand.unseated):  # these keep their shift too
+            visit[pylon, np.arange(visit.shape[1]) != start.shifts[start.route_of[pylon]]] = BARRED
+        crews, omission = staff.crews[self._days].ravel(), demand.omission_prices(self._needs_a_route)
+        crews[: demand.first_open_day * staff.kinds] = 0
+        # Sections count only once the crew-days are settled, so that they can cost none, nor a due date.
+        is_settled = bool(self.draft_days or self.window)
+        if is_settled:
+            crews[: demand.days * staff.kinds] = start.used[: demand.days * staff.kinds]
+            omission[start.route_of != NOWHERE] = BARRED  # so that none gives way to a pylon of the drafts
+        split_s = float(min(demand.problem.split_s, MOST_SPLIT_SHARE * workday_s) * is_settled)
+        crew_day = CREW_DAY_PRICE * workday_s * (-1 if self.window else 1)  # a reward, so that no route is emptied
+        shifts = crew_day, workday_s, np.tile(staff.lengths_s, len(self._days)), crews
+        changing = is_open, is_open | np.isin(np.arange(len(is_open)), roaming), roaming
+        nearby = _nearest(leg_s, movable), demand.problem.neighbours_of
+        least, most, outside = map(float, self.window or Window())
+        return Prices(
+            leg_s,
+            visit,
+            omission,
+            move,
+            home,
+            *shifts,
+            *changing,
+            movable,
+            urgency,
+            *nearby,
+            split_s,
+            least,
+            most,
+            outside,
+        )
+
+    def _visit_prices(self, start: Routes) -> Floats:
+        """By node and shift."""
+        demand = self.demand
         visit = demand.visit_prices(self._days)
         visit[demand.is_too_early(self._days) & (~self.is_wanted & (start.route_of == NOWHERE))[:, None]] = BARRED
         visit[self.is_wanted, demand.days :] = BARRED
-        home, move, urgency = np.full(len(leg_s), NOWHERE), np.zeros(len(leg_s)), np.full(len(leg_s), NOWHERE)
-        for place, (day, route, _) in enumerate(self.homes):
-            pylons = list(route)
-            home[pylons], move[pylons] = place, demand.work_s[pylons]
-            visit[pylons] += np.outer(move[pylons], np.arange(len(self._days)) != day)
-        urgency[movable] = np.arange(len(movable))
-        for pylon in np.flatnonzero((urgency == NOWHERE) & (start.route_of != NOWHERE)):  # these keep their day too
-            visit[pylon, np.arange(len(self._days)) != start.days[start.route_of[pylon]]] = BARRED
-        crews = np.where(np.arange(demand.days) < demand.first_open_day, 0, demand.crews)
-        omission = demand.omission_prices(self._needs_a_route)
-        if self.draft_days:
-            crews = np.r_[start.used[: demand.days], np.full(len(self.draft_days), demand.crews)]
-            omission[start.route_of != NOWHERE] = BARRED  # so that none gives way to a pylon of the drafts
-        crew_day, near = CREW_DAY_PRICE * workday_s, _nearest(leg_s, movable)
-        # Sections count only once the crew-days are settled, so that they can cost none, nor a due date.
-        split_s = min(demand.problem.split_s, MOST_SPLIT_SHARE * workday_s) if self.draft_days else 0.0
-        sections = demand.problem.neighbours_of, float(split_s)
-        return Prices(
-            leg_s, visit, omission, move, home, crew_day, workday_s, crews, is_open, movable, urgency, near, *sections
-        )
+        allowed = np.where(demand.staff.allows(range(len(visit)), self._days), visit[:, :, None], BARRED)
+        return allowed.reshape(len(visit), -1)
 
 
 def _nearest(leg_s: Floats, pylons: Integers) -> Integers:
