@@ -22,6 +22,7 @@ from ..sites.crew_model import OwnRoute, OwnRoutes
 from ..sites.model import PylonIndex
 from ..sites.own_routes import read_routes
 from ..stages.plan import PlanStage
+from ..tables.formats.encoding import text_encoding
 from ..units import clock
 
 
@@ -65,7 +66,8 @@ def score_file(path: Path, project: Project, progress: Progress) -> Scores:
             work = stage.workload()
             scores.planned.append(stage.document(work))
         elsewhere, pylons = pylons_of_other_offices(office), work.ground.survey.pylons
-        table = read_routes(path, pylons, elsewhere, crews=work.crews.crews, as_written=True)
+        with text_encoding(work.settings.encoding):
+            table = read_routes(path, pylons, elsewhere, crews=work.crews.crews, as_written=True)
         unknown = [Message("travel.unknown_pylons", file=path.name, names=some_of(table.unknown_ids))]
         stage.warn_of_all([*table.warnings, *unknown * bool(table.unknown_ids)])
         given = _scored(table.own.routes, work)

@@ -11,6 +11,7 @@ import numpy as np
 from ..messages import Message, some_of
 from ..plans.document import DueState, Horizon, Missed, PlanDocument, Reason, Team, Unfixed
 from ..plans.due_status import teams_by_pylon
+from ..plans.terms import crew_label, crew_name_in
 from ..plans.timetable import label
 from ..progress import SILENT
 from ..routing.bounds.prove import quick_bounds
@@ -202,7 +203,10 @@ class ComingDays:
         for missed in self._missed:
             pylons = some_of([names[index] for index in missed.indices], 5)
             code = "horizon.missed_day" if missed.is_whole else "horizon.missed_pylons"
-            yield Message(code, team=missed.team, crew=missed.crew, date=missed.date, names=pylons)
+            who = crew_label(
+                missed.crew, crew_name_in(self._baseline.document, missed.crew) if self._baseline else None
+            )
+            yield Message(code, team=missed.team, who=who, date=missed.date, names=pylons)
 
     def _earlier_due_states(self) -> dict[PylonIndex, DueState]:
         if not (self._baseline and self._before):

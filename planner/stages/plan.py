@@ -24,6 +24,7 @@ from ..planning.shifts import check_calendar
 from ..planning.workload import Workload
 from ..plans.calendar import holiday_warnings
 from ..plans.document import PlanDocument, PylonNote
+from ..plans.fixing import fixing_warnings
 from ..plans.verified import VERIFIED_FILE
 from ..plans.walking_on import teams_saved_by_walking_on
 from ..project.settings import MapSettings
@@ -86,6 +87,7 @@ class PlanStage(Stage):
         self.warn_of_all(
             [*holiday_warnings(settings, filter(None, (team.date for team in document.teams))), *doubts(document, work)]
         )
+        self.warn_of_all(fixing_warnings(document))
         self._add_warnings(document, survey)
         return document
 

@@ -68,7 +68,7 @@ def test_finishing_a_route_changes_no_other_and_cancels_only_a_day_that_was_not_
     before = read_plan(folder.out / "plan")
     on_time, early = min(before.teams, key=lambda team: team.day), max(before.teams, key=lambda team: team.day)
     folder.write([row | {"date": "2027-03-01"} for row in names([*on_time.stops, *early.stops])], "seen.csv")
-    after = run(folder, inspections="seen.csv")
+    after = run(folder, inspections="seen.csv", today="2027-03-01")
     assert handed_out(after) == {each for each in handed_out(before) if each[0] not in (on_time.number, early.number)}
     assert {str(site.date) for site in after.done} == {"2027-03-01"}
     changes = read_manifest(folder.out / "plan").changes

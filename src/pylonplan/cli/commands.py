@@ -78,6 +78,7 @@ def _commands() -> dict[str, tuple[Command, Collection[str]]]:
         "init": (init, ["lang"]),
         **{name: (crawl if name == "crawl" else partial(run_flow, name), pipeline) for name in FLOWS},
         "compare": (compare, pipeline - {*groups.CampaignSettings.model_fields, *COMPARED, "teams", "dask"}),
+        "score": (score, pipeline - {"dask"}),
         "serve": (serve, Settings.model_fields),
         "check": (check, [*reading, "inspections", "done", "cycle", "today", "lang"]),
         "solve": (solve, [*groups.SearchSettings.model_fields, *calendar, "lang"]),
@@ -119,6 +120,21 @@ def compare(**flags: Any) -> int:
     for note in found.notes:
         terminal.result(note)
     terminal.warn_of_all(found.warnings)
+    return 0
+
+
+def score(own_plan: Annotated[Path, Parameter(name="FILE")], /, *, as_json: AsJson = False, **flags: Any) -> int:
+    from pylonplan.planner.commands.score import score_file
+    from pylonplan.planner.project.folder import Project
+
+    found = score_file(own_plan, Project(Path.cwd(), _given(flags)), terminal)
+    if as_json:
+        findings = [translated(finding, terminal.lang) for finding in found.findings]
+        _print_json(json.dumps({**found.figures(), "findings": findings}, ensure_ascii=False, indent=1))
+        return 0
+    terminal.show_table(found.rows())
+    for finding in found.findings:
+        terminal.result(finding)
     return 0
 
 
