@@ -15,24 +15,18 @@ from functools import cache
 from itertools import groupby
 
 import numpy as np
-import pandas as pd
 
-from benchmarks.instances import SHARED, region
-from pylonplan.planner.geo.points import Point
+from benchmarks.instances import region
+from benchmarks.workloads import ground, workload
 from pylonplan.planner.planning.baseline import Baseline
 from pylonplan.planner.planning.horizon import ComingDays
-from pylonplan.planner.planning.problem import Ground
-from pylonplan.planner.planning.workload import Workload
 from pylonplan.planner.plans.document import PlanDocument
 from pylonplan.planner.project.settings import Settings
 from pylonplan.planner.routing.horizon.demand import SPARE_DAYS
 from pylonplan.planner.routing.problem import Problem, Route
 from pylonplan.planner.routing.solve import solve
-from pylonplan.planner.sites.crew_model import Crew, CrewList
 from pylonplan.planner.sites.inspections import Inspection
-from pylonplan.planner.sites.model import ListedDates, Office, Pylon, PylonId
-from pylonplan.planner.travel.matrix import Matrix
-from pylonplan.planner.travel.survey import Survey, SurveyedPylon
+from pylonplan.planner.sites.model import ListedDates, Pylon
 
 YEAR = [dt.date(2027, 1, 4) + dt.timedelta(days) for days in range(365)]
 CYCLES_DAYS = (30, 60, 90)
@@ -76,11 +70,7 @@ class Year:
 
 
 def scenario(seed: int) -> Scenario:
-    random, rows = (
-        np.random.default_rng(seed),
-        pd.read_csv(SHARED / "data/regions/andorra/pylons.csv", dtype={"pylon": str}),
-    )
-    pylons = [Pylon(PylonId(row.line, row.pylon), Point(row.lon, row.lat)) for row in rows.itertuples()]
+    random, pylons = np.random.default_rng(seed), ground("andorra").survey.pylons
     parts = (np.array_split(line, math.ceil(len(line) / SECTION_PYLONS)) for line in lines_of(pylons))
     sections = [tuple(section.tolist()) for line in parts for section in line]
     cycles = random.permutation(np.resize(CYCLES_DAYS, len(sections))).tolist()
@@ -103,15 +93,7 @@ def lines_of(pylons: list[Pylon]) -> list[Route]:
 def nightly_plan(
     case: Scenario, records: set[Inspection], last: PlanDocument | None, settings: Settings
 ) -> PlanDocument:
-    """As the plan stage makes it, with a bare matrix in place of the crawl's files."""
-    sites = tuple(SurveyedPylon(pylon, pylon.position, pylon.position, "pylon") for pylon in case.pylons)
-    travel_s, no_walk = case.problem.travel_s.astype(np.float32), np.zeros(len(sites) + 1, np.float32)
-    matrix = Matrix(travel_s, no_walk, no_walk, np.zeros(travel_s.shape, np.uint8))
-    work = Workload(
-        settings,
-        Ground(Survey(Office("office", sites[0].drop), sites, "engine"), matrix),
-        crews=CrewList(tuple(map(Crew, range(1, settings.crews + 1)))),
-    )
+    work = workload("andorra", settings)
     listed = {case.pylons[node - 1].id: ListedDates(cycle) for node, cycle in case.cycles.items()}
     return ComingDays(work, listed, records, last and Baseline(last, case.pylons), settings.today).plan()
 

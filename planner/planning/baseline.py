@@ -10,6 +10,7 @@ from ..plans.timetable import identities_in
 from ..project.settings import SearchSettings, Settings
 from ..routing.problem import Route
 from ..routing.repair import EarlierPlan
+from ..sites.crew_model import CrewList
 from ..sites.identity import identities, recognised
 from ..sites.model import Pylon, PylonIndex
 from .jobs import Jobs
@@ -65,6 +66,11 @@ class Baseline:
         teams = [team for team in self.document.teams if (team.date or since) >= since]
         places = successors([jobs.route_of(self.indices_of(team.stops)) for team in teams], routes)
         return [None if place is None else teams[place] for place in places]
+
+    def has_crews(self, crews: CrewList) -> bool:
+        """Whether the same crews are named as then."""
+        then = {crew.number for crew in self.document.crew_list if not crew.is_gone}
+        return then == {crew.number for crew in crews.crews if crew.name}
 
     def has_same(self, names: Sequence[str], settings: Settings) -> bool:
         """Whether these settings are as they were. One that the plan does not know of counts as the same."""

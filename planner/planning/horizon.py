@@ -141,6 +141,11 @@ class ComingDays:
             return routes, list(reasons), rank_of(demand, routes)
 
         routes, reasons, regrouped = planned(kept)
+        if self._baseline and not self._baseline.has_crews(problem.crews):
+            # A crew that comes or goes changes the routes of the others only if a due date is at stake.
+            apart_routes, apart_reasons, apart = planned([route._replace(is_closed=True) for route in kept])
+            if apart.lateness <= regrouped.lateness:
+                return apart_routes, apart_reasons
         if lost:
             whole_routes, whole_reasons, whole = planned(start := seated(demand, kept, lost))
             if whole.lateness < regrouped.lateness:

@@ -56,11 +56,9 @@ def _repaired(
     is_same = not own and all(_is_as_it_was(route, was_s, campaign) for route in loose)
     is_same &= not problem.jobs.nodes - jobs_in([*kept, *lost]) - problem.left_out([]).keys()
     # A crew that comes or goes is no reason to touch the routes of the others.
-    has_same_crews = {crew.name for crew in baseline.document.crew_list if not crew.is_gone} == {
-        crew.name for crew in problem.crews.crews
-    } - {None}
+    may_regroup = baseline.has_crews(problem.crews) and not is_same
     campaign = replace(campaign, unseated=tuple(jobs_in(own)))
-    return campaign.repaired(kept, lost, own, may_regroup=has_same_crews and not is_same)
+    return campaign.repaired(kept, lost, own, may_regroup=may_regroup)
 
 
 def _is_as_it_was(route: DayRoute, was_s: dict[Route, int], campaign: ShiftCampaign) -> bool:

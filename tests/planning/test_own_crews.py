@@ -10,12 +10,12 @@ from tests.stages.test_holding_still import run
 CREWS = [
     {"crew": "Hill", "workday": "3h", "lines": "A 001-006", "skills": "", "days_off": ""},
     {"crew": "Town", "workday": "2h", "lines": "", "skills": "climbing", "days_off": day(1)},
-    {"crew": "River", "workday": "3h", "lines": "", "skills": "", "days_off": ""},
+    {"crew": "River", "workday": "3h", "lines": "B 005-008", "skills": "", "days_off": ""},
 ]
 WAYS = {
     "campaign": {"from": MONDAY},
     "loops": {"from": MONDAY, "walk_loops": True},
-    "horizon": {"horizon": "14d", "cycle": "3d", "today": MONDAY},
+    "horizon": {"horizon": "14d", "cycle": "12d", "today": MONDAY},
 }
 
 
@@ -46,7 +46,8 @@ def test_each_crew_keeps_to_its_day_its_lines_and_its_skills(tmp_path, way):
     assert day(1) not in [team.date for team in plan.teams if team.crew_name == "Town"]
     if way == "campaign":
         assert np.ptp([team.seconds / team.workday_seconds for team in plan.teams]) <= 900 / 10800
-        assert (plan.balanced, max(team.day for team in plan.teams)) == (True, 2)
+        assert (plan.balanced, max(team.day for team in plan.teams)) == (True, 3)  # two days hold 14 hours
+        assert plan.total_seconds > 14 * 3600
 
 
 @pytest.mark.parametrize("way", ["campaign", "horizon"])
