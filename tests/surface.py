@@ -2,6 +2,7 @@
 
 import importlib
 import inspect
+from pathlib import Path
 from typing import Literal, get_args, get_origin
 
 from pydantic.json_schema import GenerateJsonSchema
@@ -53,7 +54,8 @@ def _parameters(owner, function):
 
 def _settings():
     for name, field in pylonplan.Settings.model_fields.items():
-        yield f"setting {name} as {field.alias or name} = {field.default}"
+        default = field.default.as_posix() if isinstance(field.default, Path) else field.default
+        yield f"setting {name} as {field.alias or name} = {default}"
         for part in (field.annotation, *get_args(field.annotation)):
             if get_origin(part) is Literal:
                 yield from (f"setting {name} may be {choice}" for choice in get_args(part))

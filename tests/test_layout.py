@@ -82,11 +82,10 @@ def test_tasks_are_made_in_tasks_and_flows_in_flows():
 
 
 def test_a_clone_without_links_can_be_imported(tmp_path):
-    for folder in ("flows", "tasks", "planner"):
+    linked = ("flows", "tasks", "planner")
+    shutil.copytree(ROOT / "src", tmp_path / "src", ignore=shutil.ignore_patterns(*linked))
+    for folder in linked:  # git on Windows writes a link as a file that holds its target
         shutil.copytree(ROOT / folder, tmp_path / folder)
-    shutil.copytree(ROOT / "src", tmp_path / "src", symlinks=True)
-    for folder in ("flows", "tasks", "planner"):  # git on Windows writes a link as a file that holds its target
-        (tmp_path / "src/pylonplan" / folder).unlink()
         (tmp_path / "src/pylonplan" / folder).write_text(f"../../{folder}")
     script = "import pylonplan.planner.errors as errors; print(errors.__file__)"
     done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path / "src", capture_output=True, text=True)

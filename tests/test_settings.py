@@ -61,7 +61,8 @@ def test_a_faulty_file_is_explained(text, message, tmp_path):
 
 
 def test_flags_override_the_file_and_its_rival_choices(tmp_path):
-    (tmp_path / "pylonplan.toml").write_text('\ufeffosm = "a.osm"\nbalance = "off"\nworkday = "7h"\npylons = "p.csv"')
+    saved = 'osm = "a.osm"\nbalance = "off"\nworkday = "7h"\npylons = "p.csv"'
+    (tmp_path / "pylonplan.toml").write_text(saved, encoding="utf-8-sig")
     settings = Project(tmp_path, Settings(provider="estimate", balance="15m")).settings
     assert (settings.osm, settings.balance, settings.workday) == (None, 900, 25200)
     assert settings.pylons == [tmp_path / "p.csv"]
