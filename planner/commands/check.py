@@ -8,13 +8,14 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..messages import Message, counted, joined, message_of, some_of
+from ..project.pylon_list import read_list
 from ..project.settings import Settings
 from ..sites.done import Done, read_done
 from ..sites.evidence import RECORD
 from ..sites.inspections import Inspection, Inspections, inspection_files, read_inspections, until
 from ..sites.lookup import names_pylons
 from ..sites.model import Duty, ListedDates, PylonList
-from ..sites.pylons import read_pylons
+from ..sites.route_sheets import split_tables
 from ..sites.vocabulary import POSITION
 from ..tables.columns import Schema, find_layout
 from ..tables.findings import Findings
@@ -92,23 +93,15 @@ def check_files(paths: Sequence[Path], settings: Settings, *, checks_count: bool
 def _read_list(paths: Sequence[Path], settings: Settings, checks_count: bool) -> PylonList:
     if not paths:
         raise InputError(Message("terminal.name_the_list"))
-    return read_pylons(
-        paths,
-        datum=settings.datum,
-        epsg=settings.epsg,
-        encoding=settings.encoding,
-        columns=settings.columns,
-        needs_dates=settings.horizon is not None,
-        lines=settings.lines,
-        skip_bad_rows=settings.skip_bad_rows,
-        checks_count=checks_count,
-    )
+    return read_list(paths, settings, needs_dates=settings.horizon is not None, checks_count=checks_count)
 
 
 def _is_record(path: Path) -> bool:
-    """It has pylons and dates, and no part of a position."""
+    """It is a sheet of our workbook, or has pylons and dates, and no part of a position."""
     schema = Schema({**RECORD, **POSITION}, names_pylons, Message("sites.needs_pylon"), {})
-    tables = (table for file in inspection_files([path]) for table in load(file, schema, Findings()))
+    tables = [table for file in inspection_files([path]) for table in load(file, schema, Findings())]
+    if split_tables(tables)[0]:
+        return True
     headers = [find_layout(table, schema).candidates.keys() for table in tables]
     has_position = any(fields & POSITION.keys() for fields in headers)
     return not has_position and any(names_pylons(fields) and fields & {"date", "planned"} for fields in headers)

@@ -19,6 +19,7 @@ from ..project.settings import Settings
 from ..routing.bounds.prove import with_bounds_over
 from ..routing.solve import solve
 from ..sites.model import PylonId
+from ..tables.formats.encoding import text_encoding
 from ..travel.matrix_table import read_matrix_table
 
 
@@ -27,7 +28,8 @@ def solve_file(path: Path, settings: Settings, progress: Progress = SILENT) -> P
         raise InputError(Message("files.not_a_file" if path.exists() else "files.missing", path=path))
     if path.suffix.lower() == ".parquet":
         return _solve_parquet(path, settings, progress)
-    matrix = read_matrix_table(path)
+    with text_encoding(settings.encoding):
+        matrix = read_matrix_table(path)
     document = solve_matrix(matrix.seconds, settings, progress, names=[PylonId("", each) for each in matrix.labels[1:]])
     document.warnings[:0] = matrix.warnings
     return document

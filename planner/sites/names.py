@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import lru_cache
 
 from .model import Pylon, PylonId
 
@@ -12,11 +13,13 @@ _VOLTAGE = re.compile(r"^[±+-]?\d+(\.\d+)?(kv|千伏)")
 _ORNAMENTS = re.compile(r"#|^n[or]\.?(?=\d)|(?<=[\d#])[号號]?(杆塔|[杆塔])?$|(?<=\d)[号號]|(?<=\d)\.0$|(?<!\d)0+(?=\d)")
 
 
+@lru_cache(maxsize=50_000)
 def loose(name: str) -> str:
     """A name without differences of case, width and spacing. Zeros count: 001 is not 1."""
     return "".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
+@lru_cache(maxsize=50_000)
 def bare(name: str) -> str:
     """A pylon's name without its ornaments, so that 001, #1 and 1号塔 are all 1."""
     return _ORNAMENTS.sub("", loose(name))

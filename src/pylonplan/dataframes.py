@@ -15,8 +15,8 @@ from pylonplan.planner.errors import InputError
 from pylonplan.planner.messages import Message, translated
 from pylonplan.planner.plans.frames import sites_frame, stops_frame, teams_frame
 from pylonplan.planner.plans.shortfall import shortfall
+from pylonplan.planner.project.pylon_list import read_list
 from pylonplan.planner.project.settings import Settings
-from pylonplan.planner.sites import pylons
 from pylonplan.planner.sites.model import ListedDates, Pylon, PylonId
 
 type PathName = str | os.PathLike[str]
@@ -54,15 +54,7 @@ def read_pylons(path: PathName | Sequence[PathName], settings: Settings | None =
     paths: Sequence[Any] = path if isinstance(path, list | tuple) else [path]
     if not paths or not all(isinstance(each, str | os.PathLike) for each in paths):
         raise InputError(Message("solving.not_paths"))
-    listed = pylons.read_pylons(
-        [Path(each).expanduser() for each in paths],
-        datum=settings.datum,
-        epsg=settings.epsg,
-        encoding=settings.encoding,
-        columns=settings.columns,
-        lines=settings.lines,
-        skip_bad_rows=settings.skip_bad_rows,
-    )
+    listed = read_list([Path(each).expanduser() for each in paths], settings, needs_dates=False)
     frame = pd.DataFrame([_pylon_row(pylon) for pylon in listed.pylons], columns=list(_PYLON_TYPES))
     frame = frame.astype(_PYLON_TYPES)
     if listed.dates:

@@ -8,11 +8,12 @@ from ...geo.points import rounded
 from ...messages import Message, joined
 from ...messages.brief import kind_of
 from ...project.districts import District
+from ...project.pylon_list import read_list
 from ...project.settings import Settings
 from ...sites.bad_rows import skipped_rows
 from ...sites.model import Office, PylonList
 from ...sites.offices import parse_point
-from ...sites.pylons import MAX_PYLONS_PER_OFFICE, read_pylons
+from ...sites.pylons import MAX_PYLONS_PER_OFFICE
 
 _MAY_BE_SWAPPED = ("coordinates.polar", "coordinates.unknown_order", "guesses.position_order")
 
@@ -20,16 +21,7 @@ _MAY_BE_SWAPPED = ("coordinates.polar", "coordinates.unknown_order", "guesses.po
 def whole_list(settings: Settings) -> PylonList:
     if not settings.pylons:
         raise InputError(Message("stages.no_list"))
-    return read_pylons(
-        settings.pylons,
-        datum=settings.datum,
-        epsg=settings.epsg,
-        encoding=settings.encoding,
-        columns=settings.columns,
-        lines=settings.lines,
-        skip_bad_rows=settings.skip_bad_rows,
-        needs_dates=settings.horizon is not None,
-    )
+    return read_list(settings.pylons, settings, needs_dates=settings.horizon is not None)
 
 
 def office_and_pylons(settings: Settings, district: District | None = None) -> tuple[Office, PylonList]:

@@ -81,7 +81,7 @@ def _commands() -> dict[str, tuple[Command, Collection[str]]]:
         "score": (score, pipeline - {"dask"}),
         "serve": (serve, Settings.model_fields),
         "check": (check, [*reading, "inspections", "done", "cycle", "today", "lang"]),
-        "solve": (solve, [*groups.SearchSettings.model_fields, *calendar, "lang"]),
+        "solve": (solve, [*groups.SearchSettings.model_fields, *calendar, "encoding", "lang"]),
     }
 
 
