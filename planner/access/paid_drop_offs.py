@@ -32,7 +32,7 @@ class PaidDropOffs:
         """The sites, with a paid drop-off in place of the one just chosen. A drop-off in the list always wins."""
         paid, kept, held_back = self._paid(sites, office), [], []
         for site in sites:
-            drop = None if site.pylon.drop else paid.get(rounded(site.pylon.position))
+            drop = None if site.pylon.drop or site.fault == "permit" else paid.get(rounded(site.pylon.position))
             if drop is None or (drop == site.asked and not site.fault):
                 kept.append(site)
                 continue
@@ -46,7 +46,7 @@ class PaidDropOffs:
     def remember(self, sites: Sequence[SurveyedPylon]) -> None:
         """Call it before anything is bought, since a spent quota may end the crawl at any moment."""
         chosen = {rounded(s.pylon.position): s.asked for s in sites if s.drop_source == "chosen" and not s.fault}
-        beyond_roads = {rounded(site.pylon.position) for site in sites if site.fault}
+        beyond_roads = {rounded(site.pylon.position) for site in sites if site.fault not in (None, "permit")}
         self._path.parent.mkdir(parents=True, exist_ok=True)
         with FileLock(self._path.with_name(".drop-offs.lock")):  # offices share the file
             others = {pylon: drop for pylon, drop in self._read().items() if pylon not in beyond_roads}

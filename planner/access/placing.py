@@ -44,7 +44,7 @@ def find_drop_offs(
     pylons: Sequence[Pylon], office: Office, engine: Engine, network: FootNetwork, *, limit_m: float, progress: Progress
 ) -> list[SurveyedPylon]:
     """Each pylon with its drop-off on the extract's roads, or marked as beyond them. Buys nothing."""
-    sites = [as_listed(pylon) for pylon in pylons]
+    sites = [_with_permit(as_listed(pylon), network) for pylon in pylons]
     chooser = DropOffChooser(engine, office.position, network, limit_m=limit_m)
 
     def with_drop_off(site: SurveyedPylon) -> SurveyedPylon:
@@ -53,11 +53,29 @@ def find_drop_offs(
             return replace(site, asked=stop, drop=stop, drop_source="chosen", way=way)
         road = _nearest_road(engine, site.asked)
         site = _on_roads(site, road, limit_m)
-        return site if site.fault or road is None else replace(site, asked=road)
+        if site.fault or road is None:
+            return site
+        if network.hazards.is_closed(road, to=site.asked) and not _is_known_to_crews(site.pylon):
+            return replace(site, fault="permit", reason=Message("foot.permit_for_road"))
+        return replace(site, asked=road)
 
-    lacking = {index: site.asked for index, site in enumerate(sites) if site.pylon.drop is None}
+    lacking = {index: site.asked for index, site in enumerate(sites) if not (site.pylon.drop or site.fault)}
     found = for_each_place(lacking, lambda index: with_drop_off(sites[index]), progress, Message("access.choosing"))
     return [found.get(index, site) for index, site in enumerate(sites)]
+
+
+def _is_known_to_crews(pylon: Pylon) -> bool:
+    """Only then is a pylon planned that needs a permit."""
+    return (pylon.drop, pylon.up_s, pylon.down_s) != (None, None, None)
+
+
+def _with_permit(site: SurveyedPylon, network: FootNetwork) -> SurveyedPylon:
+    if _is_known_to_crews(site.pylon) or not (land := network.hazards.closed_land_at(site.pylon.position)):
+        return site
+    name = next(filter(None, land.values()), None)
+    return replace(
+        site, fault="permit", reason=Message("foot.permit_for", land=name) if name else Message("foot.permit")
+    )
 
 
 def check_office_on_map(office: Office, pylons: Sequence[Pylon], engine: Engine, *, limit_m: float) -> None:
@@ -93,7 +111,7 @@ def as_listed(pylon: Pylon) -> SurveyedPylon:
 
 def _on_roads(site: SurveyedPylon, road: Point | None, limit_m: float) -> SurveyedPylon:
     """Account for the gap between the point asked for and the road that the provider used, which its time omits."""
-    if road is None:
+    if road is None or site.fault == "permit":
         return site
     road_m = round(distance_m(site.asked, road))
     site = replace(site, road_m=road_m)

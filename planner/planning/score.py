@@ -145,7 +145,7 @@ def _unplanned(problem: PlanningProblem, causes: Mapping[int, LeftOut]) -> Itera
         )
         site = problem.ground and problem.ground.survey.sites[index - 1]
         if site and entry.cause == "unreachable" and site.fault and site.reason:
-            entry.cause, entry.reason = site.fault, site.reason
+            entry.cause, entry.reason = "unreachable" if site.fault == "permit" else site.fault, site.reason
             entry.road_metres = site.road_m if site.fault == "beyond_roads" else None
         if site and settings.drone:  # the reasons so far speak only of walking
             code = "halts.nor_flown_as_marked" if site.pylon.on_foot else "halts.nor_flown"

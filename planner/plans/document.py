@@ -90,6 +90,14 @@ class Flight(BaseModel):
     metres: int  # out and back
 
 
+class Caution(BaseModel):
+    """What the map warns of. It is added when the plan is published."""
+
+    kind: Literal["permit", "ford", "riverbed", "seasonal"]
+    where: Literal["drive", "walk", "pylon"]
+    detail: str = ""  # the closed land's name, or the closure's condition, as the map has it
+
+
 class Stop(Site):
     """A visit. `leg_seconds` is the matrix's T from the stop before, or from the office.
 
@@ -118,6 +126,7 @@ class Stop(Site):
     span_walk: Walk | None = None  # by span, or if it `continues`: from where the crew stood before
     walk_back: Walk | None = None  # after a loop or flights: to the vehicle
     flight: Flight | None = None
+    cautions: list[Caution] = []  # from the drive to this stop until its walk back
     pinned: bool = False  # the planner has fixed its route, crew or date
 
 
@@ -161,6 +170,7 @@ class Team(BaseModel):
     date: dt.date | None = None  # with --crews and --from
     sections: list[Section] = []  # in the order of their first visits
     stops: list[Stop]
+    return_cautions: list[Caution] = []
 
 
 class Unplanned(Site):

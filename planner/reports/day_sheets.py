@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from ..geo.points import Point
 from ..plans.document import Stop, Team
 from ..plans.timetable import Visit, clock_time, drop_off, label, visits
+from .cautions import caution_notes
 from .halt_notes import drone_note, flight_note, halt_headings, lunch_note, next_in_halt
 from .navigation import Link, navigation_links
 from .publication import Publication
@@ -52,6 +53,7 @@ def day_sheet(publication: Publication, team: Team) -> DaySheet:
     private = publication.roads.private_legs.get(team.number, ())
     day = visits(team)
     headings = halt_headings(publication, team, day)
+    notes = _keys_note(publication, team), drone_note(publication, team), _notes(publication, team)
     return DaySheet(
         team=team,
         title=publication.route_title(team),
@@ -63,9 +65,7 @@ def day_sheet(publication: Publication, team: Team) -> DaySheet:
         ],
         office_links=navigation_links(office, publication.office_name or words("office")) if office else [],
         private_return=len(team.stops) in private,
-        notes=words.sentences(
-            filter(None, [_keys_note(publication, team), drone_note(publication, team), _notes(publication, team)])
-        ),
+        notes=words.sentences(filter(None, [*caution_notes(publication, team), *notes])),
         ways=team_ways(publication, team),
     )
 

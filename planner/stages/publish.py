@@ -8,8 +8,10 @@ from zoneinfo import ZoneInfo
 from tzlocal import get_localzone_name
 
 from ..access.halts.no_fly import NoFly
+from ..access.hazards import Hazards
 from ..geo.points import Point
 from ..messages import Message
+from ..planning.cautions import with_cautions
 from ..plans.document import PlanDocument
 from ..plans.lunch import with_lunch
 from ..plans.timetable import drop_off
@@ -32,10 +34,13 @@ class PublishStage(Stage):
     def publish(self) -> None:
         document, settings, shown = read_verified(self.out), self.settings, self.project.shown
         document = with_lunch(document, settings)  # `start` may have changed since the plan stage
+        roads = self._roads(document)
+        if roads.extract:
+            document = with_cautions(document, Hazards(roads.extract), roads.drives)
         published = publish(
             document,
             self.out,
-            roads=self._roads(document),
+            roads=roads,
             lang=settings.lang,
             start=settings.start,
             zone=self.zone or _machines_zone(),

@@ -17,7 +17,7 @@ from .providers.base import Pair, ProviderName
 SITES_FORMAT = 1
 Source = Literal["crawled", "given", "estimated"]
 WalkSource = Source | Literal["recorded"]
-Fault = Literal["beyond_roads", "unreachable"]
+Fault = Literal["beyond_roads", "unreachable", "permit"]
 SCHEMA = pa.schema(
     [
         ("index", pa.int32()),

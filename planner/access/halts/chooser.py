@@ -45,6 +45,10 @@ class HaltChooser:
         The `kept` halts stay as far as they can. Other pylons join them where that saves time, unless there is
         `apart`, which divides the other halts.
         """
+        # Without a permit, a pylon is no more flown to, or passed on foot, than it is driven to.
+        barred = {pylon for pylon in pylons if self.parking.site(pylon).fault == "permit"}
+        pylons = set(pylons) - barred
+        kept = [each for each in kept if barred.isdisjoint(each.pylons)]
         halts, new = list[Halt](), list[Halt]()
         by_road = self._flights.served_by_road(pylons) if self._flights and kept else set()
         for itinerary in (kept[at] for at in nearby_first([each.stations[0].point for each in kept])):
@@ -57,7 +61,7 @@ class HaltChooser:
             new += [each for group in groups for each in self._anew(group)] if len(groups) > 1 else [halt]
         if halts and not apart:
             halts, new = self._taken_in(halts, new)
-        return sorted([*halts, *new], key=lambda halt: min(halt.pylons))
+        return sorted([*halts, *new, *map(self._walked, barred)], key=lambda halt: min(halt.pylons))
 
     def part_of(self, itinerary: Itinerary, pylons: Collection[int]) -> Halt | None:
         """The halt for these of its pylons only. None if there is none that a day can hold."""

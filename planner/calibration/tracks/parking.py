@@ -16,7 +16,8 @@ type Parkings = Mapping[int, Sequence[Point]]  # by the position in the list, th
 
 
 def is_better_parking(site: SurveyedPylon, parking: Point, *, has_no_way: bool = False) -> bool:
-    return site.drop_source != "given" and (has_no_way or bool(site.fault) or not is_same_parking(site.drop, parking))
+    is_free = site.drop_source != "given" and site.fault != "permit"
+    return is_free and (has_no_way or bool(site.fault) or not is_same_parking(site.drop, parking))
 
 
 def with_recorded_parking(

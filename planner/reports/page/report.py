@@ -8,6 +8,7 @@ from ...plans.calendar import crew_calendar
 from ...plans.timetable import back_at_office_s, clock_time, label
 from ...plans.workdays import workday_s, workdays_s
 from ...project.settings_file import SETTINGS_FILE
+from ..costly_walks import costly_walks
 from ..day_sheets import DaySheet, name_seen_from
 from ..due import due_overview, names_by_line
 from ..key_figures import key_figures
@@ -47,6 +48,7 @@ def write_report(publication: Publication, sheets: list[DaySheet], path: Path) -
         due=due_overview(document),
         names_by_line=names_by_line,
         calendar=crew_calendar(document),
+        costly_walks=costly_walks(document),
         spans=walked_spans(document.teams),
         changes=publication.changes,
         provenance=[*describe_times(document.times, words), describe_totals(document, words), _flags(publication)],
@@ -85,7 +87,7 @@ def _flags(publication: Publication) -> str:
 def _printed_rows(sheet: DaySheet) -> int:
     """Roughly how many rows high the printed table is, so that its type can be sized to fit one page."""
     names = [" ".join([label(row.visit.stop), *row.visit.stop.also]) for row in sheet.rows]
-    second_lines = (bool(row.walk_in or row.flight) for row in sheet.rows)
+    second_lines = (bool(row.walk_in or row.flight or row.visit.stop.cautions) for row in sheet.rows)
     wrapped = sum(map(max, (text_width(name) // _PRINTED_NAME_WIDTH for name in names), second_lines))
     drivers = sum(line is not None for row in sheet.rows for line in (row.driver, row.heading, row.lunch))
     drivers += sum(1 + text_width(row.note) // (5 * _PRINTED_NAME_WIDTH) for row in sheet.rows if row.note)

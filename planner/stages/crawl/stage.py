@@ -140,7 +140,7 @@ class CrawlStage(ProviderStage):
         office, listed = self._listed
         self.warn_of_all(listed.warnings)
         sites = self._placed(self.with_drop_offs())
-        on_map = [site for site in sites if site.fault != "beyond_roads"]
+        on_map = [site for site in sites if site.fault in (None, "unreachable")]
         if len(on_map) >= SURELY_THE_OFFICE and all(site.fault for site in on_map) and not self.settings.legs:
             lon, lat = office.position
             raise InputError(Message("crawl_stage.office_off_map", lon=lon, lat=lat))
