@@ -8,7 +8,6 @@ Usage: python -m benchmarks.tracks visits [--seeds 100 101] [--later] [--regions
 import argparse
 import datetime as dt
 import os
-import resource
 import subprocess
 import sys
 import tempfile
@@ -148,6 +147,8 @@ def read(arguments):
     region, started = invented_region(0, 1000), time.process_time()
     days = days_found(arguments.folder, region)
     with_real_walks(region.sites, days, fit_pace(days, region.sites, {}).applied, Terrain())
+    import resource  # Windows lacks it, and the tests import this module
+
     print(f"{time.process_time() - started:.1f}", resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024)
 
 

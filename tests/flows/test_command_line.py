@@ -124,6 +124,7 @@ def test_solve_states_overtime_with_exit_code_4(tmp_path):
     assert "1 team as asked, with 7 min of overtime" in done.stdout
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Ctrl-C goes to a whole console there, the tests included")
 def test_ctrl_c_leaves_no_process_behind_even_from_an_empty_prefect_home(tmp_path):
     own_server = KEYS | {"PREFECT_API_URL": None, "PREFECT_HOME": tmp_path / "new" / "home"}
     log = tmp_path / "log"

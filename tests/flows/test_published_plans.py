@@ -1,5 +1,6 @@
 """The server for the published plans."""
 
+from contextlib import suppress
 from http.client import HTTPConnection
 from urllib.parse import urlsplit
 
@@ -35,7 +36,8 @@ def served(tmp_path_factory):
     for name in PUBLISHED + PRIVATE:
         (project.top / name).parent.mkdir(parents=True, exist_ok=True)
         (project.top / name).write_text(name, encoding="utf-8")
-    (project.top / "plan/link.csv").symlink_to(project.root / "pylons.csv")
+    with suppress(OSError):  # on Windows it needs a privilege
+        (project.top / "plan/link.csv").symlink_to(project.root / "pylons.csv")
     with plans_served(project) as url:
         yield project, url
 

@@ -127,6 +127,7 @@ def test_a_plan_from_a_newer_release_is_not_overwritten(tmp_path):
     assert contents(tmp_path) == before
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="making a link needs a privilege there")
 def test_a_linked_plan_folder_stays_a_link(tmp_path):
     (tmp_path / "drive").mkdir()
     (tmp_path / "out").mkdir()
