@@ -123,7 +123,9 @@ def _doubt_about(kind: _Kind, in_row: Collection[_Kind]) -> str | None:
 def as_note(texts: Sequence[str]) -> str:
     """Under a heading such as "Defect", a bare yes or no tells the next crew nothing."""
     marks = (Status.BLANK, Status.YES, Status.NO, Status.DONE)
-    return "; ".join(text for text in texts if re.search(r"[ ,，]", text) or status_of(text) not in marks)
+    return "; ".join(
+        _without_tick(text) for text in texts if re.search(r"[ ,，]", text) or status_of(text) not in marks
+    )
 
 
 def _without_tick(text: str) -> str:

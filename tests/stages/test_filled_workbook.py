@@ -128,9 +128,7 @@ def test_what_is_filled_in_where_it_lies_is_never_lost(tmp_path):
 
 def test_the_newest_note_of_any_record_is_on_the_pylons_next_sheet(tmp_path):
     folder, _ = published(tmp_path, **DUE)
-    _, sheet = fill(
-        folder.out / "plan/plan.xlsx", [[MONDAY, "Nest"], ["not reached", "Gate <locked>"], [MONDAY, "Old"]]
-    )
+    _, sheet = fill(folder.out / "plan/plan.xlsx", [["√ Nest"], ["not reached", "Gate <locked>"], [MONDAY, "Old"]])
     first, second, third = (
         {"line": row[1], "pylon": row[2]} for row in list(sheet.values)[4:] if row[2] and row[0] < 4
     )
