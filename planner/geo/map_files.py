@@ -29,6 +29,7 @@ from .osm_file import osm_file
 FIRST_DRAWN_ID = 2**35  # above any id in OpenStreetMap. Each file's negative ids move to a range of their own
 _IDS_PER_FILE = 2**32
 _KINDS = {"node": osmium.osm.NODE, "way": osmium.osm.WAY, "relation": osmium.osm.RELATION}
+_MARKS = {"pbf": rb".*OSMHeader", "osm": rb"(\xef\xbb\xbf)?\s*<", "osm.gz": rb"\x1f\x8b", "osm.bz2": rb"BZh"}
 _DELETED = re.compile(rb"""<(node|way|relation)(?=[^>]*\s(?:action=.delete|visible=.false))[^>]*\sid=.(-?\d+)""")
 
 
@@ -37,7 +38,7 @@ def one_map(files: Sequence[Path]) -> Path:
     *earlier, last = files
     base = one_map(earlier) if earlier else None
     try:
-        entry = cache.entry("maps", __file__, base, last, len(earlier))
+        entry = cache.entry("maps", __file__, base, last, len(earlier), _is_named_well(last))
         folder = cache.built(entry / "map", partial(_rewrite, base, last, len(earlier), files[0].name.split(".")[0]))
     except OSError as error:
         raise InputError(unreadable(last, error)) from None
@@ -48,19 +49,30 @@ def one_map(files: Sequence[Path]) -> Path:
 
 def deleted_objects(file: Path) -> set[tuple[str, int]]:
     """An editor keeps what was deleted in its XML file, with a mark that osmium does not read."""
-    if file.suffix.lower() in (".pbf", ".o5m"):
+    opener: Any = {"osm": open, "osm.gz": gzip.open, "osm.bz2": bz2.open}.get(_format_of(file))
+    if opener is None:
         return set()
-    opener: Any = {".gz": gzip.open, ".bz2": bz2.open}.get(file.suffix.lower(), open)
     with opener(file, "rb") as xml:
         texts = iter(lambda: b"".join(xml.readlines(BATCH_BYTES)), b"")
         marked = (text for text in texts if b"action=" in text or b"false" in text)
         return {(kind.decode(), int(number)) for text in marked for kind, number in _DELETED.findall(text)}
 
 
+def _format_of(file: Path) -> str:
+    """By its first bytes, since Overpass names its files without an ending. Empty leaves it to the name."""
+    with file.open("rb") as content:
+        head = content.read(32)
+    return next((name for name, mark in _MARKS.items() if re.match(mark, head, re.DOTALL)), "")
+
+
+def _is_named_well(file: Path) -> bool:
+    return file.name.endswith(f".{_format_of(file)}")
+
+
 def _rewrite(base: Path | None, file: Path, place: int, name: str, folder: Path) -> None:
     """Writes nothing for a single file that is in form already."""
     deleted = deleted_objects(file)
-    if base is None and not deleted and _is_in_form(file):
+    if base is None and not deleted and _is_named_well(file) and _is_in_form(file):
         return
     first_id = FIRST_DRAWN_ID + place * _IDS_PER_FILE
     added = _objects(file, first_id)
@@ -116,7 +128,7 @@ def _lines(file: Path, *kinds: str, places: bool = True) -> Iterator[Any]:
         text, options = Path(folder, "map.opl"), f"opl,add_metadata=false,locations_on_ways={str(places).lower()}"
         with (
             osmium.SimpleWriter(osm_file(text, options)) as writer,
-            osmium.io.Reader(osm_file(file), entities) as reader,
+            osmium.io.Reader(osm_file(file, _format_of(file)), entities) as reader,
         ):
             osmium.apply(reader, writer)
         yield from line_batches(text)

@@ -130,6 +130,8 @@ def test_one_search_opens_closed_land_only_to_the_end_inside(tmp_path):
 def test_a_fence_is_passed_at_its_gate(walk):
     fence = line({"barrier": "fence"}, (-15_000, 100), (200, 100), (15_000, 100))
     assert walk(fence, tagged={at(200, 100): {"barrier": "stile"}}).length_m == pytest.approx(440, abs=25)
+    halves = (line({"barrier": "fence"}, (east, 100), (5000 * east, 100)) for east in (-3, 3))
+    assert walk(*halves, line({"barrier": "gate"}, (-3, 100), (3, 100))).length_m == pytest.approx(200, abs=5)
     path = line(PATH, (200, 0), (200, 100), (200, 200))
     assert walk(fence, path, tagged={at(200, 100): {"barrier": "gate", "access": "no"}}) is None
     locked = {at(200, 100): {"barrier": "gate", "locked": "yes"}}

@@ -58,6 +58,11 @@ def test_any_valid_file_reads_as_its_sorted_form(form, tmp_path):
     assert contents(one_map([other])) == contents(plain)
 
 
+@pytest.mark.parametrize("name", ["interpreter", "MAP.OSM"])
+def test_a_file_is_known_by_its_content(name, tmp_path):
+    assert contents(one_map([write_osm(tmp_path / name, [ROAD])])) == contents(write_osm(tmp_path / "a.osm", [ROAD]))
+
+
 def test_later_files_add_change_and_delete(tmp_path, monkeypatch):
     monkeypatch.setattr(extracts, "BATCH_BYTES", 200)
     fences = [line({"barrier": "fence"}, (0, north), (50, north)) for north in (500, 600)]

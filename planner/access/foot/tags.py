@@ -34,6 +34,7 @@ _AREAS = {
     Rule.SCRUB: Kind.SCRUB,
     Rule.WETLAND: Kind.WETLAND,
 }
+_PASSAGES = {Rule.GATE, Rule.FOOT_GATE, Rule.OPENING, Rule.BORDER}
 KEYS = keys_of(*_AREAS, Rule.RIVER, Rule.EDGE, Rule.TRAFFIC, Rule.FENCE, Rule.ROAD)
 _MAIN_ROADS = {f"{name}{link}" for name in ("trunk", "primary", "secondary") for link in ("", "_link")}
 _ALLOWED = {"yes", "designated", "permissive"}
@@ -44,11 +45,12 @@ def kinds_of(tags: Tags, *, is_node: bool, private: bool) -> tuple[list[Kind], l
     rules = rules_of(tags.items())
     access = rules_of([("access", tags["foot"])]) if "foot" in tags else rules
     is_open = Rule.CLOSED not in access and (private or Rule.PRIVATE not in access)
-    if is_node:
-        if Rule.BLOCK in rules or not rules & {Rule.GATE, Rule.FOOT_GATE, Rule.OPENING, Rule.BORDER}:
-            return [], []
+    # A wide gate is mapped as a line.
+    if (is_node or "highway" not in tags) and rules & _PASSAGES and Rule.BLOCK not in rules:
         is_shut = not is_open or Rule.BORDER in rules or (Rule.LOCKED in rules and not private)
         return [Kind.SHUT if is_shut else Kind.GATE], []
+    if is_node:
+        return [], []
     kinds = [] if Rule.BELOW_GROUND in rules else _barriers(tags, rules)
     if is_open and _is_path(tags, rules):
         is_off_ground = rules & {Rule.ABOVE_GROUND, Rule.BELOW_GROUND}
