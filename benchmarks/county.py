@@ -46,7 +46,8 @@ def peers(problem: Problem, options: argparse.Namespace) -> None:
     print_head("Solver", "Teams", "Range s", "Total h", "Overtime s", "Time s")
     for seconds in options.seconds or [60]:
         for solver in options.solvers:
-            days_s, took_s = on_two_cores(problem, solver, seconds)
+            routes, took_s = on_two_cores(problem, solver, seconds)
+            days_s = list(map(problem.day_of, routes))
             overtime_s = problem.overtime_of(days_s)
             print_row(solver, len(days_s), *_range_and_total(days_s), f"{overtime_s:,.0f}", f"{took_s:.1f}")
 

@@ -2,15 +2,19 @@
 
 import csv
 import re
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 from scipy.sparse import coo_array
-from scipy.sparse.csgraph import dijkstra, minimum_spanning_tree
+from scipy.sparse.csgraph import connected_components, dijkstra, minimum_spanning_tree
 from scipy.spatial import Delaunay, KDTree
 
-from pylonplan.planner.routing.problem import Problem
+from pylonplan.planner.routing.problem import Problem, Route
+from pylonplan.planner.sites.branches import line_runs
+from pylonplan.planner.sites.pylons import read_pylons
+from pylonplan.planner.sites.runs import line_neighbours
 from pylonplan.planner.travel.matrix_table import read_matrix_table
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
@@ -39,11 +43,22 @@ def usual_problem(travel_s: np.ndarray) -> Problem:
     return Problem(travel_s, np.r_[0.0, np.full(len(travel_s) - 1, 600.0)], 28_800, 900)
 
 
-def region(name: str) -> Region:
+def region(name: str, split_s: float = 0) -> Region:
     path = SHARED / "data/regions" / name / "T.csv.gz"
     row = re.search(rf"^\| {name} \|(.*)", (SHARED / "data/README.md").read_text(encoding="utf-8"), re.MULTILINE)
     teams, total_s, driving_s = (int(cell.replace(",", "")) for cell in row[1].split("|")[1:4])
-    return Region(usual_problem(read_matrix_table(path).seconds), path, total_s - driving_s, teams, driving_s)
+    runs = line_runs(read_pylons([path.with_name("pylons.csv")]).pylons)
+    problem = replace(usual_problem(read_matrix_table(path).seconds), neighbours=np.array(line_neighbours(runs)) + 1)
+    return Region(replace(problem, split_s=split_s), path, total_s - driving_s, teams, driving_s)
+
+
+def sections_and_lone(problem: Problem, routes: Sequence[Route]) -> tuple[int, int]:
+    """Of any solver's routes: the groups of line neighbours within a route, and those that are one pylon."""
+    route_of = {pylon: number for number, route in enumerate(routes) for pylon in route}
+    joined = np.array([pair for pair in problem.neighbours if route_of[pair[0]] == route_of[pair[1]]]).reshape(-1, 2)
+    _, groups = connected_components(coo_array((np.ones(len(joined)), joined.T), shape=problem.travel_s.shape))
+    sizes = np.unique(groups[1:], return_counts=True)[1]
+    return len(sizes), int((sizes == 1).sum())
 
 
 def county(office: int = 0, nearest: int | None = None, centre: int = 1) -> Problem:

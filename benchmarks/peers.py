@@ -1,6 +1,6 @@
 """Our search, the paper's three methods, PyVRP and OR-Tools side by side, on equal time and cores.
 
-python -m benchmarks.peers [--regions andorra ...] [--solvers search pyvrp ...] [--seconds 10]
+python -m benchmarks.peers [--regions andorra ...] [--solvers search pyvrp ...] [--seconds 10] [--split-cost 180]
 """
 
 import argparse
@@ -13,10 +13,9 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.instances import REGIONS, region
+from benchmarks.instances import REGIONS, region, sections_and_lone
 from benchmarks.peer_solvers import SOLVERS
 from benchmarks.tables import print_head, print_row
-from pylonplan.planner.planning.ranking import rank
 from pylonplan.planner.routing.ordering import best_order
 from pylonplan.planner.routing.problem import Problem, Route
 from pylonplan.planner.routing.solve import solve
@@ -44,15 +43,14 @@ def run_peer(problem: Problem, solver: str, seconds: float, seed: int) -> Found:
     return plans, answer["seconds"]
 
 
-def on_two_cores(problem: Problem, solver: str, seconds: float) -> tuple[list[float], float]:
-    """The days of the solver's best plan, and its time. A solver that uses one core runs twice at once."""
+def on_two_cores(problem: Problem, solver: str, seconds: float) -> tuple[list[Route], float]:
+    """The solver's best plan, and its time. A solver that uses one core runs twice at once."""
     run = run_peer if solver in SOLVERS else run_ours
     with ThreadPoolExecutor(2) as threads:
         runs = list(
             threads.map(lambda seed: run(problem, solver, seconds, seed), [0] if solver == "search" else [0, 1])
         )
-    plans = [[problem.day_of(route) for route in plan] for plans, _ in runs for plan in plans]
-    return min(plans, key=lambda days_s: rank(problem, days_s)), max(took_s for _, took_s in runs)
+    return min((plan for plans, _ in runs for plan in plans), key=problem.rank_of), max(took_s for _, took_s in runs)
 
 
 def main() -> None:
@@ -61,16 +59,18 @@ def main() -> None:
     parser.add_argument("--regions", nargs="+", choices=REGIONS, default=REGIONS)
     parser.add_argument("--solvers", nargs="+", choices=solvers, default=solvers)
     parser.add_argument("--seconds", type=float, default=10)
+    parser.add_argument("--split-cost", type=float, default=0, help="seconds, for our search")
     options = parser.parse_args()
-    print_head("Region", "Solver", "Teams", "Driving s", "Range s", "Balanced", "Time s")
+    print_head("Region", "Solver", "Teams", "Driving s", "Range s", "Balanced", "Sections", "Lone", "Time s")
     for name in options.regions:
-        case = region(name)
+        case = region(name, options.split_cost)
         for solver in options.solvers:
-            days_s, took_s = on_two_cores(case.problem, solver, options.seconds)
-            found = rank(case.problem, days_s)
+            routes, took_s = on_two_cores(case.problem, solver, options.seconds)
+            found, days_s = case.problem.rank_of(routes), list(map(case.problem.day_of, routes))
             verdict = "overtime" if found.overtime_s else "no" if found.imbalance_s else "yes"
             driving_s, range_s = sum(days_s) - case.fixed_s, max(days_s) - min(days_s)
-            print_row(name, solver, found.teams, f"{driving_s:,.0f}", f"{range_s:,.0f}", verdict, f"{took_s:.1f}")
+            figures = found.teams, f"{driving_s:,.0f}", f"{range_s:,.0f}", verdict
+            print_row(name, solver, *figures, *sections_and_lone(case.problem, routes), f"{took_s:.1f}")
 
 
 if __name__ == "__main__":

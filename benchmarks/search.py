@@ -1,6 +1,7 @@
 """Our search against reference plans, published results and size.
 
 python -m benchmarks.search regions [--only andorra] [--seconds 10] [--seeds 5]
+python -m benchmarks.search sections [--only andorra] [--seeds 5]
 python -m benchmarks.search public [--only dcvrp]
 python -m benchmarks.search scale [--pylons 3000] [--seconds S]
 python -m benchmarks.search steps
@@ -17,13 +18,24 @@ import tempfile
 import time
 from pathlib import Path
 
-from benchmarks.instances import REGIONS, SHARED, invented_province, public_problem, published_results, region
+from benchmarks.instances import (
+    REGIONS,
+    SHARED,
+    invented_province,
+    public_problem,
+    published_results,
+    region,
+    sections_and_lone,
+)
 from benchmarks.tables import print_head, print_row
+from pylonplan.planner.progress import SILENT
+from pylonplan.planner.project.settings import Settings
 from pylonplan.planner.routing.problem import Plan
 from pylonplan.planner.routing.search.candidates import first_routes
 from pylonplan.planner.routing.search.chain import Cooling, advance, new_chain
 from pylonplan.planner.routing.search.kernels.steps import STEPS_PER_ROUND
 from pylonplan.planner.routing.search.leg_tables import build_leg_tables
+from pylonplan.planner.routing.search.precompile import compile_search
 from pylonplan.planner.routing.solve import solve
 
 
@@ -58,6 +70,31 @@ def regions(options: argparse.Namespace) -> None:
             f"{statistics.median(plan.balance_price_s for plan in plans):,.0f}",
             f"{sum(passes_outside_check(case.matrix_path, plan) for plan in plans)} of {len(plans)}",
         )
+
+
+def sections(options: argparse.Namespace) -> None:
+    compile_search(SILENT)
+    print_head(
+        "Region", "split_cost s", "Teams", "Sections", "Lone pylons", "Total h", "Stated price min", "CPU s", "Checked"
+    )
+    for name in (name for name in REGIONS if re.search(options.only, name)):
+        for split_s in (0, Settings().split_cost):
+            case, started = region(name, split_s), time.process_time()
+            plans = [
+                solve(case.problem, seconds=options.seconds, seed=seed, prove=False) for seed in range(options.seeds)
+            ]
+            took_s = (time.process_time() - started) / len(plans)
+            counts = zip(*(sections_and_lone(case.problem, plan.routes) for plan in plans), strict=True)
+            print_row(
+                name,
+                f"{split_s:g}",
+                max(len(plan.routes) for plan in plans),
+                *(" to ".join(map(str, sorted({min(each), max(each)}))) for each in counts),
+                f"{statistics.mean(sum(plan.days_s) for plan in plans) / 3600:.2f}",
+                f"{statistics.mean(plan.sections_price_s for plan in plans) / 60:.0f}",
+                f"{took_s:.1f}",
+                f"{sum(passes_outside_check(case.matrix_path, plan) for plan in plans)} of {len(plans)}",
+            )
 
 
 def public(options: argparse.Namespace) -> None:
@@ -109,7 +146,7 @@ def steps(_: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    tables = {table.__name__: table for table in (regions, public, scale, steps)}
+    tables = {table.__name__: table for table in (regions, sections, public, scale, steps)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("table", choices=tables)
     parser.add_argument("--only", default="", help="a regular expression for the cases to run")

@@ -37,6 +37,16 @@ def test_far_valleys_are_packed_to_within_two_teams_of_the_bound(plan):
     assert max(plan.days_s) <= 28_800
 
 
+@pytest.mark.parametrize("balance_s", [900, 300])
+def test_whole_sections_cost_a_packed_plan_no_team_and_not_its_balance(balance_s):
+    along_roads = np.array([(pylon, pylon + 1) for pylon in range(1, 200) if pylon % 25])
+    problem = replace(valleys(), balance_s=balance_s, neighbours=along_roads, split_s=180)
+    torn, whole = (quickly(each, effort=0.1).routes for each in (replace(problem, split_s=0), problem))
+    assert len(whole) == len(torn)
+    assert problem.rank_of(whole).keeps_limits >= problem.rank_of(torn).keeps_limits
+    assert problem.splits_s(whole) < problem.splits_s(torn)
+
+
 def test_packing_gives_the_same_plan_again(plan):
     assert quickly(valleys()).routes == plan.routes
 

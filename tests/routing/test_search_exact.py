@@ -71,11 +71,14 @@ def test_balance_and_then_total_time_are_optimal(seed):
 
 
 @pytest.mark.parametrize("seed", range(200, 212))
-def test_a_set_number_of_teams_gets_the_least_overtime(seed):
+def test_a_set_number_of_teams_gets_the_least_overtime_or_shares_it(seed):
     problem = replace(awkward_problem(seed, pylons=6), teams=1 + seed % 4)
     optimum = best_rank(problem)
     if optimum is None:
         with pytest.raises(InputError, match="Ask for more teams"):
             solve(problem, prove=False)
-    else:
-        assert rank(problem, solve(problem, prove=False).days_s) == optimum
+        return
+    days_s = solve(problem, prove=False).days_s
+    width_s = 900 if problem.balance_s is None else problem.balance_s
+    shared = replace(problem, workday_s=max(days_s) + 1e-6, balance_s=width_s)
+    assert rank(problem, days_s) == optimum or (optimum[0] > 0 and rank(shared, days_s) == best_rank(shared))

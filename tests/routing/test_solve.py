@@ -9,6 +9,7 @@ import pytest
 from pylonplan.planner.errors import InputError
 from pylonplan.planner.progress import Progress
 from pylonplan.planner.routing.ordering import best_order
+from pylonplan.planner.routing.problem import Problem
 from pylonplan.planner.routing.search.balance import fix_worst_outlier
 from pylonplan.planner.routing.search.budget import Budget
 from pylonplan.planner.routing.search.candidates import candidate_of
@@ -122,6 +123,17 @@ def test_a_set_number_of_teams_is_used_in_full(teams):
 
 def test_too_few_teams_share_the_overtime_where_that_adds_none():
     assert quickly(all_alike(30, workday_s=5000, teams=3)).days_s == (8000,) * 3
+
+
+@pytest.mark.parametrize("balance_s", [900, None])
+@pytest.mark.parametrize(("near", "far", "teams"), [(4, 4, 2), (20, 10, 3)])
+def test_overtime_is_spread_even_if_every_team_must_then_drive_far(near, far, teams, balance_s):
+    places_s = np.array([0, *[100.0] * near, *[2000.0] * far])
+    inspect_s = np.array([0, *[600.0] * near, *[2400.0] * far])
+    problem = Problem(np.abs(places_s - places_s[:, None]), inspect_s, 6400, balance_s, teams)
+    plan = quickly(problem)
+    assert np.ptp(plan.days_s) <= 900
+    assert all(max(route) > near for route in plan.routes)
 
 
 @pytest.mark.parametrize(("teams", "message"), [(0, "at least 1"), (4, r"more teams \(4\) than pylons .*\(3\)")])

@@ -84,15 +84,22 @@ def anneal(
 
 
 def anneal_area(
-    context: Context, area: Sequence[Route], share: float, *, floor_s: float, cap_s: float, strictness: float
+    context: Context,
+    problem: Problem,
+    area: Sequence[Route],
+    share: float,
+    *,
+    floor_s: float,
+    cap_s: float,
+    strictness: float,
 ) -> Sequence[Route]:
     """Anneal only these routes of a plan, towards days between `floor_s` and `cap_s`."""
-    chains = [_informed_chain(context, context.problem, area, partial=True) for _ in range(THREADS)]
+    chains = [_informed_chain(context, problem, area, partial=True) for _ in range(THREADS)]
     for chain in chains:
         set_window(chain, floor_s, cap_s)
     hot_s, cold_s = _temperatures_s(context, area)
     cooling = _cooling(context, hot_s * strictness, cold_s, strictness)
-    return _run_epochs(context, context.problem, chains, cooling, context.budget.allow(share), split=False) or area
+    return _run_epochs(context, problem, chains, cooling, context.budget.allow(share), split=False) or area
 
 
 def _temperatures_s(context: Context, routes: Sequence[Route]) -> tuple[float, float]:
@@ -110,7 +117,6 @@ def _cooling(context: Context, hot_s: float, cold_s: float, strictness: float) -
         hot_s,
         cold_s,
         strictness,
-        overloaded=context.overloaded,
         firm_workday=context.firm_workday,
         penalties=context.parameters.penalties,
     )

@@ -1,4 +1,4 @@
-"""The phases that keep the number of teams: balancing and shortening the days, and finding the prices."""
+"""The phases that keep the number of teams: balancing and shortening the days, and finding the price of balance."""
 
 import math
 from dataclasses import replace
@@ -44,35 +44,13 @@ def balance_days(context: Context, start: Candidate) -> Candidate:
         best = better_in_best_order(context, best, polished)
         if best.rank <= polished.rank:  # reordering took nothing away
             break
-    return best if context.problem.split_s == context.split_s else _join_sections(context, best)
-
-
-def _join_sections(context: Context, best: Candidate) -> Candidate:
-    """For a plan that met its limits late or never: whole sections, with days no further apart than they are now."""
-    best, budget, tuning = context.price_splits(best), context.budget, context.parameters.sections
-    problem = context.problem
-    if problem.balance_s is not None and not best.rank.overtime_s:
-        problem = replace(problem, balance_s=problem.balance_s + best.rank.imbalance_s)
-    budget.extend(tuning.late_share)
-    joined = anneal(context, problem, best.routes, budget.left * tuning.late_of_rest, heat=tuning.late_heat)
-    return better_in_best_order(context, best, candidate_of(context.problem, context.tables, joined.routes))
-
-
-def sections_price_s(context: Context, best: Candidate) -> float:
-    """What whole sections add to the shortest plan that is otherwise as good. A short annealing looks for that plan."""
-    if not context.split_s or best.rank.teams == 1:
-        return 0.0
-    budget, tuning, context.problem = context.budget, context.parameters.sections, replace(context.problem, split_s=0)
-    problem, whole = context.problem, candidate_of(context.problem, context.tables, best.routes)
-    budget.extend(tuning.price_share)
-    found = anneal(context, problem, best.routes, budget.left * tuning.price_of_rest, heat=tuning.price_heat)
-    return max(0.0, whole.rank.cost_s - found.rank.cost_s) if found.rank <= whole.rank else 0.0
+    return best
 
 
 def balance_price_s(context: Context, best: Candidate, total_s: float) -> float:
     """How far `total_s` is above the shortest plan seen with as many teams. The rest of the budget looks for it."""
     teams, tuning = best.rank.teams, context.parameters.balance
-    if context.problem.balance_s is None or best.rank.overtime_s > 0 or teams == 1:
+    if context.problem.balance_s is None or teams == 1:
         return 0.0
     unbalanced = replace(context.problem, balance_s=None, teams=teams)
     anneal(context, unbalanced, best.routes, context.budget.left * tuning.price_of_rest, heat=tuning.price_heat)
@@ -86,12 +64,15 @@ def _fix_outliers(context: Context, best: Candidate, *, reserved: float) -> Cand
         return best
     attempts = max(tuning.attempts, best.rank.teams / tuning.teams_per_attempt)
     share = max((budget.left - reserved) / attempts, tuning.least_share)
+    is_stuck = False
     while best.rank.imbalance_s > 0 and budget.left > reserved:
-        best = better_in_best_order(context, best, fix_worst_outlier(context, best, share))
+        before_s = best.rank.imbalance_s
+        best = better_in_best_order(context, best, fix_worst_outlier(context, best, share, may_tear=is_stuck))
+        is_stuck = best.rank.imbalance_s == before_s
     return best
 
 
-def fix_worst_outlier(context: Context, plan: Candidate, share: float) -> Candidate:
+def fix_worst_outlier(context: Context, plan: Candidate, share: float, *, may_tear: bool = False) -> Candidate:
     """Find the window that holds the most days. Anneal the day farthest outside it, with the routes around it."""
     tables, tuning = context.tables, context.parameters.outliers
     days_s = np.array([route_cost_s(tables, route) for route in plan.routes])
@@ -101,5 +82,6 @@ def fix_worst_outlier(context: Context, plan: Candidate, share: float) -> Candid
     floor_s = cap_s - width_s
     outlier = plan.routes[np.maximum(days_s - cap_s, floor_s - days_s).argmax()]
     area = area_around(tables, outlier, plan.routes, tuning.neighbours, context.random)
-    fixed = anneal_area(context, area, share, floor_s=floor_s, cap_s=cap_s, strictness=tuning.strictness)
+    problem = replace(context.problem, split_s=0) if may_tear else context.problem
+    fixed = anneal_area(context, problem, area, share, floor_s=floor_s, cap_s=cap_s, strictness=tuning.strictness)
     return candidate_of(context.problem, tables, [*(route for route in plan.routes if route not in area), *fixed])

@@ -27,7 +27,6 @@ class Cooling:
     cold_s: float
     strictness: float = 1.0  # multiplies the penalties
     enough_teams: int = 0  # stop at the first plan without overtime that has no more teams
-    overloaded: bool = False  # the days add up to more than the teams' workdays, and that will stay so
     firm_workday: bool = False  # the plan has no overtime, and no step may cause any
     packing: PackingParameters | None = None  # to free teams, by a cost on waste
     penalties: PenaltyParameters = DEFAULTS.penalties
@@ -53,7 +52,7 @@ def new_chain(
     missing = np.setdiff1d(pylons, placed)
     chain.removed[: len(missing)], state["removed_count"] = missing, len(missing)
     state["random"], state["window_fixed"] = seed, partial
-    state["workday_s"] = state["highest_cap_s"] = problem.workday_s
+    state["workday_s"] = problem.workday_s
     state["balance_s"] = state["width_s"] = math.inf if problem.balance_s is None else problem.balance_s
     state["keep_teams"] = problem.teams is not None or problem.balance_s is not None
     state["split_s"] = problem.split_s if problem.keeps_sections else 0
@@ -70,16 +69,9 @@ def advance(tables: LegTables, chain: Chain, cooling: Cooling, done: float, roun
     """Run some rounds of steps. `done` is the position in the cooling, from 0 to 1."""
     state, penalties = chain.state[0], cooling.penalties
     state["temperature_s"] = _between(cooling.hot_s, cooling.cold_s, done)
-    if cooling.overloaded:
-        # Every added second is overtime too, and the temperature must allow for that.
-        state["temperature_s"] *= 1 + penalties.overloaded_overtime_weight
-        state["most_overtime_weight"] = penalties.overloaded_overtime_weight
-        state["most_cap_weight"] = penalties.overloaded_window_weight
-        state["highest_cap_s"], state["steepening"] = NO_ROUTE_S, 0
-    else:
-        most_weight = _between(penalties.most_weight_hot, penalties.most_weight_cold, done)
-        state["most_cap_weight"] = most_weight * cooling.strictness
-        state["most_overtime_weight"] = penalties.overtime_factor * state["most_cap_weight"]
+    most_weight = _between(penalties.most_weight_hot, penalties.most_weight_cold, done)
+    state["most_cap_weight"] = most_weight * cooling.strictness
+    state["most_overtime_weight"] = penalties.overtime_factor * state["most_cap_weight"]
     if done == 0 and cooling.strictness > 1:
         state["overtime_weight"], state["cap_weight"] = state["most_overtime_weight"], state["most_cap_weight"]
     if cooling.firm_workday:

@@ -1,5 +1,6 @@
 """What the phases of one search share."""
 
+import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -21,8 +22,8 @@ class Context:
     split_s: float = 0.0  # the problem has this price only once it can cost no higher goal
 
     # What earlier annealings have shown.
-    overloaded: bool = False  # the set number of teams cannot avoid overtime
     firm_workday: bool = False  # the plan is large and has no overtime, so no annealing may cause any
+    packed_total_s: float = math.inf  # of such a plan, before its sections were joined
     reordered_routes: set[Route] = field(default_factory=set)  # best orders that the chains missed
     least_total_s: dict[int, float] = field(default_factory=dict)  # by number of teams, of any plan without overtime
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 from ...planning.ranking import rank
 from ..problem import Plan, Problem, Route
 from .kernels.state import NO_ROUTE_S
+from .overtime import is_uneven, stretched
 
 MOST_PYLONS = 9  # 21,147 groupings
 
@@ -24,6 +25,9 @@ def try_every_grouping(problem: Problem) -> Plan:
         if problem.teams in (None, len(groups))
     ]
     best = Plan.of(problem, map(best_route.__getitem__, min(ranked)[1]))
+    if is_uneven(problem, best.routes):
+        spread = stretched(problem, best.routes)
+        return replace(try_every_grouping(spread), balance_price_s=0.0)
     by_time = [each._replace(cost_s=sum(map(day_s.__getitem__, groups))) for each, groups in ranked]
     balanced_s, least_s = min(by_time).cost_s, min(each._replace(imbalance_s=0) for each in by_time).cost_s
     sections_price_s = sum(min(each, NO_ROUTE_S) for each in best.days_s) - balanced_s

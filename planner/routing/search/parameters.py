@@ -105,9 +105,6 @@ class PenaltyParameters(_Checked):
     steepening_per_workday: float = _at_least(0, default=10.0)
     # Long routes cannot be kept in their best order. Below 1, a detour never pays for making a short day longer.
     long_route_floor_weight: float = _between(0, 1, default=0.5)
-    # When the teams cannot avoid overtime, it is what counts, and balance only breaks ties.
-    overloaded_overtime_weight: float = _at_least(1, default=10.0)
-    overloaded_window_weight: float = _between(0, 1, default=0.2)
     # When the balance is out of reach, a window a little narrower than the best range so far gets closest to it.
     # It starts narrower still, by `early_narrowing` of that range.
     window_of_best_range: float = _fraction(0.99)
@@ -186,6 +183,8 @@ class BalanceParameters(_Checked):
     polish_attempts: int = _at_least(0, default=3)
     polish_of_rest: float = _fraction(0.4)
     polish_heat: float = _fraction(0.1)
+    # Added for overtime that might have been avoided, and then fell unevenly.
+    spreading_share: float = _fraction(0.2)
     # The last annealing ignores balance, to learn its price. It starts from a good plan, so it is mild.
     price_of_rest: float = _fraction(0.8)
     price_heat: float = _fraction(0.3)
@@ -197,8 +196,9 @@ class SectionParameters(_Checked):
 
     # A higher price joins no more sections. It only heats the annealing, which then loses sight of the time.
     most_split_s: float = _at_least(1, default=1800.0)
-    # For a plan that was not within its limits before the main annealing.
-    late_share: float = _fraction(0.08)
+    # For a packed plan, and for one that was not within its limits before the main annealing.
+    added_share: float = _fraction(0.06)
+    packed_of_rest: float = _fraction(0.6)
     late_of_rest: float = _fraction(0.85)
     late_heat: float = _fraction(0.5)
     # An annealing that ignores sections, to learn their price.

@@ -13,15 +13,18 @@ import numpy as np
 from ...progress import Progress
 from ..bounds.floors import Counting, fewest_teams
 from ..problem import Plan, Problem, Route
-from .balance import balance_days, balance_price_s, sections_price_s
+from .balance import balance_price_s
 from .budget import budget_for
 from .candidates import Candidate, candidate_of
 from .context import Context
 from .exhaustive import MOST_PYLONS, try_every_grouping
+from .kernels.state import NO_ROUTE_S
 from .leg_tables import build_leg_tables
+from .overtime import is_uneven, stretched
 from .parameters import DEFAULTS, SearchParameters
 from .precompile import compile_search
 from .route_order import better_in_best_order, shorten_single_tour
+from .sections import balance_with_sections, sections_price_s
 from .team_count import first_plan, first_plan_with_teams, packed_plan, remove_teams
 
 
@@ -54,7 +57,8 @@ def search(
     context = Context(replace(problem, split_s=0), tables.result(), budget, random, parameters, split_s)
     best = _run_phases(context, start, teams_bound)
     plan = replace(Plan.of(problem, best.routes), sections_price_s=sections_price_s(context, best))
-    plan = replace(plan, balance_price_s=balance_price_s(context, best, sum(plan.days_s) - plan.sections_price_s))
+    if not problem.overtime_of(plan.days_s):
+        plan = replace(plan, balance_price_s=balance_price_s(context, best, sum(plan.days_s) - plan.sections_price_s))
     budget.close()
     return replace(plan, search_s=budget.elapsed_s), counting
 
@@ -72,8 +76,19 @@ def _run_phases(context: Context, start: Sequence[Route], teams_bound: int) -> C
         best = packed_plan(context, start, teams_bound)
     else:
         best = remove_teams(context, first_plan(context, start), teams_bound)
-    best = shorten_single_tour(context, best) if best.rank.teams == 1 else balance_days(context, best)
+    if best.rank.teams == 1:
+        best = shorten_single_tour(context, best)
+    elif best.rank.teams * problem.workday_s < best.rank.cost_s < NO_ROUTE_S:
+        best = _spread_overtime(context, best)
+    elif is_uneven(problem, (best := balance_with_sections(context, best)).routes):
+        context.budget.extend(context.parameters.balance.spreading_share)
+        best = _spread_overtime(context, best)
     start_is_complete = sum(map(len, start)) == problem.pylon_count and problem.teams in (None, len(start))
     if start_is_complete:  # the answer must be no worse than it
         best = better_in_best_order(context, best, candidate_of(context.problem, context.tables, start))
     return best
+
+
+def _spread_overtime(context: Context, plan: Candidate) -> Candidate:
+    context.problem = replace(stretched(context.problem, plan.routes), split_s=0)
+    return balance_with_sections(context, candidate_of(context.problem, context.tables, plan.routes))

@@ -57,7 +57,6 @@ def first_plan_with_teams(context: Context, start: Sequence[Route], teams: int, 
     if best.rank.overtime_s > 0:
         share = tuning.fitting_share if teams >= teams_bound else tuning.impossible_fitting_share
         best = best_of(best, _remove_overtime(context, best.routes, share))
-    context.overloaded = best.rank.cost_s > teams * problem.workday_s
     return best
 
 

@@ -23,7 +23,6 @@ CHAIN_STATE = np.dtype(
         ("split_s", "f8"),  # the price of two line neighbours in different routes
         # What the annealing aims at. The window of allowed days runs from its floor to its cap. Each second of
         # overtime, and each second outside the window, costs its weight.
-        ("highest_cap_s", "f8"),
         ("floor_s", "f8"),
         ("cap_s", "f8"),
         ("width_s", "f8"),

@@ -156,11 +156,11 @@ def _adapted(weight: float, met: bool, most: float) -> float:
 def _move_window(chain: Chain) -> None:
     """Let the window follow the days. Its moves are accepted by the same rule as the routes' moves."""
     state = chain.state[0]
-    cap_s = min(state.cap_s, state.highest_cap_s)
+    cap_s = min(state.cap_s, state.workday_s)
     outside_s = _outside_window_s(chain, cap_s)
     for _ in range(WINDOW_MOVES):
         stride_s = (state.width_s + state.temperature_s + min(outside_s, cap_s)) * uniform(state) ** 3
-        moved_s = min(cap_s + stride_s * (2 * uniform(state) - 1), state.highest_cap_s)
+        moved_s = min(cap_s + stride_s * (2 * uniform(state) - 1), state.workday_s)
         moved_outside_s = _outside_window_s(chain, moved_s)
         if (moved_outside_s - outside_s) * state.cap_weight <= -state.temperature_s * np.log(uniform(state)):
             cap_s, outside_s = moved_s, moved_outside_s
