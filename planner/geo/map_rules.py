@@ -23,7 +23,7 @@ class Rule(Enum):
         "highway=motorway,motorway_link,raceway motorroad=yes "
         "railway=funicular,light_rail,narrow_gauge,preserved,rail,subway aeroway=runway,taxiway"
     )
-    FAST_ROAD = "highway=primary,primary_link,trunk,trunk_link expressway=yes"
+    FAST_ROAD = "highway=trunk,trunk_link expressway=yes"
     FENCE = "barrier=city_wall,fence,hedge,retaining_wall,wall"
     LOW_FENCE = "wall=dry_stone fence_type=pole,split_rail"
     ABOVE_GROUND = "bridge=* location=overhead"

@@ -70,6 +70,7 @@ def test_a_barrier_is_crossed_only_by_a_path(tags, walk):
     [
         {"waterway": "stream"},
         {"highway": "trunk"},
+        {"highway": "primary", "foot": "no"},
         RIVER | {"tunnel": "culvert"},
         RIVER | {"intermittent": "yes"},
         {"railway": "rail", "bridge": "viaduct"},
