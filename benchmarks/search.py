@@ -91,7 +91,7 @@ def sections(options: argparse.Namespace) -> None:
                 max(len(plan.routes) for plan in plans),
                 *(" to ".join(map(str, sorted({min(each), max(each)}))) for each in counts),
                 f"{statistics.mean(sum(plan.days_s) for plan in plans) / 3600:.2f}",
-                f"{statistics.mean(plan.sections_price_s for plan in plans) / 60:.0f}",
+                f"{statistics.mean(plan.sections_price_s or 0 for plan in plans) / 60:.0f}",
                 f"{took_s:.1f}",
                 f"{sum(passes_outside_check(case.matrix_path, plan) for plan in plans)} of {len(plans)}",
             )

@@ -37,7 +37,7 @@ class SavedPlan(BaseModel):
     bounds: Bounds
     balance_price_s: float
     theorem_teams: tuple[int, ...] = ()
-    sections_price_s: float = 0.0
+    sections_price_s: float | None = None
     repaired: bool = False  # from an earlier plan, so it is not the answer to --fresh
 
     @classmethod

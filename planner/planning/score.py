@@ -85,7 +85,7 @@ def _document(problem: PlanningProblem, routes: Sequence[ShiftRoute], found: Pla
         range_seconds=range_s,
         balanced=routing.balance_s is None or range_s <= routing.balance_s,
         balance_price_seconds=round(found.balance_price_s),
-        sections_price_seconds=round(found.sections_price_s) if found.routes and routing.keeps_sections else None,
+        sections_price_seconds=None if found.sections_price_s is None else round(found.sections_price_s),
         overtime_seconds=total.overtime_seconds,
         workday_seconds=round(settings.workday),
         reserve_seconds=round(settings.workday - usable_workday_s(settings)),

@@ -156,7 +156,8 @@ class Plan:
     balance_price_s: float = 0.0  # total time over the best unbalanced plan seen with as many teams
     search_s: float = 0.0  # wall time of the search, without compilation and bounds
     theorem_teams: tuple[int, ...] = ()  # by the paper's methods: Theorem 1's candidates for the number of teams
-    sections_price_s: float = 0.0  # total time over the best plan seen that is as good but for its sections
+    # Total time over the best plan seen that is as good but for its sections. None if they were not kept whole.
+    sections_price_s: float | None = None
 
     @classmethod
     def of(cls, problem: Problem, routes: Iterable[Route]) -> "Plan":

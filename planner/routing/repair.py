@@ -23,6 +23,7 @@ from .solve import solve
 Reason = Literal["pylons", "teams_asked", Goal]
 
 WORTHWHILE_SHARE = 0.01  # of the total time: regrouping must save more
+TORN_SHARE = 0.25  # with so many more splits than the search finds, a plan claims no price for whole sections
 LEAST_EFFORT = 0.12  # of a full search
 EFFORT_PER_CHANGE = 3  # so that a change in a third of the work gets a full search
 MOST_PARTNERS = 4  # tried for a single changed route, before a third has to change
@@ -59,13 +60,18 @@ def repair(problem: Problem, earlier: EarlierPlan, search: Search, *, seed: int 
     if set(routes) != set(patched):
         reason = _gain(limits, routes, patched) or reason or "overtime"
     routes = in_line_order(limits, routes, kept=[route for route in routes if _is_as_published(route, earlier)])
-    days_s = tuple(map(problem.day_of, routes))
-    # What these routes take beyond the search's shortest goes to the sections, as far as its own did, and the balance.
-    over_s = max(0.0, sum(days_s) - sum(found.days_s) + found.sections_price_s + found.balance_price_s)
+    return Repair(_priced_like(problem, found, routes), reason)
+
+
+def _priced_like(problem: Problem, found: Plan, routes: Sequence[Route]) -> Plan:
+    """The time beyond the search's shortest plan goes to the sections, as far as its own did, and to the balance."""
+    plan = replace(found, routes=tuple(routes), days_s=tuple(map(problem.day_of, routes)))
+    over_s = max(0.0, sum(plan.days_s) - sum(found.days_s) + (found.sections_price_s or 0) + found.balance_price_s)
     over_s = over_s if len(routes) == len(found.routes) else 0.0
-    sections_s = min(over_s, found.sections_price_s)
-    plan = replace(found, routes=tuple(routes), days_s=days_s, sections_price_s=sections_s)
-    return Repair(replace(plan, balance_price_s=over_s - sections_s if found.balance_price_s else 0.0), reason)
+    is_whole = problem.splits_s(routes) <= (1 + TORN_SHARE) * problem.splits_s(found.routes) + problem.split_s
+    sections_s = min(over_s, found.sections_price_s) if is_whole and found.sections_price_s is not None else None
+    balance_s = over_s - (sections_s or 0) if found.balance_price_s else 0.0
+    return replace(plan, balance_price_s=balance_s, sections_price_s=sections_s)
 
 
 def patch(problem: Problem, earlier: Sequence[Route]) -> list[Route]:

@@ -138,9 +138,9 @@ def _by_search(
 def _ordered(problem: Problem, plan: Plan) -> Plan:
     """In line order, whose seconds belong to the price of whole sections."""
     if not problem.keeps_sections or math.isinf(total_s := sum(map(problem.day_of, plan.routes))):
-        return plan
+        return replace(plan, sections_price_s=None)
     started, ordered = time.monotonic(), Plan.of(problem, in_line_order(problem, plan.routes))
-    price_s = max(0.0, plan.sections_price_s + sum(ordered.days_s) - total_s)
+    price_s = max(0.0, (plan.sections_price_s or 0) + sum(ordered.days_s) - total_s)
     search_s = plan.search_s + time.monotonic() - started
     return replace(ordered, balance_price_s=plan.balance_price_s, sections_price_s=price_s, search_s=search_s)
 

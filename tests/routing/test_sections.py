@@ -45,7 +45,8 @@ TWO_LINES = on_a_road([100, 200, 110, 210], [(1, 2), (3, 4)], workday_s=1700)
 
 
 @pytest.mark.parametrize(
-    ("split_s", "groups", "price_s"), [(0, [{1, 3}, {2, 4}], 0), (89, [{1, 3}, {2, 4}], 0), (91, [{1, 2}, {3, 4}], 180)]
+    ("split_s", "groups", "price_s"),
+    [(0, [{1, 3}, {2, 4}], None), (89, [{1, 3}, {2, 4}], 0), (91, [{1, 2}, {3, 4}], 180)],
 )
 def test_two_splits_are_worth_twice_the_price(split_s, groups, price_s):
     plan = solve(replace(TWO_LINES, split_s=split_s))
@@ -134,7 +135,7 @@ def test_a_published_plan_is_neither_regrouped_nor_reordered_for_its_sections():
     plan, reason = repair(
         problem, EarlierPlan(plain.routes, plain.days_s), lambda start, _: solve(problem, start=start, prove=False)
     )
-    assert (plan.routes, reason) == (plain.routes, None)
+    assert (plan.routes, reason, plan.sections_price_s) == (plain.routes, None, None)
 
 
 @pytest.mark.parametrize("split_s", [180, 36_000])

@@ -56,9 +56,10 @@ def search(
     random, split_s = np.random.default_rng(seed % 2**64), _split_s(problem, parameters)
     context = Context(replace(problem, split_s=0), tables.result(), budget, random, parameters, split_s)
     best = _run_phases(context, start, teams_bound)
-    plan = replace(Plan.of(problem, best.routes), sections_price_s=sections_price_s(context, best))
+    sections_s = sections_price_s(context, best)
+    plan = replace(Plan.of(problem, best.routes), sections_price_s=sections_s)
     if not problem.overtime_of(plan.days_s):
-        plan = replace(plan, balance_price_s=balance_price_s(context, best, sum(plan.days_s) - plan.sections_price_s))
+        plan = replace(plan, balance_price_s=balance_price_s(context, best, sum(plan.days_s) - sections_s))
     budget.close()
     return replace(plan, search_s=budget.elapsed_s), counting
 
