@@ -2,8 +2,8 @@
 
 from ..messages import Message, counted, joined, some_of
 from ..units import clock
-from .document import PlanDocument, Team, Unfixed
-from .shortfall import in_minutes
+from .document import PlanDocument, Team
+from .shortfall import in_minutes, late_as_fixed
 from .terms import Terms
 from .timetable import label
 from .workdays import spread_s
@@ -36,24 +36,26 @@ def cost_of_fixing(document: PlanDocument) -> Message | None:
     teams, seconds = len(document.teams) - free.teams, document.total_seconds - free.total_seconds
     sizes = [(teams, terms.teams(abs(teams))), (seconds, in_minutes(abs(seconds)))]
     more, less = ([size for change, size in sizes if change * sign > 0] for sign in (1, -1))
+    kind = "adds_and_saves" if more and less else "adds" if more else "saves" if less else "adds_nothing"
+    overtime_s = sum(team.overtime_seconds for team in document.teams if pinned_count(team))
+    late = len(document.late)
     return joined(
         [
-            Message("fixing.adds", what=_both(more)) if more else None,
-            Message("fixing.saves", what=_both(less)) if less else None,
-            None if more or less else Message("fixing.adds_nothing"),
+            Message(f"fixing.{kind}", more=_both(more), less=_both(less)),
+            Message("fixing.with_overtime", overtime=in_minutes(overtime_s)) if overtime_s else None,
             Message("fixing.unfixed", teams=terms.teams(free.teams), total=clock(free.total_seconds)),
-            _lateness(document, free),
+            Message("fixing.late_against", free=free.late, late=late) if late != free.late else None,
         ]
     )
 
 
 def _both(parts: list[Message]) -> Message:
-    return Message("tables.and", others=parts[:1], last=parts[1]) if parts[1:] else parts[0]
+    return Message("fixing.both", first=parts[0], second=parts[1]) if parts[1:] else joined(parts)
 
 
-def _lateness(document: PlanDocument, free: Unfixed) -> Message | None:
-    late = len(document.late)
-    return Message("fixing.late_against", n=free.late, late=late) if late != free.late else None
+def is_all_fixed(document: PlanDocument) -> bool:
+    """Then nothing was searched, and there is nothing to prove."""
+    return bool(document.teams) and all(team.fixed for team in document.teams)
 
 
 def only_fixed_are_unbalanced(document: PlanDocument) -> bool:
@@ -71,6 +73,5 @@ def fixing_warnings(document: PlanDocument) -> list[Message]:
         for team in document.teams
         if team.overtime_seconds and pinned_count(team)
     ]
-    pinned = {stop.index for team in document.teams for stop in team.stops if team.fixed or stop.pinned}
-    late = [label(site) for site in document.late if site.index in pinned]
+    late = list(map(label, late_as_fixed(document)))
     return warnings + ([Message("fixing.late", n=len(late), pylons=some_of(late))] if late else [])

@@ -2,7 +2,7 @@
 
 from ..messages import Message, counted, joined
 from ..sites.bad_rows import skipped_rows
-from .document import Horizon, PlanDocument
+from .document import Horizon, Late, PlanDocument
 
 
 def shortfall(document: PlanDocument) -> Message | None:
@@ -13,8 +13,17 @@ def shortfall(document: PlanDocument) -> Message | None:
     return joined(parts) if len(parts) > 1 else next(iter(parts), None)
 
 
-def remedy(crews: int | None, horizon: Horizon) -> Message:
+def late_as_fixed(document: PlanDocument) -> list[Late]:
+    """The late pylons whose route, crew or date the planner has fixed."""
+    pinned = {stop.index for team in document.teams for stop in team.stops if team.fixed or stop.pinned}
+    return [site for site in document.late if site.index in pinned]
+
+
+def remedy(document: PlanDocument, horizon: Horizon) -> Message:
     """For a plan with late pylons: more crews if the shortage lasts, or else when the backlog ends."""
+    crews = document.crews
+    if late_as_fixed(document) == document.late and not (document.unfixed and document.unfixed.late):
+        return Message("fixing.only_fixed_late")
     if horizon.crews_needed and crews and horizon.crews_needed > crews:
         return Message("horizon.crews_would_do", n=horizon.crews_needed, crews=crews)
     if horizon.cleared_on is None:
@@ -26,7 +35,7 @@ def remedy(crews: int | None, horizon: Horizon) -> Message:
 def _lateness(document: PlanDocument) -> Message | None:
     if not (document.late and document.horizon):
         return None
-    return joined([Message("horizon.late", n=len(document.late)), remedy(document.crews, document.horizon)])
+    return joined([Message("horizon.late", n=len(document.late)), remedy(document, document.horizon)])
 
 
 def _unmet(document: PlanDocument) -> Message | None:

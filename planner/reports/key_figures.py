@@ -8,7 +8,14 @@ from typing import Literal
 from ..messages import Message
 from ..plans.document import Horizon, PlanDocument, Site, SpanSaving
 from ..plans.due_status import overdue_and_due
-from ..plans.fixing import cost_of_fixing, only_fixed_are_unbalanced, pinned_count, what_is_fixed
+from ..plans.fixing import (
+    cost_of_fixing,
+    fixing_warnings,
+    is_all_fixed,
+    only_fixed_are_unbalanced,
+    pinned_count,
+    what_is_fixed,
+)
 from ..plans.proof import qualifier
 from ..plans.shortfall import remedy
 from ..plans.timetable import totals
@@ -63,7 +70,7 @@ def _due_figures(document: PlanDocument, horizon: Horizon, words: Words) -> list
     available, pylons = (document.crews or 0) * len(horizon.working_days), totals(document.teams).pylons
     note = words("crew_days_of", n=available, pylons=words("pylons_n", n=pylons))
     if document.late:
-        note = words.sentences([words.sentence(note), words.text(remedy(document.crews, horizon))])
+        note = words.sentences([words.sentence(note), words.text(remedy(document, horizon))])
     tone: Tone = "warn" if document.late else "plain"
     found.append(KeyFigure(words("crew_days"), str(len(document.teams)), note, tone, "calendar" if pylons else None))
     return found + ([_left_out(document, words)] if document.unplanned else [])
@@ -94,6 +101,8 @@ def _teams(document: PlanDocument, words: Words) -> KeyFigure:
     label, count, bound = words("teams"), str(len(document.teams)), document.min_teams_bound
     if not document.teams:
         return KeyFigure(label, count, words("nothing_to_plan"))
+    if is_all_fixed(document):
+        return KeyFigure(label, count, words("all_fixed"))
     only = qualifier(document.team_conditions)
     if document.proven_minimal and not (document.overtime_seconds and document.teams_asked):
         return KeyFigure(label, count, words("proven", only=only), "good")
@@ -114,7 +123,7 @@ def _fixed(document: PlanDocument, words: Words) -> list[KeyFigure]:
         return []
     pylons = words("pylons_n", n=sum(map(pinned_count, document.teams)))
     note = words.sentences([words.sentence(what), cost_of_fixing(document) or ""])
-    return [KeyFigure(words("fixed_by_you"), pylons, note)]
+    return [KeyFigure(words("fixed_by_you"), pylons, note, "warn" if fixing_warnings(document) else "plain")]
 
 
 def _longest(document: PlanDocument, words: Words) -> KeyFigure:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from ..messages import Message, counted, joined
 from ..plans.document import Horizon, PlanDocument, SpanSaving, Team
 from ..plans.due_status import overdue_and_due
-from ..plans.fixing import cost_of_fixing, fixed_mark, only_fixed_are_unbalanced, what_is_fixed
+from ..plans.fixing import cost_of_fixing, fixed_mark, is_all_fixed, only_fixed_are_unbalanced, what_is_fixed
 from ..plans.proof import qualifier
 from ..plans.shortfall import in_minutes, shortfall
 from ..plans.terms import Terms
@@ -57,6 +57,8 @@ def headline(document: PlanDocument) -> Message:
     teams, bound = Terms.of(document).teams(len(document.teams)), document.min_teams_bound
     if not document.teams:
         return Message("summary.nothing_to_plan", teams=teams)
+    if is_all_fixed(document):
+        return Message("fixing.all_fixed", teams=teams)
     only = qualifier(document.team_conditions)
     if document.proven_minimal:
         return Message("summary.proven", teams=teams, only=only)
@@ -113,7 +115,7 @@ def _details(document: PlanDocument) -> Iterator[Message]:
     yield Message("summary.total", total=total, bound=bound, only=qualifier(document.proof_conditions))
     if document.theorem_teams:
         yield Message("report_times.theorem", candidates=document.theorem_teams)
-    if several and document.balance_seconds is not None and document.method == "search":
+    if several and document.balance_seconds is not None and document.method == "search" and not is_all_fixed(document):
         yield Message("summary.balance_price", price=in_minutes(document.balance_price_seconds))
     if document.span_saving:
         yield _span_saving(document, document.span_saving)

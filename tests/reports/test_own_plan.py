@@ -8,9 +8,10 @@ import pytest
 from icalendar import Calendar
 
 from pylonplan.planner.geo.points import Point
-from pylonplan.planner.plans.document import Late, ListedCrew, Unfixed
+from pylonplan.planner.plans.document import Horizon, Late, ListedCrew, Unfixed
 from pylonplan.planner.plans.fixing import cost_of_fixing, fixing_warnings
 from pylonplan.planner.plans.lunch import with_lunch
+from pylonplan.planner.plans.shortfall import shortfall
 from pylonplan.planner.project.settings import Settings
 from pylonplan.planner.reports.publish import publish
 from pylonplan.planner.reports.summary import sentences, team_rows
@@ -128,7 +129,7 @@ def test_the_terminal_names_what_is_fixed_and_what_it_costs():
 
 def test_fixed_overtime_may_save_a_route():
     assert cost_of_fixing(own_plan(unfixed=Unfixed(teams=4, total_seconds=15_000))).startswith(
-        "That adds 18 min. It saves 1 route."
+        "That adds 18 min, but saves 1 route."
     )
 
 
@@ -146,6 +147,21 @@ def test_only_what_is_fixed_is_warned_of_as_the_planners_choice():
     overtime, late = fixing_warnings(plan)
     assert overtime.startswith("Route 1 (Ridge) runs 10 min over")
     assert late.endswith(": East 1.")
+
+
+def test_lateness_that_was_fixed_is_no_backlog():
+    horizon = Horizon(today=FIRST, until=SECOND, working_days=[FIRST], next_working_day=SECOND, cleared_on=SECOND)
+    plan = own_plan(horizon=horizon, late=[Late(index=1, line="East", pylon="1")])
+    assert shortfall(plan).endswith("Only pylons that you have fixed are late.")
+    plan.unfixed.late = 1
+    assert "backlog" in shortfall(plan)
+
+
+def test_nothing_is_called_proven_where_every_route_is_fixed():
+    plan = own_plan()
+    for team in plan.teams:
+        team.fixed = True
+    assert sentences(plan)[0] == "3 routes, as you have fixed them."
 
 
 def test_the_page_shows_each_route_against_its_own_workday(open_report):
