@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ..messages import Message, some_of
+from ..plans.calendar import works_on
 from ..plans.document import DueState, Horizon, Missed, PlanDocument, Reason, Team, Unfixed
 from ..plans.due_status import teams_by_pylon
 from ..plans.terms import crew_label, crew_name_in
@@ -86,11 +87,13 @@ class ComingDays:
     def problem(self) -> PlanningProblem:
         work = replace(self._work, own=self._own_routes())
         problem = work.problem(self._baseline, self._staying(), self._due_together)
+        crew_days = sum(works_on(self._settings, date, crew) for date in self._days for crew in work.crews.crews)
         horizon = Horizon(
             today=self._today,
             until=self._until,
             working_days=self._days,
             next_working_day=self._next_working_day,
+            crew_days=crew_days if self._settings.crew_list else None,
             missed=self._missed,
             clocks=self._due_states,
         )

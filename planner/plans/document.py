@@ -237,6 +237,7 @@ class Horizon(BaseModel):
     until: dt.date  # its last day
     working_days: list[dt.date]
     next_working_day: dt.date  # after today
+    crew_days: int | None = None  # with --crew-list: how many the crews have on these days, by their own calendars
     crews_needed: int | None = None  # with late pylons: how many crews keep the cycles for good; at least `crews`
     cleared_on: dt.date | None = None  # with late pylons: when the last is visited, if these crews ever catch up
     missed: list[Missed] = []

@@ -67,7 +67,8 @@ def _due_figures(document: PlanDocument, horizon: Horizon, words: Words) -> list
         _due(document, due, horizon, words),
         _next_day(document, horizon, words),
     ]
-    available, pylons = (document.crews or 0) * len(horizon.working_days), totals(document.teams).pylons
+    available = horizon.crew_days or (document.crews or 0) * len(horizon.working_days)
+    pylons = totals(document.teams).pylons
     note = words("crew_days_of", n=available, pylons=words("pylons_n", n=pylons))
     if document.late:
         note = words.sentences([words.sentence(note), words.text(remedy(document, horizon))])

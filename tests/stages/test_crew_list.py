@@ -95,6 +95,12 @@ def test_a_date_is_fixed_from_today_or_the_first_day_on(folder):
         assert set(own_routes(stage, survey, crew_list(stage, survey, {}), ()).pins) == {3, 5}
 
 
+def test_a_horizon_counts_only_the_days_on_which_each_crew_works(folder):
+    path = folder.write([{"crew": "North"}, {"crew": "South", "weekdays": "mon,tue"}], "part-time.csv")
+    plan = folder.replan(crew_list=path, horizon=7, cycle=30, today="2027-03-01")
+    assert plan.horizon.crew_days == 5 + 2
+
+
 def test_check_shows_owners_and_needs(folder):
     checked = check_files([folder.path / "pylons.csv"], Settings(), checks_count=True)
     assert checked.notes[0] == "Owners, with their numbers of pylons: south (1), West (1)."
