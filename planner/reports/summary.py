@@ -115,7 +115,9 @@ def _details(document: PlanDocument) -> Iterator[Message]:
     yield Message("summary.total", total=total, bound=bound, only=qualifier(document.proof_conditions))
     if document.theorem_teams:
         yield Message("report_times.theorem", candidates=document.theorem_teams)
-    if several and document.balance_seconds is not None and document.method == "search" and not is_all_fixed(document):
+    # The search with shifts does not measure that price.
+    is_measured = document.method == "search" and (document.balance_price_seconds or document.format < 3)
+    if several and document.balance_seconds is not None and is_measured:
         yield Message("summary.balance_price", price=in_minutes(document.balance_price_seconds))
     if document.span_saving:
         yield _span_saving(document, document.span_saving)

@@ -17,12 +17,14 @@ from .placing import Placing
 from .seating import seated
 from .staffing import ANY_DAY, DayRoute, Floats, Integers, Mask, Staffing, jobs_in
 
+LAST_DAY_PRICE = 0.1  # of a job's own work
+
 
 class _AllDue(Demand):
-    """Every job is due on the last day, and no day is better than another."""
+    """Every job is due on the last day. Earlier days are a little better, so that no crew waits while others work."""
 
     def visit_prices(self, days: Integers) -> Floats:
-        return np.zeros((len(self.due), len(days)))
+        return np.asarray(LAST_DAY_PRICE * self.work_s[:, None] * days / self.days)
 
     def is_too_early(self, days: Integers) -> Mask:
         return np.zeros((len(self.due), len(days)), np.bool_)
@@ -53,9 +55,9 @@ class ShiftCampaign:
         )
         if not (found and is_start):
             placing, routes = self._completed(placing, routes, self._jobs)
-            found.append(in_equal_shares(placing, seated(placing.demand, [], new=self._used(routes))))
+            found.append(in_equal_shares(placing, self._used(routes)))
         best = min(found, key=lambda each: self._rank(placing.demand, each))
-        return seated(placing.demand, [], new=self._used(best)) if self.staff.kinds == 1 else self._used(best)
+        return seated(placing.demand, [], new=self._used(best), keeps_lengths=True)  # each as early as it can be
 
     def repaired(
         self, kept: Sequence[DayRoute], lost: Sequence[DayRoute], own: Sequence[DayRoute], *, may_regroup: bool
@@ -97,7 +99,7 @@ class ShiftCampaign:
             unseated=self.unseated,
             handed_out_days=0,
         )
-        return Placing(demand, np.isfinite(due), self.seed, self.seconds)
+        return Placing(demand, np.isfinite(due), self.seed, self.seconds, is_thorough=True)
 
     def _seated(
         self, days: int, kept: Sequence[DayRoute], own: Sequence[DayRoute], lost: Sequence[DayRoute] = ()

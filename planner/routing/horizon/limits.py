@@ -14,7 +14,7 @@ from .placing import Placing, Window
 from .staffing import DayRoute, jobs_in
 
 WINDOW_SHARE = 0.8  # of the balance; the rest is room for the mean to move, and for line order
-OUTSIDE_PRICES = (4.0, 30.0, 300.0)  # of a second outside the window, in each attempt
+OUTSIDE_PRICES = (0.5, 3.0, 30.0, 300.0)  # of a second outside the window, in each attempt
 
 
 def rank_of(demand: Demand, routes: Sequence[DayRoute]) -> Rank:

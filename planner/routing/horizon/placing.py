@@ -16,6 +16,8 @@ STEPS_PER_PYLON = 300
 LEAST_STEPS, MOST_STEPS = 3_000, 150_000
 STEPS_PER_SECOND = 15_000  # a cautious forecast for one of a plan's three runs, which turns `seconds` into steps
 HOT_SHARE, COLD_SHARE = 0.01, 0.0002  # of the workday
+THOROUGH_STEPS, THOROUGH_WORK = 3, 1.5e8  # times the usual steps, as far as steps times pylons stay within this
+THOROUGH_HEAT = 2.5
 MOST_SPLIT_SHARE = 0.1  # of the workday, so that no section is worth a spare day
 _NO_ROUTE_S = 1e9
 
@@ -39,6 +41,7 @@ class Placing:
     draft_days: range = range(0)
     window: Window | None = None  # with one, no route is added or given up, and no pylon is dropped
     most_new_routes: float = math.inf
+    is_thorough: bool = False  # a campaign is planned once: it searches longer, and keeps sections from the start
 
     def placed(
         self, routes: Sequence[DayRoute], pylons: Collection[int], closed: Collection[int] = ()
@@ -50,6 +53,7 @@ class Placing:
         demand, staff = self.demand, self.demand.staff
         is_over = [demand.problem.day_of(route.stops) > staff.lengths_s[route.kind] for route in routes]
         shut = {*closed, *(place for place, route in enumerate(routes) if route.is_closed or is_over[place])}
+        shut |= {place for place, route in enumerate(routes) if self.window and not route.stops}
         staying = {*np.flatnonzero(staff.is_held).tolist(), *jobs_in(routes[place] for place in shut)}
         movable = np.array(sorted(set(pylons) - staying, key=lambda pylon: (demand.due[pylon], pylon)))
         if not len(movable) or not demand.days:
@@ -90,8 +94,11 @@ class Placing:
         return int(min(self._needs_a_route[movable].sum(), shifts, self.most_new_routes))
 
     def _heats_s(self, pylons: int) -> Floats:
-        steps = min(STEPS_PER_PYLON * pylons, MOST_STEPS, STEPS_PER_SECOND * (self.seconds or math.inf))
-        return self.demand.problem.workday_s * np.geomspace(HOT_SHARE, COLD_SHARE, max(LEAST_STEPS, int(steps)))
+        steps, heat_s = min(STEPS_PER_PYLON * pylons, MOST_STEPS), self.demand.problem.workday_s
+        if self.is_thorough:
+            steps, heat_s = max(steps, min(THOROUGH_STEPS * steps, int(THOROUGH_WORK / pylons))), THOROUGH_HEAT * heat_s
+        steps = int(min(steps, STEPS_PER_SECOND * (self.seconds or math.inf)))
+        return heat_s * np.geomspace(HOT_SHARE, COLD_SHARE, max(LEAST_STEPS, steps))
 
     def _arrays(self, routes: Sequence[DayRoute], rows: int) -> Routes:
         problem, kinds = self.demand.problem, self.demand.staff.kinds
@@ -123,10 +130,11 @@ class Placing:
         crews[: demand.first_open_day * staff.kinds] = 0
         # Sections count only once the crew-days are settled, so that they can cost none, nor a due date.
         is_settled = bool(self.draft_days or self.window)
-        if is_settled:
+        if self.draft_days:
             crews[: demand.days * staff.kinds] = start.used[: demand.days * staff.kinds]
+        if is_settled:
             omission[start.route_of != NOWHERE] = BARRED  # so that none gives way to a pylon of the drafts
-        split_s = float(min(demand.problem.split_s, MOST_SPLIT_SHARE * workday_s) * is_settled)
+        split_s = float(min(demand.problem.split_s, MOST_SPLIT_SHARE * workday_s) * (is_settled or self.is_thorough))
         crew_day = CREW_DAY_PRICE * workday_s * (-1 if self.window else 1)  # a reward, so that no route is emptied
         shifts = crew_day, workday_s, np.tile(staff.lengths_s, len(self._days)), crews
         changing = is_open, is_open | np.isin(np.arange(len(is_open)), roaming), roaming

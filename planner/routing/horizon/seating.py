@@ -16,11 +16,17 @@ _BARRED = 1e11
 
 
 def seated(
-    demand: Demand, kept: Sequence[DayRoute], lost: Sequence[DayRoute] = (), new: Sequence[DayRoute] = ()
+    demand: Demand,
+    kept: Sequence[DayRoute],
+    lost: Sequence[DayRoute] = (),
+    new: Sequence[DayRoute] = (),
+    *,
+    keeps_lengths: bool = False,
 ) -> list[DayRoute]:
     """Every route in the shift that makes lateness least. A route for which there is none is dropped.
 
     A `kept` route stays if it can, and never goes earlier. A `lost` one has the first day that is left for it.
+    `keeps_lengths` is for routes that are in balance, and must keep their share of a day.
     """
     from scipy.optimize import linear_sum_assignment  # slow to import, and seldom needed
 
@@ -40,6 +46,7 @@ def seated(
             _lateness(demand, stops, days) + _breach_prices(demand, route, days, kinds) + OWN_PRICE * is_own * is_needed
         )
         row += 20 * MOVE_PRICE * staff.is_day_off[days, kinds]
+        row += OWN_PRICE * keeps_lengths * (staff.lengths_s[kinds] != staff.lengths_s[route.kind])
         if route in new:
             row += choices[stops].sum(axis=0)[days].clip(None, MOVE_PRICE / 2) + WAIT_PRICE * days**2 / demand.days
         else:
