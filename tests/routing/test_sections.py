@@ -8,7 +8,9 @@ import pytest
 
 from pylonplan.planner.routing.exchanges import rejoined, within_limits
 from pylonplan.planner.routing.horizon.demand import Demand
-from pylonplan.planner.routing.horizon.planning import days_late, plan_days
+from pylonplan.planner.routing.horizon.limits import days_late
+from pylonplan.planner.routing.horizon.planning import plan_days
+from pylonplan.planner.routing.horizon.staffing import Staffing
 from pylonplan.planner.routing.line_order import in_line_order
 from pylonplan.planner.routing.problem import Problem
 from pylonplan.planner.routing.repair import EarlierPlan, patch, repair
@@ -142,7 +144,7 @@ def test_a_published_plan_is_neither_regrouped_nor_reordered_for_its_sections():
 def test_a_horizon_keeps_sections_whole_at_no_cost_in_crew_days_or_due_dates(split_s):
     problem = scattered(2, 6, 10, workday_s=9000, balance_s=900, split_s=split_s)
     due = np.r_[np.inf, np.random.default_rng(0).integers(6, 10, 60)]
-    demand = Demand(problem, np.arange(50), 10, due, np.full(61, 90.0), crews=2)
+    demand = Demand(problem, np.arange(50), 10, due, np.full(61, 90.0), Staffing.alike(problem, 2, 50))
     plain, whole = (plan_days(replace(demand, problem=each))[0] for each in (replace(problem, split_s=0), problem))
     assert (len(whole), days_late(demand, whole)) == (len(plain), {})
     assert splits(problem, [each.stops for each in whole]) < 0.7 * splits(problem, [each.stops for each in plain])
