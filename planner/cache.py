@@ -18,7 +18,7 @@ from filelock import BaseFileLock, FileLock, Timeout
 
 from .code_version import imported_digest
 from .errors import InputError
-from .files import content_digest, value_digest
+from .files import content_digest, patiently, value_digest
 from .messages import Message
 
 KEY_LENGTH = 20
@@ -77,7 +77,7 @@ def built(folder: Path, build: Callable[[Path], None]) -> Path:
             draft.mkdir()
             try:
                 build(draft)
-                draft.rename(folder)
+                patiently(draft.rename, folder)
             finally:
                 shutil.rmtree(draft, ignore_errors=True)
     return folder

@@ -5,9 +5,10 @@ import hashlib
 import json
 import os
 import sys
+import time
 import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,7 @@ from pydantic import BaseModel, ValidationError
 from .errors import InputError
 from .messages import Message, message_of, verbatim
 
+PAUSES_S = (0.05, 0.1, 0.25, 0.5, 1) if sys.platform == "win32" else ()
 # The failures of a file that its user can fix. The system names them in English only.
 FILE_FAULTS = {
     errno.EACCES: "files.denied",
@@ -42,6 +44,15 @@ def unreadable(path: Path, error: BaseException) -> Message:
     return Message("files.unreadable", path=path, reason=reason_of(error))
 
 
+def patiently[*Arguments, Result](action: Callable[[*Arguments], Result], *arguments: *Arguments) -> Result:
+    """Windows denies the use of a file while another thread or a virus scanner has it, which is seldom for long."""
+    for pause_s in PAUSES_S:
+        with suppress(PermissionError):
+            return action(*arguments)
+        time.sleep(pause_s)
+    return action(*arguments)
+
+
 @contextmanager
 def whole_file(path: Path) -> Iterator[Path]:
     """Yield a draft to write, which replaces `path` durably if the block succeeds."""
@@ -51,7 +62,7 @@ def whole_file(path: Path) -> Iterator[Path]:
         yield draft
         with draft.open("rb+") as written:
             os.fsync(written.fileno())
-        draft.replace(path)
+        patiently(draft.replace, path)
         flush_entries(path.parent)
     finally:
         draft.unlink(missing_ok=True)

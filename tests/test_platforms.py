@@ -1,13 +1,16 @@
 """What differs between platforms, as far as Linux can show it."""
 
+import os
 import re
 import subprocess
 import sys
 import tomllib
+from pathlib import Path
 
 import pytest
 from packaging.requirements import Requirement
 
+from pylonplan.planner import files
 from pylonplan.planner.errors import InputError
 from tests.projects import VALLEY, Folder, pylon_rows
 from tests.shared_data import ROOT
@@ -46,6 +49,21 @@ def test_every_path_reaches_osmium_through_the_one_function():
     opening = re.compile(r"osmium\.(?:io\.File|io\.Reader|FileProcessor)\(\s*(\w+)")
     sources = (path.read_text("utf-8") for path in ROOT.glob("planner/**/*.py") if path.name != "osm_file.py")
     assert {name for source in sources for name in opening.findall(source)} == {"osm_file"}
+
+
+def test_a_file_that_is_denied_for_a_moment_is_written_and_one_that_stays_so_is_reported(tmp_path, monkeypatch):
+    def replace(draft, path):
+        if denials and denials.pop():
+            raise PermissionError
+        os.replace(draft, path)  # noqa: PTH105
+
+    monkeypatch.setattr(files, "PAUSES_S", (0, 0))
+    monkeypatch.setattr(Path, "replace", replace)
+    denials = [True] * 5
+    with pytest.raises(PermissionError):
+        files.write_text(tmp_path / "file", "first")
+    files.write_text(tmp_path / "file", "second")
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["second"]
 
 
 def test_a_helper_waits_for_its_parent_without_blocking_the_pipe():

@@ -9,7 +9,7 @@ import sys
 from collections.abc import Collection
 from pathlib import Path
 
-from ..files import flush_entries, write_text
+from ..files import flush_entries, patiently, write_text
 
 _TO_DELETE = ".to-delete.json"
 _AT_FDCWD = -100
@@ -31,7 +31,7 @@ def replace_folder(folder: Path, draft: Path, in_use: Collection[str] = ()) -> N
     """Put `draft` in the place of `folder`, around the files that are `in_use`. On an error, `folder` is as it was."""
     flush_folder(draft)
     if not folder.exists():
-        draft.rename(folder)
+        patiently(draft.rename, folder)
     elif in_use or not (_exchange(draft, folder) or _replace_in_two_steps(folder, draft)):
         _replace_file_by_file(folder, draft, in_use)
     flush_entries(folder.parent)
@@ -106,7 +106,7 @@ def _replace_in_two_steps(folder: Path, draft: Path) -> bool:
     except PermissionError:
         return False
     try:
-        draft.rename(folder)
+        patiently(draft.rename, folder)
     finally:
         if not folder.exists():
             _parked(folder).rename(folder)
@@ -119,7 +119,7 @@ def _replace_file_by_file(folder: Path, draft: Path, in_use: Collection[str]) ->
         raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), name)
     gone = {path.name for path in folder.iterdir()} - {path.name for path in draft.iterdir()} - set(in_use)
     write_text(draft / _TO_DELETE, json.dumps(sorted(gone)))
-    draft.rename(_ready(folder))
+    patiently(draft.rename, _ready(folder))
     _move_in(folder)
 
 
@@ -129,7 +129,7 @@ def _move_in(folder: Path) -> None:
     if (to_delete := ready / _TO_DELETE).exists():
         for path in ready.iterdir():
             if path != to_delete and not path.is_dir():  # a folder is the user's, and is still there
-                path.replace(folder / path.name)
+                patiently(path.replace, folder / path.name)
         for name in json.loads(to_delete.read_text(encoding="utf-8")):
             (folder / name).unlink(missing_ok=True)
         to_delete.unlink()

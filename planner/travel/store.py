@@ -4,6 +4,7 @@ import inspect
 import time
 import uuid
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,7 @@ from filelock import FileLock, Timeout
 from numpy.typing import NDArray
 
 from .. import cache
-from ..files import value_digest
+from ..files import patiently, value_digest
 from ..geo.points import Point
 from ..messages import Message
 from ..parquet import open_parquet, write_parquet
@@ -158,7 +159,8 @@ class TimeStore:
         keys = merged.select(["origin", "destination"]).to_pandas()
         self._write(merged.filter(pa.array(~keys.duplicated(keep="last"))))
         for block in blocks:
-            block.unlink()
+            with suppress(PermissionError):  # on Windows, while another run reads it; the next merge takes it
+                block.unlink()
 
     def _write(self, table: pa.Table) -> None:
         path = self.folder / f"block-{time.time_ns()}-{uuid.uuid4().hex[:8]}.parquet"
@@ -176,7 +178,7 @@ class TimeStore:
             for block in unread:
                 seen.add(block)
                 try:
-                    yield self._read(block, columns)
+                    yield patiently(self._read, block, columns)
                 except FileNotFoundError:
                     continue
 
