@@ -3,7 +3,7 @@
 import inspect
 import time
 import uuid
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,6 +11,8 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
 from filelock import FileLock, Timeout
 from numpy.typing import NDArray
 
@@ -36,7 +38,7 @@ SCHEMA = pa.schema(
 )
 SMALL_BLOCK_BYTES = 1_000_000
 MOST_SMALL_BLOCKS = 20
-Rows = dict[str, NDArray[Any]]
+type Rows = tuple[NDArray[np.int64], list[NDArray[Any]]]  # their cells in a flattened table, and some of their columns
 
 
 @dataclass(frozen=True)
@@ -109,15 +111,13 @@ class TimeStore:
         """The newest stored answer for each of these pairs that has one."""
         points = list({point for pair in pairs for point in pair})
         number = {point: index for index, point in enumerate(points)}
-        wanted = np.array([number[origin] * len(points) + number[destination] for origin, destination in pairs])
+        wanted = {number[pair[0]] * len(points) + number[pair[1]]: pair for pair in pairs}
         found: dict[Pair, Leg] = {}
-        for rows in self._rows_among(points, SCHEMA.names):
-            for row in np.flatnonzero(np.isin(rows["origin"] * len(points) + rows["destination"], wanted)):
-                pair = points[rows["origin"][row]], points[rows["destination"][row]]
-                if pair not in found or found[pair].fetched_at <= rows["fetched_at"][row]:
-                    used = [int(rows[end][row]) for end in ("origin_used", "destination_used")]
+        names = ["seconds", "metres", "origin_used", "destination_used", "fetched_at"]
+        for cells, columns in self._rows_among(points, names, only=pa.array(list(wanted), pa.int64())):
+            for cell, seconds, metres, *used, when in zip(*(each.tolist() for each in (cells, *columns)), strict=True):
+                if (pair := wanted[cell]) not in found or found[pair].fetched_at <= when:
                     start, end = (unpack(code) if code >= 0 else None for code in used)
-                    seconds, metres, when = (float(rows[name][row]) for name in ("seconds", "metres", "fetched_at"))
                     found[pair] = Leg(seconds, metres, start, end, when)
         return found
 
@@ -125,11 +125,11 @@ class TimeStore:
         """The newest stored values among these distinct points."""
         shape = len(points), len(points)
         table = StoredDrives(np.full(shape, np.nan, np.float32), np.full(shape, np.nan, np.float32), np.zeros(shape))
-        for rows in self._rows_among(points, ["origin", "destination", "seconds", "metres", "fetched_at"]):
-            newer = rows["fetched_at"] >= table.fetched_at[rows["origin"], rows["destination"]]
-            cells = rows["origin"][newer], rows["destination"][newer]
-            for name in ("seconds", "metres", "fetched_at"):
-                getattr(table, name)[cells] = rows[name][newer]
+        for cells, columns in self._rows_among(points, ["seconds", "metres", "fetched_at"]):
+            is_newer = columns[-1] >= table.fetched_at.take(cells)
+            newer = slice(None) if is_newer.all() else is_newer
+            for whole, values in zip((table.seconds, table.metres, table.fetched_at), columns, strict=True):
+                whole.ravel()[cells[newer]] = values[newer]
         if self._zero_is_ambiguous:
             same = on_one_spot(table.seconds, table.metres)
             table.seconds[same] = table.metres[same] = 0
@@ -137,7 +137,7 @@ class TimeStore:
 
     def pair_count(self) -> int:
         """How many answers are stored, with each renewed pair counted twice until its blocks are merged."""
-        return sum(table.num_rows for table in self._tables(["origin"]))
+        return sum(self._from_each_block(lambda file: int(file.metadata.num_rows)))
 
     def blocks(self) -> list[Path]:
         return sorted(self.folder.glob("block-*.parquet"))
@@ -155,7 +155,8 @@ class TimeStore:
             return  # another run is merging them
 
     def _merge(self, blocks: list[Path]) -> None:
-        merged = pa.concat_tables(self._read(block, SCHEMA.names) for block in blocks).sort_by("fetched_at")
+        tables = (self._read(block, pq.ParquetFile.read).replace_schema_metadata() for block in blocks)
+        merged = pa.concat_tables(tables).sort_by("fetched_at")
         keys = merged.select(["origin", "destination"]).to_pandas()
         self._write(merged.filter(pa.array(~keys.duplicated(keep="last"))))
         for block in blocks:
@@ -166,42 +167,36 @@ class TimeStore:
         path = self.folder / f"block-{time.time_ns()}-{uuid.uuid4().hex[:8]}.parquet"
         write_parquet(path, SCHEMA, [table], self._header)
 
-    def _read(self, block: Path, columns: list[str]) -> pa.Table:
+    def _read[Content](self, block: Path, read: Callable[[pq.ParquetFile], Content]) -> Content:
         remedy = Message("travel.delete_block")
         with open_parquet(block, supported=STORE_FORMAT, remedy=remedy) as (file, _):
-            return file.read(columns).replace_schema_metadata()
+            return read(file)
 
-    def _tables(self, columns: list[str]) -> Iterator[pa.Table]:
+    def _from_each_block[Content](self, read: Callable[[pq.ParquetFile], Content]) -> Iterator[Content]:
         seen: set[Path] = set()
         # Listed again until nothing is new: another run may merge blocks while we read.
         while unread := [block for block in self.blocks() if block not in seen]:
             for block in unread:
                 seen.add(block)
                 try:
-                    yield patiently(self._read, block, columns)
+                    yield patiently(self._read, block, read)
                 except FileNotFoundError:
                     continue
 
-    def _rows_among(self, points: Sequence[Point], columns: list[str]) -> Iterator[Rows]:
-        """Each block's rows between these points, with origin and destination as positions in `points`."""
-        if not points:
-            return
-        locate = _locator(points)
-        for table in self._tables(columns):
-            ends = {end: locate(table[end].to_numpy()) for end in ("origin", "destination")}
-            keep = (ends["origin"] >= 0) & (ends["destination"] >= 0)
-            yield {name: (ends[name] if name in ends else _values(table, name))[keep] for name in columns}
+    def _rows_among(self, points: Sequence[Point], names: list[str], only: pa.Array | None = None) -> Iterable[Rows]:
+        """Each block's rows between these points, or in `only` some cells of their table."""
+        codes = pa.array(pack(points))
 
+        def read(file: pq.ParquetFile) -> Rows | None:
+            origin, destination = (pc.index_in(end, codes) for end in file.read(["origin", "destination"]).columns)
+            cells = pc.add(pc.multiply(origin.cast(pa.int64()), len(points)), destination)
+            is_wanted = cells.is_valid() if only is None else pc.is_in(cells, only)
+            if not pc.any(is_wanted).as_py():
+                return None
+            rows = file.read(names).filter(is_wanted)
+            return cells.filter(is_wanted).to_numpy(), [_values(rows, name) for name in names]
 
-def _locator(points: Sequence[Point]) -> Callable[[NDArray[np.int64]], NDArray[np.int64]]:
-    codes = pack(points)
-    order = np.argsort(codes)
-
-    def locate(stored: NDArray[np.int64]) -> NDArray[np.int64]:
-        nearest = order[np.minimum(np.searchsorted(codes[order], stored), len(codes) - 1)]
-        return np.where(codes[nearest] == stored, nearest, -1)
-
-    return locate
+        return filter(None, self._from_each_block(read)) if points else ()
 
 
 def _values(table: pa.Table, name: str) -> NDArray[Any]:
