@@ -17,31 +17,43 @@ HEADER_KEY = b"pylonplan"
 
 
 def write_parquet(
-    path: Path, schema: pa.Schema, tables: Iterable[pa.Table], header: dict[str, Any], *, gradual: Sequence[str] = ()
+    path: Path,
+    schema: pa.Schema,
+    tables: Iterable[pa.Table],
+    header: dict[str, Any],
+    *,
+    gradual: Sequence[str] = (),
+    searched: Sequence[str] | None = None,
 ) -> None:
     """Write the tables one after another. `header` holds the format version and anything else about the whole.
 
     The `gradual` columns hold whole numbers that differ little from row to row, and are stored as differences.
+    If some columns are named as `searched`, only they get statistics, by which a reader skips rows.
     """
     options = {
         "compression": "zstd",
         "use_dictionary": [name for name in schema.names if name not in gradual],
         "column_encoding": dict.fromkeys(gradual, "DELTA_BINARY_PACKED") or None,
+        "write_statistics": True if searched is None else searched,
+        "store_schema": False,  # so a column that is handed over as a dictionary is read as its plain values
     }
-    described = schema.with_metadata({HEADER_KEY: json.dumps(header, sort_keys=True)})
-    with whole_file(path) as draft, pq.ParquetWriter(draft, described, **options) as writer:
+    with whole_file(path) as draft, pq.ParquetWriter(draft, schema, **options) as writer:
+        writer.add_key_value_metadata({HEADER_KEY: json.dumps(header, sort_keys=True)})
         for table in tables:
             writer.write_table(table)
 
 
 @contextmanager
 def open_parquet(
-    path: Path, *, supported: int, remedy: str, foreign: bool = False
+    path: Path, *, supported: int, remedy: str, foreign: bool = False, words: Sequence[str] = ()
 ) -> Iterator[tuple[pq.ParquetFile, dict[str, Any]]]:
-    """Yield the file and its header. With `foreign`, a file that another program wrote is welcome."""
+    """Yield the file and its header. With `foreign`, a file that another program wrote is welcome.
+
+    The columns of `words` are read as dictionaries.
+    """
     with path.open("rb") as source:
         try:
-            file = pq.ParquetFile(source)
+            file = pq.ParquetFile(source, read_dictionary=words or None)
             header = json.loads((file.schema_arrow.metadata or {}).get(HEADER_KEY, "{}"))
             check_format(path, header.get("format", supported if foreign else None), supported)
             yield file, header

@@ -1,21 +1,20 @@
 """`matrix.parquet`: a row for each ordered pair of nodes."""
 
 import math
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..memory import return_free_memory
 from ..messages import Message
 from ..parquet import open_parquet, write_parquet
-from .matrix import ESTIMATED, SOURCES, Matrix
+from .matrix import ESTIMATED, SOURCES, Matrix, NodePair
 
 MATRIX_FORMAT = 1
 ROWS_AT_ONCE = 500_000
@@ -32,56 +31,80 @@ SCHEMA = pa.schema(
         ("source", pa.string()),
     ]
 )
+# As dictionaries, the words need not be spelled out in each row. They are read as plain text all the same.
+_AS_WRITTEN = pa.schema(
+    each.with_type(pa.dictionary(pa.int8(), each.type)) if each.type == pa.string() else each for each in SCHEMA
+)
 _REMEDY = Message("matrix.write_again")
 
 
 def write_matrix(path: Path, matrix: Matrix) -> None:
-    header, gradual = {"format": MATRIX_FORMAT, "nodes": len(matrix)}, ("destination", "seconds", "drive_s")
-    write_parquet(path, SCHEMA, _tables(matrix), header, gradual=gradual)
+    header = {"format": MATRIX_FORMAT, "nodes": len(matrix)}
+    gradual = ("origin", "destination", "seconds", "down_s", "drive_s")
+    write_parquet(path, _AS_WRITTEN, _tables(matrix), header, gradual=gradual, searched=("origin", "span_walk_s"))
 
 
 def _tables(matrix: Matrix) -> Iterator[pa.Table]:
-    count, travel_s, walked = len(matrix), matrix.travel_s(), matrix.walked_spans()
-    step = max(1, ROWS_AT_ONCE // count)
+    count, walked = len(matrix), matrix.walked_spans()
+    step, nodes = max(1, ROWS_AT_ONCE // count), np.arange(count, dtype=np.int32)
     for first in range(0, count, step):
-        rows = np.arange(first, min(first + step, count))
-        origin, destination = np.repeat(rows, count), np.tile(np.arange(count), len(rows))
-        span_walk_s, by_span = np.full((len(rows), count), np.inf), np.zeros((len(rows), count), np.int8)
+        rows = slice(first, first + step)
+        drive_s, origins = matrix.drive_s[rows], nodes[rows]
+        down_s, up_s = np.repeat(matrix.down_s[rows], count), np.tile(matrix.up_s, len(origins))
+        staying = np.arange(len(origins)) * count + origins
+        down_s[staying] = up_s[staying] = 0
+        seconds = drive_s.ravel() + down_s + up_s
+        span_walk_s, by_span = np.full(drive_s.size, np.inf, np.float32), np.zeros(drive_s.size, np.uint8)
         for (i, j), walk_s in matrix.span_walk_s.items():
-            if first <= i <= rows[-1]:
-                span_walk_s[i - first, j], by_span[i - first, j] = walk_s, (i, j) in walked
-        moves = origin != destination
-        parts = travel_s[rows], matrix.down_s[origin] * moves, matrix.drive_s[rows], matrix.up_s[destination] * moves
-        numbers = [_whole(values) for values in (origin, destination, *parts, span_walk_s)]
-        words = pa.array(["road", "span"]).take(by_span.ravel()), pa.array(SOURCES).take(matrix.source[rows].ravel())
-        yield pa.table([*numbers, *words], schema=SCHEMA)
+            if 0 <= (at := (i - first) * count + j) < drive_s.size:
+                span_walk_s[at], by_span[at], seconds[at] = walk_s, (i, j) in walked, walked.get((i, j), seconds[at])
+        ends = np.repeat(origins, count), np.tile(nodes, len(origins))
+        times = map(_whole, (seconds, down_s, drive_s.ravel(), up_s, span_walk_s))
+        words = _words(by_span, ("road", "span")), _words(matrix.source[rows].ravel(), SOURCES)
+        yield pa.table([*ends, *times, *words], schema=_AS_WRITTEN)
 
 
-def _whole(values: NDArray[Any]) -> pa.Array:
-    absent = ~np.isfinite(values.ravel())
-    return pa.array(np.where(absent, 0, values.ravel()).astype(np.int32), mask=absent)
+def _whole(values: NDArray[np.float32]) -> pa.Array:
+    is_known = np.isfinite(values)
+    with np.errstate(invalid="ignore"):  # what stands under a null is never read
+        buffers = np.packbits(is_known, bitorder="little"), values.astype(np.int32)
+    return pa.Array.from_buffers(pa.int32(), len(values), list(map(pa.py_buffer, buffers)))
+
+
+def _words(positions: NDArray[np.uint8], words: Sequence[str]) -> pa.Array:
+    return pa.DictionaryArray.from_arrays(positions.view(np.int8), words, safe=False)
 
 
 def read_matrix(path: Path, *, office_only: bool = False) -> Matrix:
-    """A matrix that pylonplan wrote, with its parts. `office_only` reads one row: the legs that leave the office."""
-    with open_parquet(path, supported=MATRIX_FORMAT, remedy=_REMEDY) as (file, header):
-        count = header["nodes"]
-        shape = (1 if office_only else count, count)
-        drive_s, source = np.empty(shape, np.float32), np.empty(shape, np.uint8)
-        up_s, down_s = np.zeros(count, np.float32), np.zeros(count, np.float32)
-        span_walk_s = {}
-        columns = [name for name in SCHEMA.names if name != "by"]
-        batches = file.iter_batches(count if office_only else ROWS_AT_ONCE, columns=columns)
-        for rows in islice(batches, 1 if office_only else None):
-            origin, destination = rows["origin"].to_numpy(), rows["destination"].to_numpy()
-            drive_s[origin, destination] = _seconds(rows["drive_s"])
-            source[origin, destination] = pc.index_in(rows["source"], pa.array(SOURCES)).to_numpy()
-            up_s[destination[origin == 0]] = rows["up_s"].to_numpy()[origin == 0]
-            down_s[origin[destination == 0]] = rows["down_s"].to_numpy()[destination == 0]
-            for span in rows.filter(rows["span_walk_s"].is_valid()).to_pylist():
-                span_walk_s[span["origin"], span["destination"]] = float(span["span_walk_s"])
+    """A matrix that pylonplan wrote, with its parts. `office_only` reads one row: the legs that leave the office.
+
+    Its rows are in order, and each group of them has whole origins, so only what the others follow from is read.
+    """
+    with open_parquet(path, supported=MATRIX_FORMAT, remedy=_REMEDY, words=["source"]) as (file, header):
+        count, first, span_walk_s = header["nodes"], 0, {}
+        drive_s = np.empty((1 if office_only else count, count), np.float32)
+        source, down_s = np.empty(drive_s.shape, np.uint8), np.zeros(count, np.float32)
+        up_s = file.read_row_group(0, ["up_s"])["up_s"][:count].to_numpy().astype(np.float32)
+        for group in range(1 if office_only else file.num_row_groups):
+            rows = file.read_row_group(group, ["down_s", "drive_s", "source"])[: drive_s.size]
+            origins = slice(first, first := first + len(rows) // count)
+            drives_s = rows["drive_s"].cast(pa.float32(), safe=False).fill_null(np.inf)
+            drive_s[origins] = drives_s.to_numpy().reshape(-1, count)
+            words = rows["source"].combine_chunks()
+            positions = np.array([SOURCES.index(word) for word in words.dictionary.to_pylist()], np.uint8)
+            source[origins] = positions.take(words.indices.to_numpy()).reshape(-1, count)
+            down_s[origins] = rows["down_s"].to_numpy()[::count]
+            span_walk_s |= {} if office_only else _spans(file, group)
     return_free_memory()
     return Matrix(drive_s, up_s, down_s, source, span_walk_s)
+
+
+def _spans(file: pq.ParquetFile, group: int) -> dict[NodePair, float]:
+    column = file.metadata.row_group(group).column(SCHEMA.names.index("span_walk_s"))
+    if column.is_stats_set and column.statistics.null_count == column.num_values:
+        return {}
+    rows = file.read_row_group(group, ["origin", "destination", "span_walk_s"]).drop_null().to_pylist()
+    return {(row["origin"], row["destination"]): float(row["span_walk_s"]) for row in rows}
 
 
 def read_travel(path: Path) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:

@@ -1,5 +1,8 @@
+import json
+
 import numpy as np
 import pandas as pd
+import pyarrow.parquet as pq
 import pytest
 
 from pylonplan.planner.errors import InputError
@@ -24,6 +27,7 @@ def test_a_matrix_comes_back_whole(tmp_path, monkeypatch):
     again = read_matrix(path)
     assert again.travel_s().tolist() == read_travel(path)[0].tolist() == TRAVEL_S
     assert (again.source.tolist(), again.span_walk_s) == (MATRIX.source.tolist(), MATRIX.span_walk_s)
+    assert (again.up_s.tolist(), again.down_s.tolist()) == (MATRIX.up_s.tolist(), MATRIX.down_s.tolist())
     rows = pd.read_parquet(path).set_index(["origin", "destination"])
     assert (rows.by[1, 2], rows.by[2, 1], rows.source[0, 2], pd.isna(rows.seconds[2, 0])) == (
         "span",
@@ -31,6 +35,15 @@ def test_a_matrix_comes_back_whole(tmp_path, monkeypatch):
         "given",
         True,
     )
+
+
+def test_other_programs_read_the_documented_types(tmp_path):
+    write_matrix(path := tmp_path / "matrix.parquet", MATRIX)
+    rows = pq.read_table(path)
+    assert rows.schema.equals(matrix_file.SCHEMA)
+    assert json.loads(rows.schema.metadata[b"pylonplan"]) == {"format": 1, "nodes": 3}
+    assert rows["down_s"].to_pylist() == [0, 0, 0, 20, 0, 20, 25, 25, 0]
+    assert rows["up_s"].to_pylist() == [0, 50, 70, 0, 0, 70, 0, 50, 0]
 
 
 def test_the_offices_row_can_be_read_alone(tmp_path):
