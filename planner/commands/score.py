@@ -54,6 +54,8 @@ _TIMES = ("total", "longest", "range", "overtime")
 
 def score_file(path: Path, project: Project, progress: Progress) -> Scores:
     """With the flags of the last run, as `replan` has them."""
+    if not path.exists():
+        raise InputError(Message("files.missing", path=path))
     project, scores = Project(project.root, with_last_flags(project, progress)), Scores()
     names = (
         [each.name for each in read_districts(project) if each.pylons]

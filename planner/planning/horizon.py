@@ -136,7 +136,10 @@ class ComingDays:
         may_regroup = is_waiting or self._has_anything_changed(
             [len(problem.jobs.pylons_at(each.stops)) for each in kept]
         )
-        kept, demand = seated(demand, kept, new=own) if own else kept, replace(demand, unseated=tuple(jobs_in(own)))
+        kept, demand = (
+            seated(demand, kept, new=own) if is_waiting else kept,
+            replace(demand, unseated=tuple(jobs_in(own))),
+        )
 
         def planned(start: Sequence[DayRoute]) -> tuple[list[DayRoute], list[Reason], Rank]:
             seed, seconds = self._settings.seed, self._settings.seconds

@@ -24,7 +24,8 @@ class _AllDue(Demand):
     """Every job is due on the last day. Earlier days are a little better, so that no crew waits while others work."""
 
     def visit_prices(self, days: Integers) -> Floats:
-        return np.asarray(LAST_DAY_PRICE * self.work_s[:, None] * days / self.days)
+        price = LAST_DAY_PRICE if self.staff.kinds > 1 else 0.0  # with one kind, any route can go on any day
+        return np.asarray(price * self.work_s[:, None] * days / self.days)
 
     def is_too_early(self, days: Integers) -> Mask:
         return np.zeros((len(self.due), len(days)), np.bool_)
@@ -65,7 +66,7 @@ class ShiftCampaign:
         """The `kept` routes stay as far as they can. Without `may_regroup`, they take no other jobs either."""
         last_day = max((route.day for route in (*kept, *lost)), default=0)
         placing, routes = self._seated(last_day + 1, kept, own, lost)
-        routes = routes if self.problem.teams else [fitted(placing.demand, route) for route in routes]
+        routes = [fitted(placing.demand, route) for route in routes]
         closed = [] if may_regroup else [at for at, route in enumerate(routes) if route in kept]
         unchanged, waiting = [at for at, route in enumerate(routes) if route in kept], self._jobs - jobs_in(routes)
         placing, found = self._completed(placing, routes, waiting, closed=closed)
@@ -126,11 +127,13 @@ class ShiftCampaign:
         """Each open route of the planner's replaces the one that has most of its jobs, and fills up from it."""
         rest, joined = dict(enumerate(start)), []
         for route in own:
+            day = self.staff.fixed_day[route.stops[0]]
+            is_called_out = day != ANY_DAY and self.staff.is_day_off[day].any()
             shared = {at: len(set(stops) & set(route.stops)) for at, stops in rest.items()}
             for node in rest.pop(max(shared, key=shared.__getitem__)) if any(shared.values()) else ():
                 longer = self.problem.cheapest_insertion(route.stops, node)[1]
                 is_free = not self.staff.is_pinned[node] and self.staff.may_visit[node].all()
-                if is_free and self.problem.day_of(longer) <= self.staff.lengths_s.min():
+                if is_free and not is_called_out and self.problem.day_of(longer) <= self.staff.lengths_s.min():
                     route = route._replace(stops=longer)
             joined.append(route)
         free = (tuple(node for node in stops if not self.staff.is_held[node]) for stops in rest.values())
@@ -150,7 +153,7 @@ class ShiftCampaign:
             row[:] = np.minimum(share * self.problem.day_of(stops), staff.lengths_s[kinds]) - days / demand.days
         for at, seat in zip(*linear_sum_assignment(kept_s, maximize=True), strict=True):
             route = staff.allowed_part(DayRoute(int(days[seat]), start[at], False, int(kinds[seat])))
-            routes.append(route if self.problem.teams else fitted(demand, route))
+            routes.append(fitted(demand, route))
         return routes
 
     def _completed(

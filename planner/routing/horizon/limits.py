@@ -51,7 +51,7 @@ def fitted(demand: Demand, route: DayRoute) -> DayRoute:
         return best_order(problem.travel_s, stops, tolerance_s=tolerance_s) if tolerance_s < np.inf else stops
 
     stops, is_pinned = unpadded(route.stops), staff.is_pinned
-    while problem.day_of(stops) > length_s and not is_pinned[list(stops)].all():
+    while not problem.teams and problem.day_of(stops) > length_s and not is_pinned[list(stops)].all():
         without = {node: tuple(stop for stop in stops if stop != node) for node in stops if not is_pinned[node]}
         shed = min(without, key=lambda node: (max(problem.day_of(without[node]), length_s), -demand.due[node]))
         stops = unpadded(without[shed])

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from .demand import Demand
-from .staffing import ANY_DAY, DayRoute, Floats, Integers, jobs_in
+from .staffing import ANY_DAY, DayRoute, Floats, Integers, Mask, jobs_in
 
 # A pylon that is one day late costs 1.
 MOVE_PRICE = 0.01  # of a route that leaves its shift
 WAIT_PRICE = 1e-5  # times the square of the days that it waits
 CHOICE_PRICE = 1e-3  # of a route that has no shift yet, times what its jobs cost on that day, in workdays
-OWN_PRICE = 1e5  # of a route of the planner's that runs overtime, or takes a shift that pinned jobs need
+OWN_PRICE = 1e5  # of a route of the planner's that runs overtime
 _BARRED = 1e11
 
 
@@ -36,15 +36,13 @@ def seated(
     for route in begun:
         free[route.day, route.kind] -= 1
     days, kinds = np.divmod(np.repeat(np.arange(free.size), free.clip(0, len(routes)).ravel()), staff.kinds)
-    pinned = set(np.flatnonzero(staff.fixed_day != ANY_DAY).tolist()) - jobs_in([*routes, *begun])
-    is_needed = staff.allows(pinned, range(demand.days))[:, days, kinds].any(axis=0)
+    is_needed = _needed_shifts(demand, [*routes, *begun])[days, kinds]
     choices = CHOICE_PRICE * demand.visit_prices(np.arange(demand.days)) / demand.problem.workday_s
     prices = np.empty((len(routes), len(days) + len(routes)))
     for at, route in enumerate(routes):
         is_own, stops = staff.is_held[list(route.stops)].any(), list(route.stops)
-        row = (
-            _lateness(demand, stops, days) + _breach_prices(demand, route, days, kinds) + OWN_PRICE * is_own * is_needed
-        )
+        row = _lateness(demand, stops, days) + _breach_prices(demand, route, days, kinds)
+        row += _BARRED * is_needed * (is_own and route.is_closed and (staff.fixed_day[stops] == ANY_DAY).all())
         row += 20 * MOVE_PRICE * staff.is_day_off[days, kinds]
         row += OWN_PRICE * keeps_lengths * (staff.lengths_s[kinds] != staff.lengths_s[route.kind])
         if route in new:
@@ -52,17 +50,23 @@ def seated(
         else:
             moves = (kinds != route.kind) if route in lost else (kinds != route.kind) + 2 * (days != route.day)
             row += MOVE_PRICE * moves + WAIT_PRICE * (days - route.day) ** 2 + _BARRED * (days < route.day) * ~is_own
-        dropped = (
-            _BARRED / 10
-            if staff.is_pinned[stops].any() or demand.problem.teams
-            else _lateness(demand, stops, np.array([demand.days]))[0] + 10 * MOVE_PRICE
-        )
+        dropped = _lateness(demand, stops, np.array([demand.days]))[0] + 10 * MOVE_PRICE
+        dropped += _BARRED * (0.1 if is_own else 0.001 * bool(staff.is_pinned[stops].any() or demand.problem.teams))
         prices[at] = np.r_[row, np.full(len(routes), dropped)]
     return begun + [
         _moved(demand, route, int(days[seat]), int(kinds[seat]), has_moved=route not in kept or days[seat] != route.day)
         for route, seat in zip(routes, linear_sum_assignment(prices)[1], strict=True)
         if seat < len(days)
     ]
+
+
+def _needed_shifts(demand: Demand, routes: Sequence[DayRoute]) -> Mask:
+    """By day and kind: those of the jobs that have a fixed date, where closed routes could take all of them."""
+    staff = demand.staff
+    allowed = staff.allows(set(np.flatnonzero(demand.is_dated).tolist()) - jobs_in(routes), range(demand.days))
+    seats = (allowed * staff.crews[: demand.days]).sum(axis=(1, 2))
+    closed = sum(route.is_closed and staff.is_held[route.stops[0]] for route in routes)
+    return np.asarray(allowed[seats <= closed].any(axis=0))
 
 
 def _lateness(demand: Demand, stops: list[int], days: Integers) -> Floats:
