@@ -20,7 +20,10 @@ from pathlib import Path
 import pandas as pd
 import psutil
 
+from benchmarks.tables import print_head
 from pylonplan.planner.cache import cache_folder
+from pylonplan.planner.plans.document import PlanDocument
+from pylonplan.planner.reports.sections import section_counts
 from tests.invented_roads import Map, on_earth, winding
 from tests.processes import call, pylonplan, running
 from tests.projects import judged, write_rows
@@ -48,6 +51,7 @@ def measure(label: str, folder: Path, *flags: object, compiled: bool = True) -> 
     plan = json.loads((out / "plan/plan.json").read_text(encoding="utf-8"))
     hours = [sum(team[part] for team in plan["teams"]) / 3600 for part in ("drive_seconds", "walk_seconds")]
     figures = f"{len(plan['teams'])} (at least {plan['min_teams_bound']}) | {hours[0]:.1f} | {hours[1]:.1f}"
+    figures += " | {:,} ({:,})".format(*section_counts(PlanDocument.model_validate(plan)))
     written_mb = sum(file.stat().st_size for file in out.rglob("*")) / 1e6
     print(f"| {label} | {took_s:.0f} | {peak / 1e9:.2f} | {written_mb:.0f} | {figures} | ", end="", flush=True)
     print(judged(out, "plan/plan.json").strip() if written_mb < MOST_CHECKED_MB else "not checked", "|", flush=True)
@@ -124,7 +128,7 @@ def main(which: str, scratch: Path) -> None:
         pylonplan("init", folder := new_folder(), cwd=scratch)
         measure_waiting(folder)
         return
-    print("| Case | Wall s | Peak GB | Written MB | Teams | Driving h | Walking h | Check |\n" + "|---" * 8 + "|")
+    print_head("Case", "Wall s", "Peak GB", "Written MB", "Teams", "Driving h", "Walking h", "Sections (lone)", "Check")
     if which == "example":
         pylonplan("init", folder := new_folder(), cwd=scratch)
         measure("example, first run", folder, compiled=False)
