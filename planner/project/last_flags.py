@@ -14,7 +14,7 @@ from .settings import Settings
 from .settings_file import RIVALS, SETTINGS_FILE, anchored, overlay, part_of, portable, spelled, without
 
 PUBLISHED_FILE = "stages/published-flags.json"
-PUBLISHED_FORMAT = 1
+PUBLISHED_FORMAT = 3  # 1 knew fewer settings
 ONE_RUN_ONLY = {"today", "fresh", "move_drop_offs"}
 LASTING = {name for names in KEPT_FLAGS.values() for name in names} - ONE_RUN_ONLY
 # A flag also ends when the file's choice of one of these is edited. An address belongs to its provider.

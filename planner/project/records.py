@@ -12,7 +12,7 @@ from .folder import Project
 from .settings import Settings
 from .settings_file import anchored, with_paths
 
-RECORD_FORMAT = 2  # format 1 stored warnings as English text, and absolute paths
+RECORD_FORMAT = 3  # 1 stored warnings as English text, and absolute paths; 2 knew fewer settings
 # Each stage with the settings that its result depends on.
 STAGES: dict[str, tuple[str, ...]] = {
     "crawl": (*groups.ListSettings.model_fields, *groups.MapSettings.model_fields),
