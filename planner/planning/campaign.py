@@ -72,12 +72,12 @@ def _found(problem: PlanningProblem, finder: RouteFinder, baseline: Baseline | N
         relaxed = None if baseline else finder.from_nothing(start)
         routes, shifts, goal = in_shifts(problem, baseline or (relaxed.routes if relaxed else ()))
         free = [route for route in routes if route[0] in finder.problem.jobs.nodes]
-        return _Found(
-            routes, shifts, relaxed if relaxed and set(relaxed.routes) == set(free) else finder.proven(free), goal
-        )
-    plan, reason = (
-        finder.repaired(baseline.earlier_plan(finder.problem.jobs)) if baseline else (finder.from_nothing(start), None)
-    )
+        plan = relaxed if relaxed and set(relaxed.routes) == set(free) else finder.proven(free)
+        return _Found(routes, shifts, plan, goal)
+    if baseline:
+        plan, reason = finder.repaired(baseline.earlier_plan(finder.problem.jobs))
+    else:
+        plan, reason = finder.from_nothing(start), None
     routes, teams, before = [*plan.routes, *problem.closed_routes], list[Team](), None
     if baseline and baseline.has_same(ROSTER_SETTINGS, problem.settings):
         teams, before = baseline.document.teams, baseline.predecessors(routes, problem.jobs)

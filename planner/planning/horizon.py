@@ -10,7 +10,7 @@ import numpy as np
 
 from ..messages import Message, some_of
 from ..plans.calendar import works_on
-from ..plans.document import DueState, Horizon, Missed, PlanDocument, Reason, Team, Unfixed
+from ..plans.document import DueState, Horizon, PlanDocument, Reason, Team, Unfixed
 from ..plans.due_status import teams_by_pylon
 from ..plans.terms import crew_label, crew_name_in
 from ..plans.timetable import label
@@ -27,6 +27,7 @@ from ..sites.inspections import Inspection
 from ..sites.model import ListedDates, PylonId, PylonIndex
 from .baseline import ROUTE_SETTINGS, Baseline
 from .due_dates import due_dates, last_inspections
+from .earlier_days import EarlierDays
 from .outlook import OUTLOOK_DAYS, outlook
 from .problem import PlanningProblem
 from .ranking import Rank
@@ -83,6 +84,13 @@ class ComingDays:
         self._rota = Rota(settings, work.crews, work.own, start, settings.horizon + LOOK_BEYOND_DAYS)
         self._calendar = self._rota.dates
         self._days = [date for date in self._calendar if date <= self._until]
+        (next_day,) = Rota(settings, work.crews, OwnRoutes(), today + dt.timedelta(1), 1).dates
+        self._earlier = (
+            EarlierDays(baseline, self.dates, today, self._until, self._days, next_day) if baseline else None
+        )
+        self._open_routes, self._missed = (
+            (self._earlier.open_routes, self._earlier.missed) if self._earlier else ([], [])
+        )
 
     def problem(self) -> PlanningProblem:
         work = replace(self._work, own=self._own_routes())
@@ -123,7 +131,7 @@ class ComingDays:
     def _routes(self, demand: Demand, problem: PlanningProblem) -> tuple[list[DayRoute], list[Reason]]:
         """Lost routes stay whole if that costs nothing. They move other routes only if that reduces lateness."""
         published = [
-            Published(team, problem.jobs.route_of(pylons), closed) for team, closed, pylons in self._published()
+            Published(team, problem.jobs.route_of(pylons), closed) for team, closed, pylons in self._open_routes
         ]
         kept, lost, own = start_from([] if self._settings.fresh else published, problem, self._rota, demand.staff)
         if self._reason_to_start_anew:
@@ -133,13 +141,11 @@ class ComingDays:
         may_fill = ~demand.is_too_early(np.array([max(demand.days - 1, 0)]))[:, 0] | ~np.isfinite(demand.cycle)
         own = [route for route in own if (may_fill | demand.is_due)[list(route.stops)].any()]
         is_waiting = bool(own or set(np.flatnonzero(demand.is_dated).tolist()) - jobs_in(kept))
-        may_regroup = is_waiting or self._has_anything_changed(
-            [len(problem.jobs.pylons_at(each.stops)) for each in kept]
-        )
-        kept, demand = (
-            seated(demand, kept, new=own) if is_waiting else kept,
-            replace(demand, unseated=tuple(jobs_in(own))),
-        )
+        sizes = [len(problem.jobs.pylons_at(each.stops)) for each in kept]
+        is_new = self._earlier is None or self._reason_to_start_anew or self._earlier.has_anything_changed(sizes)
+        may_regroup = bool(is_waiting or is_new)
+        kept = seated(demand, kept, new=own) if is_waiting else kept
+        demand = replace(demand, unseated=tuple(jobs_in(own)))
 
         def planned(start: Sequence[DayRoute]) -> tuple[list[DayRoute], list[Reason], Rank]:
             seed, seconds = self._settings.seed, self._settings.seconds
@@ -184,7 +190,7 @@ class ComingDays:
         """The pylons of published routes whose halts are kept."""
         if self._reason_to_start_anew:
             return set()
-        return {index for _, _, indices in self._published() for index in indices}
+        return {index for _, _, indices in self._open_routes for index in indices}
 
     def _due_together(self, indices: Sequence[int]) -> list[list[int]]:
         """These pylons in groups that can share a halt without wasting much of anybody's cycle."""
@@ -252,72 +258,6 @@ class ComingDays:
         staff = self._rota.staffing(problem)
         return Demand(problem.routing, offsets, days, due, cycle, staff, first_open, lost, problem.via_neighbours)
 
-    def _published(self) -> Iterator[tuple[Team, bool, list[PylonIndex]]]:
-        """The routes that are to come, or were lost: whether each is handed out, and the pylons that stay."""
-        if self._baseline is None:
-            return
-        lost = {each.team for each in self._missed if each.is_whole}
-        next_day = Rota(self._settings, self._work.crews, OwnRoutes(), self._today + dt.timedelta(1), 1).dates[0]
-        for team in self._baseline.document.teams:
-            if team.date and (self._today <= team.date <= self._until or team.number in lost):
-                is_closed = team.date <= next_day
-                is_whole = is_closed or team.date not in self._days
-                yield (
-                    team,
-                    is_closed,
-                    [each for each in self._baseline.indices_of(team.stops) if self._stays(each, is_whole)],
-                )
-
-    def _stays(self, index: PylonIndex, is_whole: bool) -> bool:
-        assert self._baseline
-        assert self._before
-        then, now = self._baseline.sites[index], self.dates[index]
-        is_inspected = now.last is not None and now.last > (then.last or dt.date.min)
-        is_put_off = now.due is None or now.due > max(then.due or dt.date.max, self._until)
-        if is_inspected and now.last and (is_put_off or now.last >= self._before.today):
-            return False
-        return is_whole or not is_put_off
-
-    def _has_anything_changed(self, kept_pylons: Sequence[int]) -> bool:
-        """If not, a second search could only regroup by luck."""
-        if not (self._baseline and self._before) or self._reason_to_start_anew:
-            return True
-        plan = self._baseline.document
-        return (
-            (self._before.today, self._before.working_days) != (self._today, self._days)
-            or {index: site.due for index, site in self._baseline.sites.items()}
-            != {index: each.due for index, each in self.dates.items()}
-            or kept_pylons != [len(team.stops) for team in plan.teams]
-            or bool(plan.unplanned or plan.done or (plan.late and (plan.crew_list or plan.unfixed)))
-        )
-
-    @cached_property
-    def _missed(self) -> list[Missed]:
-        """The routes of past days with pylons that have no record. They are named for the whole of today."""
-        return [each for each in self._past_routes() if each.indices]
-
-    def _past_routes(self) -> Iterator[Missed]:
-        if not (self._baseline and self._before):
-            return
-        baseline = self._baseline
-
-        def unrecorded(indices: Sequence[PylonIndex]) -> list[PylonIndex]:
-            then = baseline.sites
-            return [
-                index
-                for index in indices
-                if (self.dates[index].last or dt.date.min) <= (then[index].last or dt.date.min)
-            ]
-
-        for missed in self._before.missed if self._before.today == self._today else ():
-            indices = [index for old in missed.indices if (index := baseline.index_today(old))]
-            left = unrecorded(indices)
-            yield missed.model_copy(update={"indices": left, "is_whole": missed.is_whole and left == indices})
-        for team in baseline.document.teams:
-            if team.date and team.crew and team.date < self._today:
-                left = unrecorded(indices := baseline.indices_of(team.stops))
-                yield Missed(team=team.number, crew=team.crew, date=team.date, indices=left, is_whole=left == indices)
-
     def _with_crews(self, problem: PlanningProblem, routes: Sequence[DayRoute]) -> list[ShiftRoute]:
         """A lost route that goes out whole keeps its number too."""
         nodes, jobs = [route.stops for route in routes], problem.jobs
@@ -325,7 +265,7 @@ class ComingDays:
         if self._baseline and not self._settings.fresh:
             before = self._baseline.predecessors(nodes, jobs, since=self._today)
             whole = {
-                frozenset(jobs.route_of(pylons)): team for team, _, pylons in self._published() if team not in before
+                frozenset(jobs.route_of(pylons)): team for team, _, pylons in self._open_routes if team not in before
             }
             before = [old or whole.get(frozenset(own)) for old, own in zip(before, nodes, strict=True)]
         shifts = self._rota.shifts(problem, routes, before, self._last_number)

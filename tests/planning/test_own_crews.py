@@ -61,3 +61,12 @@ def test_adding_removing_or_reordering_a_row_leaves_the_other_crews_alone(tmp_pa
     assert routes(after, "Hill", "Town") >= routes(before, "Hill", "Town")
     assert routes(before, "River")
     assert (sum(len(team.stops) for team in after.teams), after.regrouped_for) == (39, ["crews"])
+
+
+def test_a_later_start_keeps_the_routes_and_their_crews(tmp_path):
+    folder = project(tmp_path, "campaign")
+    before, after = run(folder), run(folder, first_day=day(7))
+    assert min(team.date for team in after.teams) == day(7)
+    assert {each[:3] + each[4:] for each in routes(after, "Hill", "Town", "River")} == {
+        each[:3] + each[4:] for each in routes(before, "Hill", "Town", "River")
+    }

@@ -51,10 +51,8 @@ class ShiftCampaign:
         ]
         found = [routes] if self._jobs <= jobs_in(routes) else []
         # Where every route of the start found a shift that it fits, it is as good as the search for equal shifts.
-        is_start = {route.stops for route in routes if not route.is_closed} == set(start) and not np.ptp(
-            self.staff.lengths_s
-        )
-        if not (found and is_start):
+        is_start = {route.stops for route in routes if not route.is_closed} == set(start)
+        if not (found and is_start) or np.ptp(self.staff.lengths_s):
             placing, routes = self._completed(placing, routes, self._jobs)
             found.append(in_equal_shares(placing, self._used(routes)))
         best = min(found, key=lambda each: self._rank(placing.demand, each))
@@ -67,8 +65,9 @@ class ShiftCampaign:
         last_day = max((route.day for route in (*kept, *lost)), default=0)
         placing, routes = self._seated(last_day + 1, kept, own, lost)
         routes = [fitted(placing.demand, route) for route in routes]
-        closed = [] if may_regroup else [at for at, route in enumerate(routes) if route in kept]
-        unchanged, waiting = [at for at, route in enumerate(routes) if route in kept], self._jobs - jobs_in(routes)
+        whole = {route.stops for route in (*kept, *lost)}
+        unchanged = [at for at, route in enumerate(routes) if route.stops in whole]
+        closed, waiting = [] if may_regroup else unchanged, self._jobs - jobs_in(routes)
         placing, found = self._completed(placing, routes, waiting, closed=closed)
         found = in_equal_shares(placing, found, [at for at in unchanged if found[at] == routes[at]])
         if not may_regroup:
