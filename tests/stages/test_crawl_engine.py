@@ -11,9 +11,9 @@ import pytest
 from pylonplan.planner.errors import InputError
 from pylonplan.planner.geo.points import Point
 from pylonplan.planner.travel.providers.engine import Engine
-from pylonplan.planner.travel.providers.graphs import graph, osrm_folder, run_tool
+from pylonplan.planner.travel.providers.graphs import graph, osrm_folder, run_tool, tool_command
 from tests.maps import write_osm, write_tile
-from tests.processes import eventually, free_port
+from tests.processes import environment, eventually, free_port
 from tests.projects import VALLEY, Folder, judged, valley_rows
 from tests.shared_data import shared
 
@@ -127,8 +127,9 @@ def osrm_routed(tmp_path):
     run_tool(VALLEY, tmp_path, "osrm-contract", paths.name)
     for served in (graph(VALLEY), paths):
         port = free_port()
-        command = [osrm_folder() / "bin/osrm-routed", "-i", "127.0.0.1", "-p", str(port), "-t", "1"]
-        servers.append(subprocess.Popen([*command, served], stdout=subprocess.DEVNULL))
+        program, needed = tool_command("osrm-routed")
+        command = [program, "-i", "127.0.0.1", "-p", str(port), "-t", "1", served.name]
+        servers.append(subprocess.Popen(command, cwd=served.parent, env=environment(needed), stdout=subprocess.DEVNULL))
         urls.append(f"http://127.0.0.1:{port}")
 
     def answers(url):
