@@ -45,7 +45,8 @@ class Baseline:
         teams = self.document.teams
         usual_s = next((team.seconds for team in teams if not team.fixed), 0)
         routes = [jobs.route_of(self.indices_of(team.stops)) for team in teams]
-        return EarlierPlan(routes, [usual_s if team.fixed else team.seconds for team in teams])
+        days_s = [usual_s if team.fixed else team.seconds for team in teams]
+        return EarlierPlan(routes, days_s, self.document.balance_price_seconds, self.document.sections_price_seconds)
 
     def overruled_by(self, document: PlanDocument, *, since: dt.date = dt.date.min) -> list[Reason]:
         """Whether the planner's tables ask for something that the published plan did not have."""

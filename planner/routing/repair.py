@@ -2,6 +2,7 @@
 
 First the earlier routes are patched, and brought back within the limits by a few exchanges. A short search from there
 shows what regrouping could gain. If that is worth it, the smallest area that gains as much is regrouped.
+After a small change in a large plan, the whole is searched only if regrouping gains something around the change.
 """
 
 import math
@@ -18,7 +19,8 @@ from .line_order import in_line_order
 from .ordering import best_order
 from .problem import PADDING_S, Plan, Problem, Route
 from .roster import area_gaps
-from .solve import solve
+from .solve import left_out, solve
+from .via_neighbours import routes_via_neighbours
 
 Reason = Literal["pylons", "teams_asked", Goal]
 
@@ -28,6 +30,9 @@ LEAST_EFFORT = 0.12  # of a full search
 EFFORT_PER_CHANGE = 3  # so that a change in a third of the work gets a full search
 MOST_PARTNERS = 4  # tried for a single changed route, before a third has to change
 MOST_AREA_ROUTES = 24
+LARGE_PLAN_ROUTES = 50  # a smaller plan is quickly searched whole
+NEARBY_ROUTES = 12  # searched around a small change, which touches at most half as many
+SMALL_SAVING_SHARE = 0.05  # of a workday. More time than this may help to free a team anywhere
 
 Search = Callable[[Sequence[Route], float], Plan]  # from these routes, with this effort
 
@@ -36,6 +41,8 @@ Search = Callable[[Sequence[Route], float], Plan]  # from these routes, with thi
 class EarlierPlan:
     routes: Sequence[Route]  # in today's nodes, without the pylons that have gone, so some may be empty
     days_s: Sequence[float]  # as they were planned
+    balance_price_s: float = 0.0
+    sections_price_s: float | None = None
 
 
 class Repair(NamedTuple):
@@ -50,8 +57,9 @@ def repair(problem: Problem, earlier: EarlierPlan, search: Search, *, seed: int 
         route for route, day_s in zip(earlier.routes, earlier.days_s, strict=True) if _takes(problem, route, day_s)
     }
     routes = _within_limits(limits, patched, unchanged, seed)
-    found = search(routes, _effort(problem, earlier, routes))
     only_finished = set(patched) == set(filter(None, earlier.routes)) <= unchanged and not all(earlier.routes)
+    found = _settled(limits, earlier, routes, unchanged, seed, only_finished=only_finished)
+    found = found or search(routes, _effort(problem, earlier, routes))
     if (reason := _gain(limits, found.routes, routes)) and not (only_finished and reason in ("team", "time")):
         areas = _regrouped_areas(limits, routes, unchanged, seed) if reason not in ("pylons", "teams_asked") else ()
         routes = next((each for each in areas if not _gain(limits, found.routes, each)), list(found.routes))
@@ -61,6 +69,38 @@ def repair(problem: Problem, earlier: EarlierPlan, search: Search, *, seed: int 
         reason = _gain(limits, routes, patched) or reason or "overtime"
     routes = in_line_order(limits, routes, kept=[route for route in routes if _is_as_published(route, earlier)])
     return Repair(_priced_like(problem, found, routes), reason)
+
+
+def _settled(
+    problem: Problem,
+    earlier: EarlierPlan,
+    routes: list[Route],
+    unchanged: set[Route],
+    seed: int,
+    *,
+    only_finished: bool,
+) -> Plan | None:
+    """A large plan as it is, if it is within its limits and the change gives no cause to search all of it."""
+    if len(routes) < LARGE_PLAN_ROUTES or problem.teams not in (None, len(routes)):
+        return None
+    plan = Plan.of(problem, routes)
+    touched = [place for place, route in enumerate(routes) if route not in unchanged]
+    saved_s = sum(earlier.days_s) - sum(plan.days_s)
+    is_small = 0 < len(touched) <= NEARBY_ROUTES / 2 and saved_s <= SMALL_SAVING_SHARE * problem.workday_s
+    if not (only_finished or is_small) or not problem.rank_of(routes).keeps_limits:
+        return None
+    unplanned = left_out(problem, routes_via_neighbours(problem, routes))
+    if {pylon for route in routes for pylon in route} != set(range(1, problem.pylon_count + 1)) - unplanned.keys():
+        return None
+    if not only_finished:
+        nearby = _nearest_first(problem, routes, touched)[:NEARBY_ROUTES]
+        if _gain(problem, _regrouped(problem, routes, nearby, seed), routes):
+            return None
+    left = min(1.0, sum(plan.days_s) / sum(earlier.days_s))  # of the work, and so of its prices
+    sections_s = earlier.sections_price_s and left * earlier.sections_price_s
+    return replace(
+        plan, unplanned=unplanned, balance_price_s=left * earlier.balance_price_s, sections_price_s=sections_s
+    )
 
 
 def _priced_like(problem: Problem, found: Plan, routes: Sequence[Route]) -> Plan:

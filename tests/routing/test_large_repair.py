@@ -1,0 +1,64 @@
+"""When the repair of a large plan searches all of it."""
+
+import numpy as np
+import pytest
+
+from pylonplan.planner.routing.problem import Plan, Problem
+from pylonplan.planner.routing.repair import LARGE_PLAN_ROUTES, EarlierPlan, repair
+
+TEAMS = LARGE_PLAN_ROUTES + 2
+ROUTES = [(2 * team + 1, 2 * team + 2) for team in range(TEAMS)]
+DAY_S = 7100
+
+
+def repaired(routes=ROUTES, stays_s=(), legs_s=()):
+    """Each route has two pylons that are 100 s apart, and far from all others. Also: was the whole searched?"""
+    count = 1 + sum(map(len, routes))
+    travel_s, inspect_s, searches = np.full((count, count), 2000.0), np.full(count, 2500.0), []
+    travel_s[0] = travel_s[:, 0] = 1000
+    for first, second in filter(None, routes):
+        travel_s[first, second] = travel_s[second, first] = 100
+    np.fill_diagonal(travel_s, 0)
+    inspect_s[0] = 0
+    for node, stay_s in stays_s:
+        inspect_s[node] = stay_s
+    for leg, leg_s in legs_s:
+        travel_s[leg] = leg_s
+    problem = Problem(travel_s, inspect_s, 7500, None)
+
+    def search(start, _):
+        searches.append(start)
+        return Plan.of(problem, start)
+
+    return repair(problem, EarlierPlan(routes, [DAY_S] * TEAMS, 520, 1040), search).plan, bool(searches)
+
+
+def test_a_small_change_keeps_the_routes_and_their_prices():
+    plan, is_searched = repaired(stays_s=[(1, 2600)])
+    assert (list(plan.routes), plan.days_s[0], is_searched) == (ROUTES, DAY_S + 100, False)
+    assert (plan.balance_price_s, plan.sections_price_s) == (520, 1040)
+
+
+def test_finished_routes_take_their_part_of_the_prices_with_them():
+    plan, is_searched = repaired([*ROUTES[:-2], (), ()])
+    assert (list(plan.routes), is_searched) == (ROUTES[:-2], False)
+    assert (plan.balance_price_s, plan.sections_price_s) == pytest.approx((500, 1000))
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        pytest.param({"stays_s": [(1, 3500)]}, id="overtime"),
+        pytest.param({"stays_s": [(1, 500)]}, id="much time is saved"),
+        pytest.param({"stays_s": [(node, 2510) for node in range(1, 20)]}, id="many routes"),
+        pytest.param({"legs_s": [((1, 3), 50)]}, id="only legs that no route takes"),
+    ],
+)
+def test_any_other_change_has_the_whole_searched(change):
+    assert repaired(**change)[1]
+
+
+def test_a_gain_beside_a_small_change_has_the_whole_searched(monkeypatch):
+    monkeypatch.setattr("pylonplan.planner.routing.repair.SMALL_SAVING_SHARE", 2)
+    assert repaired(stays_s=[(node, 100) for node in (1, 2, 3, 4)])[1]  # two routes now fit one day
+    assert not repaired(stays_s=[(1, 2000)])[1]
