@@ -113,7 +113,7 @@ def _on_roads(site: SurveyedPylon, road: Point | None, limit_m: float) -> Survey
     """Account for the gap between the point asked for and the road that the provider used, which its time omits."""
     if road is None or site.fault == "permit":
         return site
-    road_m = round(distance_m(site.asked, road))
+    road_m = round(distances_m(*site.asked, *road))
     site = replace(site, road_m=road_m)
     if site.drop_source == "pylon":
         site = replace(site, drop=road, drop_source="chosen")

@@ -1,5 +1,7 @@
 """The shortest open chain through a set of places, which is how a power line runs between its towers."""
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -49,8 +51,12 @@ def insert_cheapest(order: list[int], place: int, places: Places) -> list[int]:
 
 def shortest_chain(places: Places) -> list[int]:
     """A short chain (a heuristic), starting from the end that comes first in `places`."""
-    if len(places) < 3:
-        return list(range(len(places)))
+    return list(range(len(places)) if len(places) < 3 else _chain_through(places.tobytes()))
+
+
+@lru_cache(maxsize=1024)  # a plan orders each line for its runs, and again for its sections
+def _chain_through(packed: bytes) -> list[int]:
+    places = np.frombuffer(packed).reshape(-1, 3)
     order = _follow(_link_nearest_ends(places))
     if len(places) <= _MOST_PLACES_TO_IMPROVE:
         order = _improve(order, places)

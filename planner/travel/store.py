@@ -125,11 +125,12 @@ class TimeStore:
         """The newest stored values among these distinct points."""
         shape = len(points), len(points)
         table = StoredDrives(np.full(shape, np.nan, np.float32), np.full(shape, np.nan, np.float32), np.zeros(shape))
-        for cells, columns in self._rows_among(points, ["seconds", "metres", "fetched_at"]):
+        names = ["seconds", "metres", "fetched_at"]
+        for cells, columns in self._rows_among(points, names):
             is_newer = columns[-1] >= table.fetched_at.take(cells)
             newer = slice(None) if is_newer.all() else is_newer
-            for whole, values in zip((table.seconds, table.metres, table.fetched_at), columns, strict=True):
-                whole.ravel()[cells[newer]] = values[newer]
+            for name, values in zip(names, columns, strict=True):
+                getattr(table, name).ravel()[cells[newer]] = values[newer]
         if self._zero_is_ambiguous:
             same = on_one_spot(table.seconds, table.metres)
             table.seconds[same] = table.metres[same] = 0
