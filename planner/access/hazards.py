@@ -2,7 +2,6 @@
 
 import json
 import re
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -13,6 +12,7 @@ from .. import cache
 from ..geo.map_objects import closed_off, shapes_in
 from ..geo.map_rules import Rule, keys_of, rules_of
 from ..geo.points import Point
+from ..geo.way import Corners
 
 ON_IT_DEGREES = 1e-5  # about 1 m
 EDGE_DEGREES = 2e-4  # about 20 m. A road along the edge of closed land often strays across its mapped outline
@@ -55,7 +55,7 @@ class Hazards:
         """Whether it lies in closed land that a crew has no reason to enter for that pylon."""
         return bool(land := self.closed_land_at(point)) and not land.keys() <= self.closed_land_at(to).keys()
 
-    def along(self, points: Sequence[tuple[float, float]], mode: Literal["drive", "walk"]) -> list[Hazard]:
+    def along(self, points: Corners, mode: Literal["drive", "walk"]) -> list[Hazard]:
         if len(points) < 2:
             return []
         way = shapely.LineString(points)

@@ -1,9 +1,16 @@
 """A way on foot between two points."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .points import Point
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+type Corners = Sequence[tuple[float, float]] | NDArray[np.float64]  # of any line: longitude and latitude
 
 
 @dataclass(frozen=True)

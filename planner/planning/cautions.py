@@ -4,14 +4,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal
 
 from ..access.hazards import Hazard, Hazards
-from ..geo.points import Point
+from ..geo.way import Corners
 from ..plans.document import Caution, PlanDocument
 from ..plans.timetable import position
 
 
-def with_cautions(
-    document: PlanDocument, hazards: Hazards, drives: Mapping[int, Sequence[Sequence[Point]]]
-) -> PlanDocument:
+def with_cautions(document: PlanDocument, hazards: Hazards, drives: Mapping[int, Sequence[Corners]]) -> PlanDocument:
     """`drives` has each team's ways by road: to each of its stops, and back to the office."""
     teams = []
     for team in document.teams:

@@ -1,8 +1,9 @@
 """A team's day as GPX 1.1, for a handheld receiver or a phone's offline map."""
 
 from pathlib import Path
+from xml.sax.saxutils import escape
 
-from gpxpy.gpx import GPX, GPXRoute, GPXRoutePoint, GPXTrack, GPXTrackPoint, GPXTrackSegment, GPXWaypoint
+from gpxpy.gpx import GPX, GPXRoute, GPXRoutePoint, GPXWaypoint
 
 from ..geo.points import Point
 from ..plans.timetable import clock_time, label, launch_point, position
@@ -27,15 +28,14 @@ def write_gpx(publication: Publication, sheet: DaySheet, path: Path) -> None:
     gpx.waypoints = _pylons(publication, sheet) + _launch_points(publication, sheet)
     gpx.routes = [GPXRoute(title)]
     gpx.routes[0].points = _halts(publication, sheet)
-    if ways.on_roads:
-        gpx.tracks.append(_track(f"{title}: {words('drive')}", [ways.drive]))
-    if ways.spans:
-        gpx.tracks.append(
-            _track(f"{title}: {words('loop_line' if publication.document.halts else 'spans')}", ways.spans)
-        )
-    if ways.walks and any(stop.walk for stop in sheet.team.stops):  # a straight line is no way to follow
-        gpx.tracks.append(_track(f"{title}: {words('walks_track')}", ways.walks))
-    path.write_text(xml_text(gpx.to_xml("1.1")), encoding="utf-8")
+    tracks = {
+        "drive": [ways.drive] if ways.on_roads else [],
+        "loop_line" if publication.document.halts else "spans": ways.spans,
+        # A straight line is no way to follow.
+        "walks_track": ways.walks if any(stop.walk for stop in sheet.team.stops) else [],
+    }
+    written = "".join(_track(f"{title}: {words(name)}", polylines) for name, polylines in tracks.items() if polylines)
+    path.write_text(xml_text(f"{gpx.to_xml('1.1').removesuffix('</gpx>')}{written}</gpx>"), encoding="utf-8")
 
 
 def _pylons(publication: Publication, sheet: DaySheet) -> list[GPXWaypoint]:
@@ -75,10 +75,13 @@ def _halts(publication: Publication, sheet: DaySheet) -> list[GPXRoutePoint]:
     ]
 
 
-def _track(name: str, polylines: list[Polyline]) -> GPXTrack:
-    track = GPXTrack(name)
-    track.segments = [GPXTrackSegment([GPXTrackPoint(*_lat_lon(point)) for point in line]) for line in polylines]
-    return track
+def _track(name: str, polylines: list[Polyline]) -> str:
+    """Written here, because gpxpy takes seconds over the corners of a county's roads."""
+    lines = ["  <trk>", f"    <name>{escape(name)}</name>"]
+    for polyline in polylines:
+        corners = (f'      <trkpt lat="{lat:.7f}" lon="{lon:.7f}"/>' for lon, lat in polyline)
+        lines += ["    <trkseg>", *corners, "    </trkseg>"]
+    return "\n".join([*lines, "  </trk>\n"])
 
 
 def _lat_lon(point: Point) -> tuple[float, float]:

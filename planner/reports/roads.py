@@ -7,6 +7,7 @@ from functools import cached_property
 from pathlib import Path
 
 from ..geo.points import Point
+from ..geo.way import Corners
 
 # The SHA-256 of each version of the example's map, `data/raw/invented-valley.osm`. Users keep their old copies.
 _EXAMPLE_DIGESTS = {"9d18a318344413d23551bf2b907098af7f11c7d8d1f5b980a406855621da77a0"}
@@ -22,7 +23,7 @@ class Roads:
     """
 
     extract: Path | None = None
-    drives: Mapping[int, Sequence[Sequence[Point]]] = field(default_factory=dict)
+    drives: Mapping[int, Sequence[Corners]] = field(default_factory=dict)
     private_legs: Mapping[int, Collection[int]] = field(default_factory=dict)  # by team: positions among its drives
     elevation: Sequence[Path] = ()  # the files that give the map its relief
     no_fly: Sequence[Sequence[Point]] = ()  # the borders of the areas that flights keep out of

@@ -1,6 +1,5 @@
 """Where a team goes on the ground: the vehicle's way, and the crew's walks."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby, pairwise
 
@@ -8,6 +7,7 @@ import shapely
 
 from ..geo.distance import distance_m
 from ..geo.points import Point
+from ..geo.way import Corners
 from ..plans.document import PlanDocument, Stop, Team, Walk
 from ..plans.timetable import drop_off, launch_point, outings, position, visits
 from .publication import Publication
@@ -103,7 +103,7 @@ def office_position(document: PlanDocument) -> Point | None:
     return Point(document.office.lon, document.office.lat) if document.office else None
 
 
-def _simplified(leg: Sequence[Point]) -> Polyline:
+def _simplified(leg: Corners) -> Polyline:
     """A router's way has far more points than a map needs, and handheld receivers limit a track's length."""
     if len(leg) < 2:
         return []

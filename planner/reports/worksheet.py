@@ -98,7 +98,8 @@ class Rows:
             return
         self.add(values, style="paragraph")
         row, first = self._row, len(values)
-        self._sheet.merge_cells(start_row=row, end_row=row, start_column=first, end_column=len(self._widths))
+        # `merge_cells` would give each covered cell a style of its own, which is slow over hundreds of sheets.
+        self._sheet.merged_cells.add(f"{get_column_letter(first)}{row}:{get_column_letter(len(self._widths))}{row}")
         # Excel does not fit a row's height to merged cells.
         width = text_width(values[-1].text if isinstance(values[-1], Hyperlink) else str(values[-1]))
         self._sheet.row_dimensions[row].height = _LINE_POINTS * (1 + width // sum(self._widths[first - 1 :]))

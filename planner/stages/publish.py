@@ -21,6 +21,7 @@ from ..reports.publish import publish
 from ..reports.roads import Roads
 from ..reports.status import STATUS_FILE
 from ..travel.providers.choice import open_engine
+from .drawn_drives import DrawnDrives
 from .stage import Stage
 
 
@@ -66,9 +67,10 @@ class PublishStage(Stage):
         home = Point(document.office.lon, document.office.lat)
         halts = {team.number: [drop_off(stop) or home for stop in team.stops] for team in document.teams}
         engine.keep_to([home, *(halt for own in halts.values() for halt in own)])
-        drives = {team: [engine.drive(*leg) for leg in pairwise([home, *own, home])] for team, own in halts.items()}
-        lines = {team: [drive.line for drive in own] for team, own in drives.items()}
-        private = {team: [leg for leg, drive in enumerate(own) if drive.private] for team, own in drives.items()}
+        drawn = DrawnDrives(engine)
+        drives = {team: [drawn.between(*leg) for leg in pairwise([home, *own, home])] for team, own in halts.items()}
+        lines = {team: [line for line, _ in own] for team, own in drives.items()}
+        private = {team: [leg for leg, (_, is_private) in enumerate(own) if is_private] for team, own in drives.items()}
         return Roads(engine.extract, lines, private, elevation, no_fly)
 
 

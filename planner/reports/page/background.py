@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
@@ -43,6 +44,10 @@ class Background:
     ways: Shapes = field(default_factory=lambda: np.array([], dtype=object))
     layers: NDArray[np.str_] = field(default_factory=lambda: np.array([], dtype=str))
     places: list[Place] = field(default_factory=list)
+
+    @cached_property
+    def tree(self) -> shapely.STRtree:
+        return shapely.STRtree(self.ways)
 
     def paths(self) -> dict[str, str]:
         return {layer: path for layer in _REACH if (path := line_path(self.ways[self.layers == layer]))}

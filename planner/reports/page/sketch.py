@@ -53,7 +53,7 @@ def sketch(geometry: MapShapes, shapes: TeamShapes) -> Sketch:
         clipped = shapely.clip_by_rect(lines, *frame.bounds)
         return shapely.transform(shapely.simplify(clipped, 1.5 * unit_m, preserve_topology=False), to_sheet)
 
-    near = shapely.intersects(shapely.box(*frame.bounds), geometry.background.ways)
+    near = np.sort(geometry.background.tree.query(shapely.box(*frame.bounds), "intersects"))
     roads = Background(drawn(geometry.background.ways[near]), geometry.background.layers[near])
     roads = roads.within(min(_MOST_CORNERS, _MOST_CORNERS_IN_ALL // len(geometry.teams)))
     lines = {"power": geometry.lines, "drive": shapes.drive, "walk": shapes.walks, "span": shapes.spans}
