@@ -35,16 +35,23 @@ BLOCK_M = 1500
 MOST_CHECKED_MB = 200  # the independent check reads the whole matrix as text
 
 
+def peak_bytes(run: psutil.Popen) -> int:
+    """Waits for its end. The memory is that of all its processes together."""
+    peak = 0
+    while run.poll() is None:
+        with suppress(psutil.NoSuchProcess):
+            peak = max(peak, sum(each.memory_info().rss for each in [run, *run.children(recursive=True)]))
+        time.sleep(0.25)
+    return peak
+
+
 def measure(label: str, folder: Path, *flags: object, compiled: bool = True) -> None:
     if compiled:
         shutil.copytree(cache_folder() / "compiled", folder / "cache/compiled")
     fresh = {"PREFECT_HOME": folder / "prefect", "PREFECT_API_URL": None, "PYLONPLAN_CACHE": folder / "cache"}
-    began, peak = time.perf_counter(), 0
+    began = time.perf_counter()
     with running("pylonplan", "run", *flags, cwd=folder, env=fresh, log=folder / "log") as run:
-        while run.poll() is None:
-            with suppress(psutil.NoSuchProcess):
-                peak = max(peak, sum(each.memory_info().rss for each in [run, *run.children(recursive=True)]))
-            time.sleep(0.25)
+        peak = peak_bytes(run)
     took_s, out = time.perf_counter() - began, folder / "data/processed"
     if run.returncode not in (0, 4):
         sys.exit((folder / "log").read_text())
