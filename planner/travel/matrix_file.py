@@ -81,7 +81,7 @@ def read_matrix(path: Path, *, office_only: bool = False) -> Matrix:
     Its rows are in order, and each group of them has whole origins, so only what the others follow from is read.
     """
     with open_parquet(path, supported=MATRIX_FORMAT, remedy=_REMEDY, words=["source"]) as (file, header):
-        count, first, span_walk_s = header["nodes"], 0, {}
+        count, first, span_walk_s = header["nodes"], 0, dict[NodePair, float]()
         drive_s = np.empty((1 if office_only else count, count), np.float32)
         source, down_s = np.empty(drive_s.shape, np.uint8), np.zeros(count, np.float32)
         up_s = file.read_row_group(0, ["up_s"])["up_s"][:count].to_numpy().astype(np.float32)
