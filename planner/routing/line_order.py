@@ -73,7 +73,11 @@ class _Visits:
         return next((moved for moved in self._moves(order) if self._cost_s(moved) < least), None)
 
     def _moves(self, order: Route) -> Iterator[Route]:
-        """The allowed orders that have one unbroken stretch turned round, or moved, or both."""
+        """The allowed orders that have one unbroken stretch turned round or moved, or two neighbours exchanged."""
+        for one, other in self._pairs.tolist():
+            exchanged = tuple({one: other, other: one}.get(stop, stop) for stop in order)
+            if one < other and self._is_allowed(self._travel_s(exchanged)):
+                yield exchanged
         cuts = [
             0,
             *(place for place in range(1, len(order)) if not self._are_neighbours[order[place - 1], order[place]]),
