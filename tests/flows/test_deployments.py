@@ -44,7 +44,7 @@ def test_a_worker_runs_the_deployments_from_another_folder(prefect_api, tmp_path
             crawl, _, calibrate, plan, _ = runs_of(api, folder.path)[-5:]
             assert artifacts(api, crawl)["crawl-progress"]["data"] == 100
             assert "No observed driving times" in artifacts(api, calibrate)["calibration"]["data"]
-            assert "| Team | Pylons |" in artifacts(api, plan)["plan"]["data"]
+            assert "| Team | Sections |" in artifacts(api, plan)["plan"]["data"]
 
             folder.write([*rows[:-1], pylon_rows(6, seed=2)[-1]])
             told = artifacts(api, run_deployment(api, "pylonplan-crawl/crawl"))["crawl"]["data"].replace("\\", "")

@@ -114,12 +114,12 @@ def test_a_record_from_a_newer_release_is_refused(folder):
         folder.crawl()
 
 
-def test_a_record_of_format_1_keeps_its_warnings_and_is_written_as_format_2(folder):
+def test_a_record_of_format_1_keeps_its_warnings_and_is_written_in_todays(folder):
     record = folder.out / "stages/crawl.json"
     record.write_text(json.dumps(json.loads(record.read_text()) | {"format": 1, "warnings": ["Old words."]}))
     assert folder.crawl() is None
     assert "Old words." in folder.heard
-    assert json.loads(record.read_text())["format"] == 2
+    assert json.loads(record.read_text())["format"] == 3
 
 
 def test_a_damaged_file_of_saved_routes_is_named(folder):
