@@ -21,7 +21,7 @@ NAMES = ["office", "a", "b", "c"]
 
 
 def test_the_manuals_example_runs_without_prefect():
-    manual = (ROOT / "docs/settings.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs/reference/settings.md").read_text(encoding="utf-8")
     example = re.search(r"### In a notebook.*?```python\n(.*?)```", manual, re.DOTALL)[1]
     checks = "import sys; assert 'prefect' not in sys.modules; assert sorted(plan.stops.pylon) == list(pylons.pylon)"
     done = subprocess.run([sys.executable, "-c", example + checks], cwd=ROOT, capture_output=True, text=True)

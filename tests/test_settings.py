@@ -79,7 +79,7 @@ def test_weekdays_may_wrap_around_the_weekend():
 
 
 def test_every_setting_is_in_the_manual():
-    manual = (ROOT / "docs/settings.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs/reference/settings.md").read_text(encoding="utf-8")
     assert not [name for name in Settings.model_fields if f"`{public_name(name)}`" not in manual]
 
 

@@ -1,4 +1,4 @@
-"""The one table of what OpenStreetMap's tags mean to a crew. docs/map-rules.md shows it, with each effect."""
+"""The one table of what OpenStreetMap's tags mean to a crew. docs/reference/maps.md shows it, with each effect."""
 
 from collections.abc import Iterable
 from enum import Enum

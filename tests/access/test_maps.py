@@ -183,7 +183,7 @@ def test_the_sheet_marks_permits_fords_and_seasons_and_the_report_lists_long_wal
 
 def test_the_manual_shows_every_rule_as_it_is():
     rows = re.findall(
-        r"^\| ([A-Z][\w ]+) \| (`.*?`) \|", (ROOT / "docs/map-rules.md").read_text(encoding="utf-8"), re.M
+        r"^\| ([A-Z][\w ]+) \| (`.*?`) \|", (ROOT / "docs/reference/maps.md").read_text(encoding="utf-8"), re.M
     )
     shown = {
         name.upper().replace(" ", "_"): tags.replace("`", "").replace(", ", ",").replace(";", "") for name, tags in rows
