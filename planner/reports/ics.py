@@ -5,7 +5,6 @@ from pathlib import Path
 
 from icalendar import Calendar, Event
 
-from ..file_names import safe_file_name
 from ..files import value_digest
 from ..plans.changes import Cancelled, crew_key
 from ..plans.document import OfficeSite
@@ -14,6 +13,7 @@ from ..plans.timetable import back_at_office_s, clock_time, label
 from .day_sheets import DaySheet
 from .names import xml_text
 from .publication import Publication
+from .route_files import calendar_name
 
 ICS_FORMAT = 1
 
@@ -28,7 +28,7 @@ def write_calendars(publication: Publication, sheets: list[DaySheet], folder: Pa
     for key in dict.fromkeys(crew_key(number, name) for number, name, _ in days):
         own = [day for day in days if crew_key(*day[:2]) == key]
         number, name, _ = own[0]
-        path = folder / f"crew-{safe_file_name(name) if name else number}.ics"
+        path = folder / calendar_name(number, name)
         _write(publication, crew_label(number, name), [event for *_, event in own], path)
 
 

@@ -137,3 +137,27 @@ def test_one_sheet_can_be_printed_alone(open_report):
     page.click("#team-2 [data-print]")
     (sheet,) = printed_pages(page)
     assert sheet.split()[:2] == ["Route", "2"]
+
+
+@pytest.mark.parametrize("lang", ["en", "zh"])
+def test_a_sheet_links_to_a_file_of_its_own_that_works_alone_on_a_phone(open_report, open_page, tmp_path, lang):
+    report = open_report(full_plan(line=HOSTILE_NAMES[1], estimate=True), lang=lang, **PHONE)
+    in_report = report.inner_text("#team-2 table")
+    report.click("#team-2 .actions a")
+    assert report.url == (tmp_path / "plan/team-02.html").as_uri()
+
+    sent = (tmp_path / "plan/team-02.html").rename(tmp_path / "sent.html")
+    page = open_page(sent, java_script_enabled=False, **PHONE)
+    assert page.inner_text("table") == in_report
+    assert page.locator(".plate").all_text_contents() == ["4", "5"]
+    expect(page.locator(".notice")).to_be_in_viewport()
+    expect(page.locator("footer")).to_contain_text(re.compile(r"\d{4}-\d\d-\d\d \d\d:\d\d"), use_inner_text=True)
+    assert page.locator("html").evaluate("page => page.scrollWidth") == 360
+    assert (page.locator("img").count(), sent.stat().st_size < 20_000) == (0, True)
+
+
+def test_a_long_days_own_file_prints_on_one_page(open_page, tmp_path):
+    (day,) = numbered_routes(1, 40)
+    folder = publish(make_plan([day], on_foot=day[1::2]), tmp_path).folder
+    (sheet,) = printed_pages(open_page(folder / "team-01.html"))
+    assert re.match(r"(?s)\s*Team 1.*Inspected by.*\n\s*40 .*Defects.*signature.*Published", sheet)

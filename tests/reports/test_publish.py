@@ -37,7 +37,7 @@ def test_a_first_plan_is_published_with_its_history_entry(tmp_path):
     published = publish(full_plan(), tmp_path)
 
     assert (published.folder, published.changed, [published.history]) == (tmp_path / "plan", True, history(tmp_path))
-    own = {"team-01.gpx", "team-02.gpx", "team-03.gpx", "crew-1.ics", "crew-2.ics"}
+    own = {f"team-0{n}.{kind}" for n in (1, 2, 3) for kind in ("gpx", "html")} | {"crew-1.ics", "crew-2.ics"}
     assert visible(published.folder) == COMMON_FILES | own
     assert contents(published.history) == contents(published.folder)
     assert PlanDocument.model_validate_json((published.folder / "plan.json").read_bytes()) == full_plan()
@@ -48,7 +48,7 @@ def test_a_new_plan_leaves_no_stale_files_and_keeps_the_old_one_in_history(tmp_p
     publish(make_plan(ONE_TEAM), tmp_path)
 
     calendars = {"crew-1.ics", "crew-2.ics"}  # they cancel the old plan's days
-    assert visible(tmp_path / "plan") == COMMON_FILES | {"team-01.gpx"} | calendars
+    assert visible(tmp_path / "plan") == COMMON_FILES | {"team-01.gpx", "team-01.html"} | calendars
     assert all("STATUS:CANCELLED" in (tmp_path / "plan" / name).read_text("utf-8") for name in calendars)
     assert [contents(entry) for entry in history(tmp_path)] == [old, contents(tmp_path / "plan")]
     assert {path.name for path in tmp_path.iterdir()} == {"plan", "history"}

@@ -5,31 +5,25 @@ from pathlib import Path
 
 from ...messages import Message
 from ...plans.calendar import crew_calendar
-from ...plans.timetable import back_at_office_s, clock_time, label
 from ...plans.workdays import workday_s, workdays_s
 from ...project.settings_file import SETTINGS_FILE
 from ..costly_walks import costly_walks
-from ..day_sheets import DaySheet, name_seen_from
+from ..day_sheets import name_seen_from
 from ..due import due_overview, names_by_line
 from ..key_figures import key_figures
-from ..names import text_width
 from ..provenance import describe_calibration, describe_times, describe_totals
 from ..publication import Publication
 from ..sections import sections_by_line
 from ..ways import walked_spans
-from .map_shapes import map_shapes
+from .map_shapes import MapShapes
 from .overview import overview
 from .plot import SIDE, calibration_plot
-from .sketch import HEIGHT, WIDTH, sketch
+from .sheets import DrawnSheet
 from .templating import render_template
 
-_PRINTED_NAME_WIDTH = 28
 
-
-def write_report(publication: Publication, sheets: list[DaySheet], path: Path) -> None:
+def write_report(publication: Publication, geometry: MapShapes | None, sheets: list[DrawnSheet], path: Path) -> None:
     document, words = publication.document, publication.words
-    geometry = map_shapes(publication, sheets)
-    mapped = [shapes for shapes in geometry.teams if len(shapes.pylons)] if geometry else []
     page = render_template(
         "report.html",
         words,
@@ -56,16 +50,11 @@ def write_report(publication: Publication, sheets: list[DaySheet], path: Path) -
         plot=calibration_plot(document.calibration),
         plot_side=SIDE,
         sheets=sheets,
-        sketches={shapes.team.number: sketch(geometry, shapes) for shapes in mapped if geometry},
-        sketch_size=(WIDTH, HEIGHT),
-        clock_of=lambda team: partial(clock_time, publication.start_of(team)),
         crew_title=publication.crew_title,
         workday_s=partial(workday_s, document),
         workdays_s=workdays_s(document),
-        back_at_office_s=back_at_office_s,
         sections_by_line=sections_by_line,
         name_seen_from=name_seen_from,
-        printed_rows=_printed_rows,
     )
     path.write_text(page, encoding="utf-8")
 
@@ -82,14 +71,3 @@ def _notices(publication: Publication) -> dict[str, list[dict[str, str]]]:
 def _flags(publication: Publication) -> str:
     sentence = Message("schedule.in_report", flags=publication.flags, file=SETTINGS_FILE)
     return publication.words.text(sentence) if publication.flags else ""
-
-
-def _printed_rows(sheet: DaySheet) -> int:
-    """Roughly how many rows high the printed table is, so that its type can be sized to fit one page."""
-    names = [" ".join([label(row.visit.stop), *row.visit.stop.also]) for row in sheet.rows]
-    second_lines = (bool(row.walk_in or row.flight or row.visit.stop.cautions) for row in sheet.rows)
-    wrapped = sum(map(max, (text_width(name) // _PRINTED_NAME_WIDTH for name in names), second_lines))
-    drivers = sum(line is not None for row in sheet.rows for line in (row.driver, row.heading, row.lunch))
-    drivers += sum(1 + text_width(row.note) // (5 * _PRINTED_NAME_WIDTH) for row in sheet.rows if row.note)
-    sections = 1 + text_width(sheet.sections) // (6 * _PRINTED_NAME_WIDTH)
-    return len(sheet.rows) + sections + drivers + wrapped * 2 // 3 + 3  # the headings, and the office at both ends

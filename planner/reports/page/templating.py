@@ -7,6 +7,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from ...plans.fixing import fixed_mark
 from ...plans.timetable import label
 from ...sites.bad_rows import skipped_rows
+from ..route_files import page_name
 from ..words import Words
 
 PAGE_FORMAT = 1
@@ -42,6 +43,7 @@ def _environment() -> Environment:
         "colour": team_colour,
         "skipped_rows": skipped_rows,
         "fixed_mark": fixed_mark,
+        "page_name": page_name,
     }
     environment.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":")}
     return environment
