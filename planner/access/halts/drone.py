@@ -1,6 +1,6 @@
 """Which pylons a drone can serve from a point, and how long its flights take.
 
-docs/reference/planning.md gives the source of each figure.
+docs/methods/travel-times.md gives the source of each figure.
 """
 
 import math
