@@ -7,5 +7,5 @@ import os
 os.environ.setdefault("PREFECT_SERVER_ANALYTICS_ENABLED", "false")
 os.environ.setdefault("PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT", "false")
 os.environ.setdefault("DO_NOT_TRACK", "1")
-# For a program that calls the flows with no server: Prefect's own 20 s are too few for a first start.
+# For a program whose own flow calls ours with no server: Prefect's own 20 s are too few for a first start.
 os.environ.setdefault("PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS", "180")

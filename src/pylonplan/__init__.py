@@ -39,10 +39,9 @@ if not (Path(__file__).parent / "planner").is_dir():
 _HOMES = {
     "dataframes": ("read_pylons", "solve"),
     "flows.outcome": ("Outcome",),
-    "flows.pipeline": ("replan", "run"),
-    "flows.stages": ("calibrate", "crawl", "matrix", "plan", "publish"),
     "planner.errors": ("CrawlStoppedError", "InputError", "PylonplanError"),
     "planner.project.settings": ("Settings",),
+    "server.public_flows": ("calibrate", "crawl", "matrix", "plan", "publish", "replan", "run"),
 }
 
 

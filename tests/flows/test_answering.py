@@ -2,7 +2,16 @@
 
 import sqlite3
 from contextlib import closing
+from contextvars import copy_context
 
+import httpx
+import pytest
+from prefect.settings import PREFECT_API_URL, temporary_settings
+
+from pylonplan import crawl
+from pylonplan.planner.progress import Progress
+from pylonplan.tasks.progress import listener
+from tests.flows.api import runs_of
 from tests.processes import free_port, pylonplan
 from tests.projects import Folder, pylon_rows
 
@@ -46,3 +55,23 @@ def test_a_database_of_a_newer_prefect_is_left_alone(tmp_path):
     assert "A newer Prefect has migrated" in done.stderr
     with closing(sqlite3.connect(home / "prefect.db")) as database:
         assert database.execute("select name from sqlite_master").fetchall() == [("alembic_version",)]
+
+
+def test_a_program_without_a_server_gets_a_guarded_one_for_its_call(prefect_api, tmp_path, monkeypatch):
+    Folder(tmp_path, pylon_rows(2), provider="estimate")
+    answers = {}
+
+    class Visitor(Progress):
+        def say(self, message):
+            url = f"{PREFECT_API_URL.value()}/health"
+            answers[url] = [httpx.get(url, headers=headers).status_code for headers in ({}, {"Origin": "null"})]
+
+    monkeypatch.delenv("PREFECT_API_URL")
+    with temporary_settings(restore_defaults={PREFECT_API_URL}):
+        (program := copy_context()).run(listener.set, Visitor())
+        program.run(crawl, str(tmp_path))
+    ((url, statuses),) = answers.items()
+    assert statuses == [200, 403]
+    with pytest.raises(httpx.ConnectError):
+        httpx.get(url)
+    assert [run["state_name"] for run in runs_of(prefect_api, tmp_path)] == ["Completed"]  # in the same database
