@@ -106,7 +106,7 @@ class StandIn:
             self.requests.append((time.time(), target))
             fault = self.faults.popleft() if self.faults else None
         if fault == "hang":
-            self._closing.wait(60)
+            self._closing.wait(300)  # longer than a second command takes to start on a busy machine
         if fault in ("hang", "drop"):
             return None
         if isinstance(fault, Reply):

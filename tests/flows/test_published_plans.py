@@ -55,11 +55,14 @@ def test_nothing_else_is_served(served, name):
     assert get(served[1] + name)[0] == 404
 
 
-def test_it_answers_on_loopback_and_under_that_name_only(served):
+def test_it_listens_on_loopback_only(served):
+    if not (sockets := psutil.Process().net_connections()):
+        pytest.skip("psutil lists no socket at all, as under Wine")
+    assert {each.laddr.ip for each in sockets if each.laddr.port == urlsplit(served[1]).port} == {"127.0.0.1"}
+
+
+def test_it_answers_under_its_own_name_only(served):
     url = urlsplit(served[1])
-    assert {each.laddr.ip for each in psutil.Process().net_connections() if each.laddr.port == url.port} == {
-        "127.0.0.1"
-    }
     assert get(served[1]) == (302, f"{url.path}plan/report.html")
     assert get(f"{served[1]}plan/report.html", Host="elsewhere.invalid")[0] == 403
 

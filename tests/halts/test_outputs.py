@@ -78,7 +78,8 @@ def test_compare_prints_one_table_and_writes_nothing(tmp_path):
     before = set(tmp_path.rglob("*"))
     done = pylonplan("compare", cwd=tmp_path, env={"COLUMNS": "120"})
     assert done.returncode == 0, done.stderr
-    rows = re.findall(r"^ *(\S.*?) +(\d+) +([\d.]+) +(\d+) +(\d+) +0 *$", done.stdout, re.MULTILINE)
+    table = done.stdout.replace("|", " ")  # where a pipe is not UTF-8, as on Windows, the table has ASCII borders
+    rows = re.findall(r"^ *(\S.*?) +(\d+) +([\d.]+) +(\d+) +(\d+) +0 *$", table, re.MULTILINE)
     teams, climbs_m = ([int(row[column]) for row in rows] for column in (1, 4))
     assert teams == [2, 1, 1, 1, 1, 2]
     assert climbs_m == pytest.approx([5 * 49, 49, 49, 0, 0, 5 * 49], abs=6)
