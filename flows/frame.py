@@ -27,7 +27,7 @@ from ..planner.project.settings import Settings
 from ..planner.reports.status import noting_run
 from ..tasks.crashes import mark_killed_runs, marked_alive
 from ..tasks.job import Files, Job
-from ..tasks.progress import RunProgress, gathering_messages
+from ..tasks.progress import RunProgress, gathering_messages, listener
 from ..tasks.states import cached, failed
 from .offices import each_office
 from .outcome import Outcome
@@ -74,6 +74,7 @@ def project_flow(
                         return Completed(data=each_office(job, entrypoint, first_stage, publishes=publishes))
                     if keeps_flags:
                         job = _with(job, with_last_flags(job.open(), RunProgress(job)))
+                    listener.get().begin(body.__name__)
                     return body(job)
             except PylonplanError as error:
                 state = failed(error, job.lang)

@@ -17,20 +17,24 @@ from .stages import calibrate, crawl, matrix, plan, publish
 @project_flow("crawl", publishes=True)
 def run(job: Job) -> State[Outcome]:
     """From the pylon list to the published plan. A stage whose inputs have not changed is skipped."""
-    return _in_turn(job, crawl, matrix, calibrate, plan, publish)
+    return _summarised(job, in_turn(job, crawl, matrix, calibrate, plan, publish))
 
 
 @project_flow("matrix", publishes=True, keeps_flags=True)
 def replan(job: Job) -> State[Outcome]:
     """Plan and publish again from the stored times and with the last run's settings, asking no provider."""
-    return _in_turn(job, matrix, calibrate, plan, publish)
+    return _summarised(job, in_turn(job, matrix, calibrate, plan, publish))
 
 
-def _in_turn(job: Job, *stages: Any) -> State[Outcome]:
+def in_turn(job: Job, *stages: Any) -> Outcome:
     """Each stage reads the files of the one before. `wait_for` draws that in Prefect's graph."""
     before: list[Outcome] = []
     for stage in stages:
         state = stage(job.project, job.settings, job.office, wait_for=before, return_state=True)
         before = [outcome := state.result()]
         link_state_to_flow_run_result(state, outcome)  # Prefect omits this for a flow that names its own state
+    return before[0]
+
+
+def _summarised(job: Job, outcome: Outcome) -> State[Outcome]:
     return Completed(message=translated(summarise(job), job.lang), data=outcome)

@@ -6,6 +6,9 @@ from .messages import Message
 class Progress:
     """Ignores everything. The terminal and Prefect each subclass it."""
 
+    def begin(self, stage: str) -> None:
+        """The flow of this name has started."""
+
     def say(self, message: Message) -> None:
         """A lasting line, such as what a stage did."""
 

@@ -3,7 +3,7 @@
 import codecs
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +14,7 @@ from .settings import Settings, public_name
 from .settings_file import SETTINGS_FILE, SETTINGS_FORMAT, overlay, portable, read_settings
 
 
-def save_flags(folder: Path, flags: Settings, typed: Mapping[str, Any]) -> None:
+def save_flags(folder: Path, flags: Settings, typed: Mapping[str, Any], removed: Iterable[str] = ()) -> None:
     """`typed` has the flags as they were typed, so that 5m is not saved as 300."""
     path = (folder / SETTINGS_FILE).resolve()
     content = path.read_bytes() if path.exists() else f"format = {SETTINGS_FORMAT}\n".encode()
@@ -25,6 +25,8 @@ def save_flags(folder: Path, flags: Settings, typed: Mapping[str, Any]) -> None:
     document = tomlkit.parse(text)
     for name in (name for name in Settings.model_fields if name in flags.model_fields_set):
         document[_key(text, name)] = _value(flags, name, typed.get(name))
+    for name in removed:
+        document.pop(_key(text, name), None)
     text = tomlkit.dumps(document).replace("\n", "\r\n" if b"\r\n" in content else "\n")
     with whole_file(path) as draft:
         draft.write_bytes(text.encode("utf-8-sig" if content.startswith(codecs.BOM_UTF8) else "utf-8"))

@@ -26,3 +26,8 @@ def crew_called(name: str, crews: Sequence[Crew]) -> Crew | None:
     number = number_in(name)
     alike = [crew for crew in crews if number and number == (number_in(crew.name) if crew.name else crew.number)]
     return alike[0] if len(alike) == 1 else None
+
+
+def route_key(name: str) -> int | str:
+    """The same for all spellings of a route's name, and empty without one."""
+    return number_in(name) or loose(name)

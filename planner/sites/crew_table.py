@@ -24,7 +24,7 @@ from .unread_columns import warn_of_unread_columns
 from .vocabulary import CREW, LINE, OFFICE
 
 _OWNS = "(所辖|管辖|负责|责任|包干|运维|巡视|巡检)"
-_SCHEMA = Schema(
+CREW_LIST = Schema(
     {
         "crew": Field((*CREW.patterns, "team(name)?|(巡[检视]|小)组(名称)?", "name|名称")),
         "workday": Field(
@@ -77,7 +77,7 @@ def read_crews(path: Path, pylons: Sequence[Pylon], elsewhere: Sequence[PylonId]
         return [position for part in filter(None, map(str.strip, parts)) for position in lookup.in_text(part)]
 
     crews: dict[tuple[str, str], list[tuple[int, CrewRow]]] = {}
-    sheets = list(open_sheets(path, _SCHEMA, findings))
+    sheets = list(open_sheets(path, CREW_LIST, findings))
     for sheet in sheets[1:]:
         sheet.warn(Message("crews.only_first_sheet"))
     for sheet in sheets[:1]:

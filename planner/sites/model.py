@@ -60,6 +60,7 @@ class PylonList:
     dates: Mapping[PylonId, ListedDates] = field(default_factory=dict)  # of the pylons that have any
     skipped_rows: int = 0  # for their faults; each is named among the warnings
     duties: Mapping[PylonId, Duty] = field(default_factory=dict)  # of the pylons that have any
+    columns: Mapping[str, str] = field(default_factory=dict)  # the first sheet's headers, by the field read from each
 
 
 @dataclass(frozen=True)

@@ -94,7 +94,8 @@ def read_pylons(
     if datum in ("gcj02", "bd09") and not any(in_china(entry.pylon.position) for entry in entries):
         findings.warnings.append(Message("sites.datum_outside_china", datum=datum))
     notes, warnings = tuple(findings.notes), tuple(findings.warnings)
-    return PylonList(pylons, notes, warnings, dates.of_towers(pylons), skipped_rows, reader.duties.of_towers(pylons))
+    duties, titles = reader.duties.of_towers(pylons), sheets[0].read_titles()
+    return PylonList(pylons, notes, warnings, dates.of_towers(pylons), skipped_rows, duties, titles)
 
 
 def list_files(paths: Sequence[Path]) -> list[Path]:

@@ -14,10 +14,9 @@ from ..tables.findings import Findings, located, name_place, quote
 from ..tables.formats.table import Row
 from ..tables.sheets import Sheet, load, open_sheets
 from ..tables.values import is_blank, parse_number, parse_yes_no
-from .crew_names import number_in
+from .crew_names import number_in, route_key
 from .lookup import NAMING, NamingRow, PylonLookup, names_pylons
 from .model import PylonIndex
-from .names import loose
 from .published_workbook import Place, route_tables
 from .unread_columns import warn_of_unread_columns
 from .vocabulary import CREW
@@ -60,8 +59,7 @@ class RouteRow:
 
     @property
     def key(self) -> int | str:
-        """The same for all spellings of a route's name, and empty without one."""
-        return number_in(self.route) or loose(self.route)
+        return route_key(self.route)
 
     @property
     def is_moved(self) -> bool:

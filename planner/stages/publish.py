@@ -16,6 +16,7 @@ from ..plans.document import PlanDocument
 from ..plans.lunch import with_lunch
 from ..plans.timetable import drop_off
 from ..plans.verified import read_verified
+from ..project.clock import zone_of
 from ..project.settings_file import spelled
 from ..reports.publish import publish
 from ..reports.roads import Roads
@@ -44,7 +45,7 @@ class PublishStage(Stage):
             roads=roads,
             lang=settings.lang,
             start=settings.start,
-            zone=self.zone or _machines_zone(),
+            zone=zone_of(settings) or _machines_zone(),
             flags=self.further_inputs(),
             is_scheduled=(self.project.top / STATUS_FILE).exists(),
         )

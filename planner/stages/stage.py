@@ -17,7 +17,6 @@ from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from ..code_version import code_digest
 from ..errors import InputError
@@ -26,6 +25,7 @@ from ..memory import return_free_memory
 from ..messages import Message, verbatim
 from ..messages.brief import FEW, briefly, is_shortened, kind_of
 from ..progress import SILENT, Progress
+from ..project.clock import date_today
 from ..project.folder import Project
 from ..project.last_flags import LASTING, remember_published
 from ..project.records import KEPT_FLAGS, RECORD_FORMAT, STAGES, Record, read_record, write_record
@@ -62,21 +62,19 @@ class Stage(Progress):
         return Message(f"stages.{self.name}")
 
     @property
-    def zone(self) -> ZoneInfo | None:
-        try:
-            return ZoneInfo(self.settings.timezone) if self.settings.timezone else None
-        except (ValueError, OSError, ZoneInfoNotFoundError):
-            raise InputError(Message("schedule.unknown_timezone", name=self.settings.timezone)) from None
+    def date(self) -> dt.date:
+        """As `today`, but without making the result depend on it."""
+        return date_today(self.settings)
 
     @property
     def today(self) -> dt.date:
         """`--today`, or else the date. A stage that reads it before it finishes runs again on another day."""
-        self._day = self._day or self._date()
+        self._day = self._day or self.date
         return self._day
 
     def is_future(self, day: dt.date) -> bool:
         """Only a yes makes the stage run again on another day."""
-        return day > self._date() and day > self.today
+        return day > self.date and day > self.today
 
     @cached_property
     def lasting_flags(self) -> Settings:
@@ -182,12 +180,9 @@ class Stage(Progress):
     def _is_intact(self, record: Record) -> bool:
         """Whether the result is whole, and time has not overtaken it."""
         expired = record.expires_at is not None and record.expires_at <= time.time()
-        if expired or (record.day and record.day != self._date()) or self._altered(record):
+        if expired or (record.day and record.day != self.date) or self._altered(record):
             return False
         return all((self.project.top / name).exists() for name in record.needs)
-
-    def _date(self) -> dt.date:
-        return self.settings.today or dt.datetime.now(self.zone).date()
 
     def _own_flags(self) -> Settings:
         flags = part_of(self.project.beyond_file(self.project.flags), KEPT_FLAGS[self.name])

@@ -23,6 +23,7 @@ class Sheet:
         self.path, self.table, self.findings = path, table, findings
         self.source = _source(path, table)
         self.titles = table.rows[: layout.first_row]
+        self.headers = list(layout.titles)
         self._layout, self._schema = layout, schema
         self._body = table.rows[layout.first_row + layout.rows :]
         self._used: dict[str, list[Column]] = {}
@@ -147,6 +148,10 @@ class Sheet:
         if name in self._schema.vocabulary and self._schema.vocabulary[name].is_time:
             return Message(_UNIT_NOTES[column.header.unit_s], column=text)
         return text
+
+    def read_titles(self) -> dict[str, str]:
+        """The header of each field that was read."""
+        return {name: columns[0].title for name, columns in self._used.items() if columns}
 
     def unread_titles(self) -> list[str]:
         places = {column.place for columns in self._used.values() for column in columns}

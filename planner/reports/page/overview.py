@@ -7,12 +7,14 @@ import numpy as np
 import shapely
 
 from ...geo.datums import from_wgs84
+from ...geo.points import Point
 from ...plans.document import Site
 from ...plans.due_status import by_status
 from ...plans.timetable import clock_time, label, position
 from ..publication import Publication
+from ..words import Words
 from .map_shapes import MapShapes, TeamShapes, place
-from .plane import Frame, dot_path, line_path
+from .plane import Coordinates, Frame, Plane, dot_path, line_path
 from .relief import Relief
 
 _MOST_DRIVE_CORNERS = 100_000
@@ -37,6 +39,7 @@ def overview(publication: Publication, geometry: MapShapes) -> Overview:
     unplanned = dot_path(place(geometry.plane, document.unplanned))
     without_route: dict[str, Sequence[Site]] = {"done": document.done, "waiting": document.waiting()}
     statuses = by_status(document, document.horizon) if document.horizon else {}
+    points = list(filter(None, map(position, document.sites())))
     return Overview(
         frame=geometry.frame.padded(0.05),
         paths=paths | {name: dot_path(place(geometry.plane, sites)) for name, sites in without_route.items()},
@@ -46,18 +49,23 @@ def overview(publication: Publication, geometry: MapShapes) -> Overview:
         on_roads=any(shapes.on_roads for shapes in geometry.teams),
         relief=geometry.relief,
         data={
-            "frame": geometry.frame,
-            "world": {"metres": geometry.plane.world_m, "origin": geometry.plane.origin},
-            "office": [*np.rint(geometry.office[0]).tolist(), publication.words("office")]
-            if len(geometry.office)
-            else None,
+            **chart_data(geometry.plane, geometry.frame, geometry.office, points, publication.words),
             "places": geometry.background.places,
             "teamFrames": {each.team.number: each.work_area for each in geometry.teams if len(each.pylons)},
             "pylons": _pylons(publication, geometry),
-            **{unit: publication.words(unit, n="{n}") for unit in ("metres", "kilometres")},  # for the scale bar
-            "gcj02": _datum_shifts(publication, geometry),
         },
     )
+
+
+def chart_data(plane: Plane, frame: Frame, office: Coordinates, points: list[Point], words: Words) -> dict[str, object]:
+    """What assets/chart.js needs for any map of these points."""
+    return {
+        "frame": frame,
+        "world": {"metres": plane.world_m, "origin": plane.origin},
+        "office": [*np.rint(office[0]).tolist(), words("office")] if len(office) else None,
+        **{unit: words(unit, n="{n}") for unit in ("metres", "kilometres")},  # for the scale bar
+        "gcj02": _datum_shifts(plane, points),
+    }
 
 
 def _drive_tolerance_m(geometry: MapShapes) -> float:
@@ -106,13 +114,9 @@ def _pylons(publication: Publication, geometry: MapShapes) -> list[list[object]]
     return [[*at, site.index, site.pylon, label(site), *rest] for at, (site, *rest) in zip(points, noted, strict=True)]
 
 
-def _datum_shifts(publication: Publication, geometry: MapShapes) -> list[list[int]]:
+def _datum_shifts(plane: Plane, points: list[Point]) -> list[list[int]]:
     """Rows of x, y and how far a GCJ-02 map displaces that point, so that the script can move such tiles back."""
-    points = list(filter(None, map(position, publication.document.sites())))
     samples = points[:: 1 + len(points) // _MOST_DATUM_SAMPLES]
-    true, shifted = (
-        geometry.plane.project(samples),
-        geometry.plane.project([from_wgs84(each, "gcj02") for each in samples]),
-    )
+    true, shifted = plane.project(samples), plane.project([from_wgs84(each, "gcj02") for each in samples])
     shifts: list[list[int]] = np.rint(np.hstack([true, shifted - true])).astype(int).tolist()
     return shifts

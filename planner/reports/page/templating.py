@@ -19,7 +19,7 @@ _GOLDEN_ANGLE = 137.508
 
 
 def render_template(name: str, words: Words, **values: object) -> str:
-    return _environment().get_template(f"templates/{name}").render(words=words, format=PAGE_FORMAT, **values)
+    return report_environment().get_template(f"templates/{name}").render(words=words, format=PAGE_FORMAT, **values)
 
 
 def team_colour(number: int) -> str:
@@ -30,7 +30,7 @@ def team_colour(number: int) -> str:
 
 
 @cache
-def _environment() -> Environment:
+def report_environment() -> Environment:
     environment = Environment(
         loader=PackageLoader("pylonplan.planner.reports.page", ""),
         autoescape=True,

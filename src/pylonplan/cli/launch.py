@@ -3,9 +3,10 @@
 import gc
 import os
 import signal
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext, suppress
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ from pylonplan.flows.outcome import Outcome
 from pylonplan.planner.errors import INCOMPLETE, InputError
 from pylonplan.planner.messages import Message, message_of
 from pylonplan.planner.plans.verified import read_verified
-from pylonplan.planner.progress import SILENT
+from pylonplan.planner.progress import SILENT, Progress
 from pylonplan.planner.project.folder import Project
 from pylonplan.planner.project.last_flags import ONE_RUN_ONLY, with_published_flags
 from pylonplan.planner.project.plans_address import REPORT
@@ -50,6 +51,23 @@ def launch(name: str, flags: Settings, terminal: Terminal, *, verbose: bool, sav
 
 
 def _run_flow(name: str, project: Project, terminal: Terminal, *, verbose: bool, save: Typed | None) -> Outcome:
+    with prefect_ready(name, project, terminal, verbose=verbose, once_checked=partial(_save, project, save, terminal)):
+        from pylonplan.flows import pipeline
+
+        outcome: Outcome = getattr(pipeline, name)(str(project.root), project.flags)
+    return outcome
+
+
+@contextmanager
+def prefect_ready(
+    name: str,
+    project: Project,
+    progress: Progress,
+    *,
+    verbose: bool = False,
+    once_checked: Callable[[], object] = object,
+) -> Iterator[None]:
+    """For a flow that begins as the command of this name does. Its inputs are checked while the server starts."""
     _prepare_prefect(verbose=verbose)
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # stop as tidily as for Ctrl-C
     with waiting_server() as waiting:
@@ -57,19 +75,18 @@ def _run_flow(name: str, project: Project, terminal: Terminal, *, verbose: bool,
             from pylonplan.cli.warm_up import compiling_ahead
             from pylonplan.planner.stages.preflight import check_before
         check_before(name, project)
-        _save(project, save, terminal)
+        once_checked()
         with _importing():
-            from pylonplan.flows import pipeline
+            import_module("pylonplan.flows.pipeline")
             from pylonplan.planner.stages.crawl.head_start import prepare_crawl
             from pylonplan.server.connection import connected
             from pylonplan.tasks.progress import listener
 
-        listener.set(terminal)
-        compiling = compiling_ahead(terminal) if name in SEARCHES else nullcontext()
-        head_start = partial(prepare_crawl, project, terminal) if name in ("run", "crawl") else None
-        with compiling, connected(terminal, waiting=waiting, meanwhile=head_start):
-            outcome: Outcome = getattr(pipeline, name)(str(project.root), project.flags)
-    return outcome
+        listener.set(progress)
+        compiling = compiling_ahead(progress) if name in SEARCHES else nullcontext()
+        head_start = partial(prepare_crawl, project, progress) if name in ("run", "crawl") else None
+        with compiling, connected(progress, waiting=waiting, meanwhile=head_start):
+            yield
 
 
 def _check_files(project: Project) -> None:

@@ -13,6 +13,7 @@ from starlette.applications import Starlette
 from starlette.requests import Request
 from starlette.responses import PlainTextResponse, RedirectResponse, Response
 from starlette.routing import Route
+from starlette.types import ASGIApp
 
 from pylonplan.planner.messages import Message, joined, translated
 from pylonplan.planner.project.folder import Project
@@ -32,14 +33,21 @@ HEADERS = {
 @contextmanager
 def plans_served(project: Project) -> Iterator[str]:
     """Yield the address. The port stays the same from one start to the next, so that the links of earlier runs work."""
-    app = OwnPagesOnly(_app(project))
-    server = uvicorn.Server(uvicorn.Config(app, log_config=None, log_level="error", timeout_graceful_shutdown=1))
-    with _listening(project) as listener:
-        remember_port(project.top, port := listener.getsockname()[1])
+    with served(_app(project), _listening(project)) as port:
+        remember_port(project.top, port)
+        yield f"http://{LOOPBACK}:{port}{url_prefix(project.top)}"
+
+
+@contextmanager
+def served(app: ASGIApp, listener: socket.socket) -> Iterator[int]:
+    """Serve in a thread, to no other site's pages. Yields the port."""
+    config = uvicorn.Config(OwnPagesOnly(app), log_config=None, log_level="error", timeout_graceful_shutdown=1)
+    server = uvicorn.Server(config)
+    with listener:
         thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
         thread.start()
         try:
-            yield f"http://{LOOPBACK}:{port}{url_prefix(project.top)}"
+            yield listener.getsockname()[1]
         finally:
             server.should_exit = True
             thread.join()
@@ -62,20 +70,18 @@ def _app(project: Project) -> Starlette:
         return PlainTextResponse(translated(told, settings.lang), 404, HEADERS)
 
     def send_file(request: Request) -> Response:
-        name = request.path_params["name"]
-        try:  # read at once: on Windows, a file that stays open for a slow download keeps a run from publishing
-            content = _published_file(project.top, name).read_bytes()
-        except (OSError, ValueError, RuntimeError):  # the last is a loop of links
-            return not_found(request)
-        return Response(content, 200, HEADERS, FILE_TYPES.guess_type(name)[0] or "application/octet-stream")
+        return published_file(project.top, request.path_params["name"]) or not_found(request)
 
     routes = [Route("/", first_page), Route(prefix, first_page), Route(prefix + "{name:path}", send_file)]
     return Starlette(routes=[*routes, Route("/{other:path}", not_found)])
 
 
-def _published_file(out: Path, name: str) -> Path:
-    """Raises OSError or ValueError for any other. It is judged by where it really is, after `..` and links."""
-    path = (out / name).resolve(strict=True)
-    if not PUBLISHED.fullmatch(path.relative_to(out.resolve()).as_posix()) or not path.is_file():
-        raise FileNotFoundError(name)
-    return path
+def published_file(out: Path, name: str) -> Response | None:
+    """None for any other file. It is judged by where it really is, after `..` and links."""
+    with suppress(OSError, ValueError, RuntimeError):  # the last is a loop of links
+        path = (out / name).resolve(strict=True)
+        if PUBLISHED.fullmatch(path.relative_to(out.resolve()).as_posix()) and path.is_file():
+            # Read at once: on Windows, a file that stays open for a slow download keeps a run from publishing.
+            kind = FILE_TYPES.guess_type(name)[0] or "application/octet-stream"
+            return Response(path.read_bytes(), 200, HEADERS, kind)
+    return None
