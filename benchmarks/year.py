@@ -22,8 +22,8 @@ from pylonplan.planner.planning.baseline import Baseline
 from pylonplan.planner.planning.horizon import ComingDays
 from pylonplan.planner.plans.document import PlanDocument
 from pylonplan.planner.project.settings import Settings
-from pylonplan.planner.routing.horizon.demand import SPARE_DAYS
 from pylonplan.planner.routing.problem import Problem, Route
+from pylonplan.planner.routing.shifts.demand import SPARE_DAYS
 from pylonplan.planner.routing.solve import solve
 from pylonplan.planner.sites.inspections import Inspection
 from pylonplan.planner.sites.model import ListedDates, Pylon

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ..plans.calendar import working_dates
 from ..plans.document import DueState
 from ..project.settings import Settings
-from ..routing.horizon.demand import SPARE_DAYS
+from ..routing.shifts.demand import SPARE_DAYS
 from ..sites.inspections import Inspection
 from ..sites.model import ListedDates, Pylon, PylonIndex
 from ..sites.order import line_orders

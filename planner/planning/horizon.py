@@ -16,12 +16,12 @@ from ..plans.terms import crew_label, crew_name_in
 from ..plans.timetable import label
 from ..progress import SILENT
 from ..routing.bounds.prove import quick_bounds
-from ..routing.horizon.demand import LOOK_BEYOND_DAYS, Demand
-from ..routing.horizon.limits import rank_of
-from ..routing.horizon.planning import plan_days, without_late_routes
-from ..routing.horizon.seating import seated
-from ..routing.horizon.staffing import DayRoute, jobs_in
 from ..routing.problem import Plan
+from ..routing.shifts.demand import LOOK_BEYOND_DAYS, Demand
+from ..routing.shifts.horizon import plan_days, without_late_routes
+from ..routing.shifts.limits import rank_of
+from ..routing.shifts.seating import seated
+from ..routing.shifts.staffing import DayRoute, jobs_in
 from ..sites.crew_model import OwnRoutes
 from ..sites.inspections import Inspection
 from ..sites.model import ListedDates, PylonId, PylonIndex

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..routing.horizon.demand import Demand
-from ..routing.horizon.staffing import DayRoute
+from ..routing.shifts.demand import Demand
+from ..routing.shifts.staffing import DayRoute
 
 OUTLOOK_DAYS = 750  # working days
 FULL_SHARE = 0.8  # of the workday: such a route shows how much work a day holds

@@ -11,8 +11,8 @@ import numpy as np
 from ..plans.calendar import works_on
 from ..plans.document import Team
 from ..project.settings import Settings
-from ..routing.horizon.staffing import ANY_DAY, DayRoute, Staffing
 from ..routing.problem import Route
+from ..routing.shifts.staffing import ANY_DAY, DayRoute, Staffing
 from ..sites.crew_model import Crew, CrewList, OwnRoute, OwnRoutes, Pin
 from .problem import PlanningProblem
 from .shifts import Shift, usable_workday_s

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..routing.horizon.campaign import ShiftCampaign
-from ..routing.horizon.staffing import ANY_DAY, DayRoute, jobs_in
 from ..routing.problem import Route
+from ..routing.shifts.campaign import ShiftCampaign
+from ..routing.shifts.staffing import ANY_DAY, DayRoute, jobs_in
 from ..sites.crew_model import Pin
 from .baseline import ROSTER_SETTINGS, Baseline
 from .problem import PlanningProblem

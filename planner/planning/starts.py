@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from ..plans.changes import successors
 from ..plans.document import Team
-from ..routing.horizon.staffing import ANY_DAY, DayRoute, Staffing
 from ..routing.problem import Route
+from ..routing.shifts.staffing import ANY_DAY, DayRoute, Staffing
 from ..sites.crew_model import OwnRoute
 from .problem import PlanningProblem
 from .rota import Rota

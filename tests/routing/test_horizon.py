@@ -7,11 +7,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from pylonplan.planner.routing.horizon.demand import LOOK_BEYOND_DAYS, Demand
-from pylonplan.planner.routing.horizon.limits import days_late
-from pylonplan.planner.routing.horizon.planning import plan_days
-from pylonplan.planner.routing.horizon.staffing import DayRoute, Staffing
 from pylonplan.planner.routing.problem import Problem
+from pylonplan.planner.routing.shifts.demand import LOOK_BEYOND_DAYS, Demand
+from pylonplan.planner.routing.shifts.horizon import plan_days
+from pylonplan.planner.routing.shifts.limits import days_late
+from pylonplan.planner.routing.shifts.staffing import DayRoute, Staffing
 
 
 def demand_for(problem, due, *, days, crews):

@@ -7,10 +7,6 @@ import numpy as np
 import pytest
 
 from pylonplan.planner.routing.exchanges import rejoined, within_limits
-from pylonplan.planner.routing.horizon.demand import Demand
-from pylonplan.planner.routing.horizon.limits import days_late
-from pylonplan.planner.routing.horizon.planning import plan_days
-from pylonplan.planner.routing.horizon.staffing import Staffing
 from pylonplan.planner.routing.line_order import in_line_order
 from pylonplan.planner.routing.problem import Problem
 from pylonplan.planner.routing.repair import EarlierPlan, patch, repair
@@ -19,6 +15,10 @@ from pylonplan.planner.routing.search.candidates import first_routes
 from pylonplan.planner.routing.search.chain import Cooling, advance, best_rank, new_chain, routes_of
 from pylonplan.planner.routing.search.kernels.state import BEST
 from pylonplan.planner.routing.search.leg_tables import build_leg_tables
+from pylonplan.planner.routing.shifts.demand import Demand
+from pylonplan.planner.routing.shifts.horizon import plan_days
+from pylonplan.planner.routing.shifts.limits import days_late
+from pylonplan.planner.routing.shifts.staffing import Staffing
 from pylonplan.planner.routing.solve import solve
 
 

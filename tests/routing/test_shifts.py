@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from pylonplan.planner.routing.horizon.campaign import ShiftCampaign
-from pylonplan.planner.routing.horizon.demand import LOOK_BEYOND_DAYS, Demand
-from pylonplan.planner.routing.horizon.limits import rank_of
-from pylonplan.planner.routing.horizon.planning import plan_days
-from pylonplan.planner.routing.horizon.seating import seated
-from pylonplan.planner.routing.horizon.staffing import ANY_DAY, DayRoute, Staffing
+from pylonplan.planner.routing.shifts.campaign import ShiftCampaign
+from pylonplan.planner.routing.shifts.demand import LOOK_BEYOND_DAYS, Demand
+from pylonplan.planner.routing.shifts.horizon import plan_days
+from pylonplan.planner.routing.shifts.limits import rank_of
+from pylonplan.planner.routing.shifts.seating import seated
+from pylonplan.planner.routing.shifts.staffing import ANY_DAY, DayRoute, Staffing
 from tests.routing.test_horizon import scattered
 
 PYLONS, DAYS = 7, 8 + LOOK_BEYOND_DAYS
