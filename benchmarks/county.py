@@ -15,6 +15,7 @@ from benchmarks.instances import county
 from benchmarks.peer_solvers import SOLVERS
 from benchmarks.peers import on_two_cores
 from benchmarks.tables import print_head, print_row
+from pylonplan.planner.planning.ranking import rank
 from pylonplan.planner.progress import SILENT
 from pylonplan.planner.routing.problem import Problem
 from pylonplan.planner.routing.search.precompile import compile_search
@@ -48,7 +49,7 @@ def peers(problem: Problem, options: argparse.Namespace) -> None:
         for solver in options.solvers:
             routes, took_s = on_two_cores(problem, solver, seconds)
             days_s = list(map(problem.day_of, routes))
-            overtime_s = problem.overtime_of(days_s)
+            overtime_s = rank(problem, days_s).overtime_s
             print_row(solver, len(days_s), *_range_and_total(days_s), f"{overtime_s:,.0f}", f"{took_s:.1f}")
 
 

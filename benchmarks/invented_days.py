@@ -47,7 +47,7 @@ def invented_region(seed, count=60):
         top = drop + chance.uniform(-40, 40) + 1j * np.exp(chance.uniform(np.log(40), np.log(600)))
         walk_s, stop = abs(top - drop) / chance.uniform(0.4, 0.9), Point(*plane.degrees(drop))
         pylon = Pylon(PylonId("A", f"{number + 1:03}"), Point(*plane.degrees(top)))
-        sites.append(SurveyedPylon(pylon, stop, stop, "chosen", round(1.15 * walk_s), round(0.85 * walk_s)))
+        sites.append(SurveyedPylon(stop, stop, "chosen", round(1.15 * walk_s), round(0.85 * walk_s), pylon=pylon))
     return Region(office, sites)
 
 

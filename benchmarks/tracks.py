@@ -65,7 +65,9 @@ def real_region(folder):
     office = pd.read_csv(folder / "office.csv").iloc[0]
     rows, walks = pd.read_csv(folder / "pylons.csv"), pd.read_csv(folder / "walk.csv")
     sites = [
-        SurveyedPylon(Pylon(PylonId(row.line, str(row.pylon)), Point(row.lon, row.lat)), drop, drop, "chosen", up, down)
+        SurveyedPylon(
+            drop, drop, "chosen", up, down, pylon=Pylon(PylonId(row.line, str(row.pylon)), Point(row.lon, row.lat))
+        )
         for row, up, down in zip(rows.itertuples(), walks.up_s, walks.down_s, strict=True)
         for drop in [Point(row.drop_lon, row.drop_lat)]
     ]

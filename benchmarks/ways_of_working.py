@@ -53,7 +53,7 @@ def invented_parking(lines: int = 40, each: int = 100) -> Parking:
             away_m = min(900, abs(away_m + chance.uniform(-80, 80)))
             drop = rounded(Point(10 + number * 120 * METRE, line * 700 * METRE))
             pylon = Pylon(PylonId(str(line), str(number)), rounded(Point(drop.lon, drop.lat + away_m * METRE)))
-            sites.append(SurveyedPylon(pylon, drop, drop, "given"))
+            sites.append(SurveyedPylon(drop, drop, "given", pylon=pylon))
             walks_s.append(round(away_m / 0.5))
     shape, walk_s = (len(walks_s), len(walks_s)), np.array(walks_s, np.float32)
     matrix = Matrix(np.full(shape, 1800, np.float32), walk_s, walk_s, np.zeros(shape, np.uint8))

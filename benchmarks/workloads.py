@@ -20,7 +20,7 @@ from pylonplan.planner.travel.survey import Survey, SurveyedPylon
 def ground(name: str) -> Ground:
     rows = pd.read_csv(SHARED / "data/regions" / name / "pylons.csv", dtype={"pylon": str})
     pylons = [Pylon(PylonId(row.line, row.pylon), Point(row.lon, row.lat)) for row in rows.itertuples()]
-    sites = tuple(SurveyedPylon(pylon, pylon.position, pylon.position, "pylon") for pylon in pylons)
+    sites = tuple(SurveyedPylon(pylon.position, pylon.position, "pylon", pylon=pylon) for pylon in pylons)
     travel_s, no_walk = region(name).problem.travel_s.astype(np.float32), np.zeros(len(sites) + 1, np.float32)
     matrix = Matrix(travel_s, no_walk, no_walk, np.zeros(travel_s.shape, np.uint8))
     return Ground(Survey(Office("office", sites[0].drop), sites, "engine"), matrix)

@@ -36,7 +36,7 @@ class PaidDropOffs:
             if drop is None or (drop == site.asked and not site.fault):
                 kept.append(site)
                 continue
-            kept.append(SurveyedPylon(site.pylon, asked=drop, drop=drop, drop_source="chosen"))
+            kept.append(SurveyedPylon(pylon=site.pylon, asked=drop, drop=drop, drop_source="chosen"))
             if site.fault or distances_m(*drop, *site.asked) > WORTH_TELLING_M:
                 held_back.append(str(site.pylon.id))
         if held_back:

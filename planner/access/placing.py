@@ -106,7 +106,7 @@ def place_pylons(
 
 def as_listed(pylon: Pylon) -> SurveyedPylon:
     point = rounded(pylon.drop or pylon.position)
-    return SurveyedPylon(pylon, asked=point, drop=point, drop_source="given" if pylon.drop else "pylon")
+    return SurveyedPylon(pylon=pylon, asked=point, drop=point, drop_source="given" if pylon.drop else "pylon")
 
 
 def _on_roads(site: SurveyedPylon, road: Point | None, limit_m: float) -> SurveyedPylon:

@@ -1,12 +1,13 @@
 """The published plan as the start of the next: which of today's pylons its routes hold, and what each route keeps."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import cached_property
 
 from ..plans.calendar import working_dates
 from ..plans.changes import successors
-from ..plans.document import PlanDocument, Reason, Setting, Site, Team
-from ..plans.timetable import identities_in
+from ..plans.document import PlanDocument, Reason, Setting, Site, Stop, Team
+from ..plans.timetable import identities_in, outings
 from ..project.settings import SearchSettings, Settings
 from ..routing.problem import Route
 from ..routing.repair import EarlierPlan
@@ -39,6 +40,16 @@ class Baseline:
 
     def index_today(self, index: PylonIndex) -> PylonIndex | None:
         return self._indices.get(index)
+
+    def outings_with(self, pylons: Iterable[int]) -> list[list[Stop]]:
+        """The plan's loops, sets of flights and single stops that have any of today's pylons, in the plan's order."""
+        found = dict(self._outings[pylon] for pylon in pylons if pylon in self._outings)
+        return [found[place] for place in sorted(found)]
+
+    @cached_property
+    def _outings(self) -> dict[int, tuple[int, list[Stop]]]:
+        every = enumerate(stops for team in self.document.teams for stops in outings(team))
+        return {index: (place, stops) for place, stops in every for index in self.indices_of(stops)}
 
     def earlier_plan(self, jobs: Jobs) -> EarlierPlan:
         """A day that the planner had fixed says nothing of the limits that can be kept, and counts as a usual one."""

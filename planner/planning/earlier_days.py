@@ -4,20 +4,12 @@ import datetime as dt
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
-from ..plans.document import Horizon, Missed, Team
+from ..plans.document import Horizon, Missed
 from ..sites.model import PylonIndex
 from .baseline import Baseline
 from .due_dates import Dates
-
-
-class OpenRoute(NamedTuple):
-    """A published route that is still to be worked, or was lost."""
-
-    team: Team
-    is_handed_out: bool
-    pylons: list[PylonIndex]  # those that stay in it
+from .starts import Published
 
 
 @dataclass(frozen=True)
@@ -30,14 +22,14 @@ class EarlierDays:
     handed_out_until: dt.date
 
     @cached_property
-    def open_routes(self) -> list[OpenRoute]:
+    def open_routes(self) -> list[Published]:
         lost, found = {each.team for each in self.missed if each.is_whole}, []
         for team in self.baseline.document.teams:
             if team.date and (self.today <= team.date <= self.until or team.number in lost):
                 is_handed_out = team.date <= self.handed_out_until
                 is_whole = is_handed_out or team.date not in self.working_days
                 pylons = [each for each in self.baseline.indices_of(team.stops) if self._stays(each, is_whole)]
-                found.append(OpenRoute(team, is_handed_out, pylons))
+                found.append(Published(team, pylons, is_handed_out))
         return found
 
     @cached_property

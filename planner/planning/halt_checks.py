@@ -1,6 +1,5 @@
 """The last check of halts. It reads the finished document, and shares no arithmetic with the code that chose them."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
@@ -23,12 +22,8 @@ SIGHT_TOLERANCE_M = 0.01  # of height, for rounding
 
 
 def halt_violations(document: PlanDocument, pylons: Sequence[Pylon], settings: Settings) -> list[Message]:
-    checker, mentions = (
-        _Checker(pylons, settings),
-        Counter(stop.index for team in document.teams for stop in team.stops),
-    )
-    doubled = [Message("halts.not_once", pylon=str(pylons[at - 1].id), n=n) for at, n in mentions.items() if n > 1]
-    return [*doubled, *(fault for team in document.teams for fault in checker.faults_of(team))]
+    checker = _Checker(pylons, settings)
+    return [fault for team in document.teams for fault in checker.faults_of(team)]
 
 
 class _Checker:

@@ -14,16 +14,17 @@ from ..errors import InputError
 from ..geo.points import Point, rounded
 from ..messages import Message, some_of
 from ..plans.document import Stop
-from ..plans.timetable import drop_off, launch_point, outings, position
+from ..plans.timetable import drop_off, launch_point, position
 from ..progress import Progress
 from ..project.settings import Settings, flag
+from ..sites.crew_model import CrewList
 from ..sites.model import PylonIndex
 from ..sites.span_rules import SpanRule
 from ..travel.matrix import Matrix
 from ..travel.survey import Survey
 from ..units import clock
 from .baseline import Baseline
-from .shifts import usable_workday_s
+from .shifts import longest_workday_s, usable_workday_s
 
 
 def uses_halts(settings: Settings) -> bool:
@@ -46,12 +47,13 @@ def halt_chooser(
     rules: Sequence[SpanRule],
     progress: Progress,
     walk_factor: float = 1.0,
+    crews: CrewList | None = None,
 ) -> HaltChooser:
     """`survey` and `matrix` have a node for each launch place. `walk_factor` is the crews' pace, for loops."""
     speeds = {name: getattr(settings, name) / walk_factor for name in ("path_speed", "off_trail_speed")}
     climbs = {name: getattr(settings, name) * walk_factor for name in ("climb_up", "climb_down")}
     settings = settings.model_copy(update=speeds | climbs)
-    parking = Parking(survey, matrix, workday_s=usable_workday_s(settings), halt_s=round(settings.halt_time))
+    parking = Parking(survey, matrix, workday_s=longest_workday_s(settings, crews), halt_s=round(settings.halt_time))
     shortest_s = min((inspection_s(pylon, settings) for pylon in parking.pylons), default=0)
     if settings.drone and shortest_s >= usable_battery_s(settings):
         usable, inspect = clock(usable_battery_s(settings)), clock(shortest_s)
@@ -101,9 +103,9 @@ def unchecked(chooser: HaltChooser, pylons: Collection[int], settings: Settings)
 def published_halts(baseline: Baseline, parking: Parking, pylons: Collection[int]) -> list[Itinerary]:
     """The published plan's halts with these of today's pylons, and today's positions."""
     itineraries = []
-    for stops in (stops for team in baseline.document.teams for stops in outings(team)):
+    for stops in baseline.outings_with(pylons):
         today = {stop.index: index for stop in stops if (index := baseline.index_today(stop.index)) and index in pylons}
-        if today and (vehicle := drop_off(stops[0])):
+        if vehicle := drop_off(stops[0]):
             place = parking.place_at(vehicle) or next(iter(today.values()))
             moved = {vehicle: parking.point(place)}
             itineraries.append(Itinerary(place, tuple(_stations(stops, today, moved, parking))))

@@ -35,7 +35,7 @@ from .rota import Rota
 from .score import score
 from .shifts import ShiftRoute, numbered
 from .sparse_proof import with_true_bounds
-from .starts import Published, start_from
+from .starts import start_from
 from .workload import Workload
 
 EARLY_SHARE = 0.25  # of its cycle: how much earlier a pylon may be inspected for the sake of its halt
@@ -130,10 +130,8 @@ class ComingDays:
 
     def _routes(self, demand: Demand, problem: PlanningProblem) -> tuple[list[DayRoute], list[Reason]]:
         """Lost routes stay whole if that costs nothing. They move other routes only if that reduces lateness."""
-        published = [
-            Published(team, problem.jobs.route_of(pylons), closed) for team, closed, pylons in self._open_routes
-        ]
-        kept, lost, own = start_from([] if self._settings.fresh else published, problem, self._rota, demand.staff)
+        published = [] if self._settings.fresh else self._open_routes
+        kept, lost, own = start_from(published, problem, self._rota, demand.staff)
         if self._reason_to_start_anew:
             is_held = demand.staff.is_held
             on_time, lost = without_late_routes(demand, kept), []
@@ -190,7 +188,7 @@ class ComingDays:
         """The pylons of published routes whose halts are kept."""
         if self._reason_to_start_anew:
             return set()
-        return {index for _, _, indices in self._open_routes for index in indices}
+        return {index for route in self._open_routes for index in route.pylons}
 
     def _due_together(self, indices: Sequence[int]) -> list[list[int]]:
         """These pylons in groups that can share a halt without wasting much of anybody's cycle."""
@@ -265,7 +263,7 @@ class ComingDays:
         if self._baseline and not self._settings.fresh:
             before = self._baseline.predecessors(nodes, jobs, since=self._today)
             whole = {
-                frozenset(jobs.route_of(pylons)): team for team, _, pylons in self._open_routes if team not in before
+                frozenset(jobs.route_of(pylons)): team for team, pylons, _ in self._open_routes if team not in before
             }
             before = [old or whole.get(frozenset(own)) for old, own in zip(before, nodes, strict=True)]
         shifts = self._rota.shifts(problem, routes, before, self._last_number)

@@ -27,6 +27,7 @@ class Jobs:
         self.nodes = self._jobs.keys()
         self.places = [0, *(job.place for job in self)]
         self._node_of = {pylon: node for node, job in self._jobs.items() for pylon in job.pylons}
+        assert len(self._node_of) == sum(len(job.pylons) for job in self), "a pylon is in two jobs"
 
     @classmethod
     def of_pylons(cls, inspect_s: Sequence[float | None], usual_s: float, done: Collection[int] = ()) -> Self:

@@ -23,7 +23,7 @@ from ..sites.crew_model import CrewList, OwnRoute, OwnRoutes
 from ..sites.model import PylonIndex
 from ..sites.runs import Run, line_neighbours
 from .jobs import Jobs
-from .shifts import usable_workday_s
+from .shifts import longest_workday_s
 
 if TYPE_CHECKING:  # they bring pyarrow, which `solve` can do without
     from ..travel.matrix import Matrix
@@ -103,10 +103,6 @@ def routing_problem(
     return Problem(
         travel_s, stays_s, longest_workday_s(settings, crews), settings.balance, settings.teams, neighbours, split_s
     )
-
-
-def longest_workday_s(settings: Settings, crews: CrewList | None) -> int:
-    return max(usable_workday_s(settings, crew) for crew in (crews and crews.crews) or [None])
 
 
 def unit_warnings(settings: Settings) -> list[Message]:

@@ -105,12 +105,9 @@ class Rota:
         return any(works_on(self._settings, date, *kind[:1]) for kind in self._kinds)
 
     def _kinds_for(self, problem: PlanningProblem, nodes: Collection[int], pin: Pin, *, is_own: bool) -> np.ndarray:
-        """The planner's choice of a crew wins. A route of theirs that no crew may take whole goes to the likeliest."""
+        """A route of the planner's that no crew may take whole goes to the likeliest."""
         if len(self._kinds) == 1:
             return np.ones(1, np.bool_)
-        numbers = [kind[0].number for kind in self._kinds]
-        if pin.crew:
-            return np.asarray(np.array(numbers) == pin.crew)
-        visitors = [problem.crews.visitors.get(pylon, numbers) for pylon in problem.jobs.pylons_at(nodes)]
-        pylons = np.array([sum(number in each for each in visitors) for number in numbers])
-        return np.asarray(pylons == (pylons.max() if is_own else len(visitors)))
+        pylons = problem.jobs.pylons_at(nodes)
+        allowed = np.array([sum(problem.crews.may_visit(crew, each, pin) for each in pylons) for crew in self._crews])
+        return np.asarray(allowed == (allowed.max() if is_own else len(pylons)))

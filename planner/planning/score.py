@@ -5,12 +5,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from ..messages import Message
-from ..plans.document import Done, Halts, Late, ListedCrew, PlanDocument, Team, Times, Unplanned
+from ..plans.document import Done, Halts, Late, ListedCrew, PlanDocument, Times, Unplanned
 from ..plans.due_status import teams_by_pylon
 from ..plans.lunch import with_lunch
 from ..plans.timetable import label, totals
-from ..routing.problem import Bounds, LeftOut, Plan
+from ..routing.problem import LeftOut, Plan
 from ..routing.verify import InvalidPlanError, RouteTerms, violations
+from ..sites.crew_model import Pin
 from ..units import clock
 from .baseline import planning_settings
 from .problem import PlanningProblem
@@ -19,7 +20,7 @@ from .rules import broken_rules
 from .shifts import ShiftRoute, usable_workday_s
 from .stops import DayBuilder
 
-_UNPROVEN = Plan((), (), Bounds(0, 0.0))
+_UNPROVEN = Plan((), ())
 
 
 class Score(NamedTuple):
@@ -47,7 +48,7 @@ def score(problem: PlanningProblem, routes: Sequence[ShiftRoute], found: Plan = 
     broken = violations(
         problem.routing,
         Plan(tuple(nodes), tuple(team.seconds for team in document.teams), found.bounds, unplanned),
-        terms=[_terms(route, team) for route, team in zip(routes, document.teams, strict=True)],
+        terms=[_terms(route, problem) for route in routes],
         name=lambda node: label(problem.sites[problem.jobs[node].pylons[0]]),
         waiting=waiting,
     )
@@ -58,7 +59,7 @@ def score(problem: PlanningProblem, routes: Sequence[ShiftRoute], found: Plan = 
         from .sections import add_sections
 
         add_provenance(document, problem)
-        add_sections(document, ground.survey.pylons[: len(problem.sites)], problem.runs)
+        add_sections(document, ground.survey.pylons, problem.runs)
         if problem.settings.walk_loops or problem.settings.drone:
             _prove_for_any_halts(document, problem)
             broken += halt_violations(document, ground.survey.pylons, problem.settings)
@@ -66,9 +67,11 @@ def score(problem: PlanningProblem, routes: Sequence[ShiftRoute], found: Plan = 
     return Score(with_lunch(document, problem.settings), broken)
 
 
-def _terms(route: ShiftRoute, team: Team) -> RouteTerms:
-    """A day may run over if the planner has fixed all of it."""
-    longest_s = math.inf if all(stop.pinned for stop in team.stops) else route.shift.length_s
+def _terms(route: ShiftRoute, problem: PlanningProblem) -> RouteTerms:
+    """A day may run over if each of its pylons is in the planner's route or has a fixed date. A crew has other days."""
+    free = set(problem.jobs.pylons_at(route.nodes)).difference(route.own.pylons if route.own else ())
+    is_fixed = all(problem.own.pins.get(pylon, Pin()).date for pylon in free)
+    longest_s = math.inf if is_fixed else route.shift.length_s
     return RouteTerms(route.number, longest_s, bool(route.own and route.own.is_ordered))
 
 

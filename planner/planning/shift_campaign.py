@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ..plans.document import Team
 from ..routing.problem import Route
 from ..routing.shifts.campaign import ShiftCampaign
 from ..routing.shifts.staffing import ANY_DAY, DayRoute, jobs_in
@@ -34,7 +35,7 @@ def in_shifts(
         routes, goal = _repaired(problem, start, rota, campaign)
     else:
         own = start_from([], problem, rota, campaign.staff).own
-        routes, goal = replace(campaign, unseated=tuple(jobs_in(own))).from_nothing(own, start), None
+        routes, goal = replace(campaign, own=own).from_nothing(start), None
     routes.sort(key=lambda route: (route.day, route.kind, min(route.stops)))
     nodes = [route.stops for route in routes]
     before = start.predecessors(nodes, problem.jobs) if isinstance(start, Baseline) else [None] * len(nodes)
@@ -44,21 +45,19 @@ def in_shifts(
 def _repaired(
     problem: PlanningProblem, baseline: Baseline, rota: Rota, campaign: ShiftCampaign
 ) -> tuple[list[DayRoute], Goal | None]:
-    published = [
-        Published(team, problem.jobs.route_of(baseline.indices_of(team.stops))) for team in baseline.document.teams
-    ]
+    published = [Published(team, baseline.indices_of(team.stops)) for team in baseline.document.teams]
+    earlier = [(team, problem.jobs.route_of(pylons)) for team, pylons, _ in published]
     keeps_shifts = baseline.has_same(ROSTER_SETTINGS, problem.settings)
     kept, lost, own = start_from(published, problem, rota, campaign.staff, keeps_shifts=keeps_shifts)
     if keeps_shifts and problem.crews.crews:
-        campaign = _without_worked_shifts(campaign, published, rota)
-    was_s = {stops: team.seconds for team, stops, _ in published if not team.fixed}
+        campaign = _without_worked_shifts(campaign, earlier, rota)
+    was_s = {stops: team.seconds for team, stops in earlier if not team.fixed}
     loose = [route for route in (*kept, *lost) if not route.is_closed]
     is_same = not own and all(_is_as_it_was(route, was_s, campaign) for route in loose)
     is_same &= not problem.jobs.nodes - jobs_in([*kept, *lost]) - problem.left_out([]).keys()
     # A crew that comes or goes is no reason to touch the routes of the others.
     may_regroup = baseline.has_crews(problem.crews) and not is_same
-    campaign = replace(campaign, unseated=tuple(jobs_in(own)))
-    return campaign.repaired(kept, lost, own, may_regroup=may_regroup)
+    return replace(campaign, own=own).repaired(kept, lost, may_regroup=may_regroup)
 
 
 def _is_as_it_was(route: DayRoute, was_s: dict[Route, int], campaign: ShiftCampaign) -> bool:
@@ -67,9 +66,9 @@ def _is_as_it_was(route: DayRoute, was_s: dict[Route, int], campaign: ShiftCampa
     return bool(fits and abs(day_s - was_s.get(route.stops, -1)) < 1)
 
 
-def _without_worked_shifts(campaign: ShiftCampaign, published: Sequence[Published], rota: Rota) -> ShiftCampaign:
+def _without_worked_shifts(campaign: ShiftCampaign, earlier: Sequence[tuple[Team, Route]], rota: Rota) -> ShiftCampaign:
     """No route goes into a shift whose work is done, or before the first day that is still to be worked."""
-    seats = [(stops, rota.route_of(team, stops)) for team, stops, _ in published]
+    seats = [(stops, rota.route_of(team, stops)) for team, stops in earlier]
     worked, crews = [seat for stops, seat in seats if seat and not stops], campaign.staff.crews.copy()
     dated = set(campaign.staff.fixed_day.tolist())
     for seat in worked:

@@ -12,7 +12,7 @@ from ..plans.calendar import working_dates
 from ..plans.document import Team
 from ..project.settings import Settings
 from ..routing.problem import Problem, Route
-from ..sites.crew_model import Crew, OwnRoute
+from ..sites.crew_model import Crew, CrewList, OwnRoute
 
 
 class Shift(NamedTuple):
@@ -29,8 +29,16 @@ class ShiftRoute(NamedTuple):
     own: OwnRoute | None = None  # if it is the planner's
 
 
+def workday_of(settings: Settings, crew: Crew | None) -> float:
+    return (crew and crew.workday_s) or settings.workday
+
+
 def usable_workday_s(settings: Settings, crew: Crew | None = None) -> int:
-    return math.floor(round(((crew and crew.workday_s) or settings.workday) * (1 - settings.margin), 6))
+    return math.floor(round(workday_of(settings, crew) * (1 - settings.margin), 6))
+
+
+def longest_workday_s(settings: Settings, crews: CrewList | None) -> int:
+    return max(usable_workday_s(settings, crew) for crew in (crews and crews.crews) or [None])
 
 
 def check_calendar(settings: Settings) -> None:

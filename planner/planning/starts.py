@@ -10,14 +10,17 @@ from ..plans.document import Team
 from ..routing.problem import Route
 from ..routing.shifts.staffing import ANY_DAY, DayRoute, Staffing
 from ..sites.crew_model import OwnRoute
+from ..sites.model import PylonIndex
 from .problem import PlanningProblem
 from .rota import Rota
 
 
 class Published(NamedTuple):
+    """A published route that is still to be worked, or was lost."""
+
     team: Team
-    stops: Route  # those that stay, in today's nodes
-    is_closed: bool = False
+    pylons: list[PylonIndex]  # those that stay in it
+    is_handed_out: bool = False
 
 
 class Start(NamedTuple):
@@ -30,20 +33,22 @@ def start_from(
     published: Sequence[Published], problem: PlanningProblem, rota: Rota, staff: Staffing, *, keeps_shifts: bool = True
 ) -> Start:
     start, taken = Start([], [], []), set(problem.left_out([]) if problem.horizon else ())
-    places = successors([each.stops for each in published], list(problem.own_nodes.values()))
+    earlier = [problem.jobs.route_of(each.pylons) for each in published]
+    places = successors(earlier, list(problem.own_nodes.values()))
     replaced = set()
     for (own, stops), place in zip(problem.own_nodes.items(), places, strict=True):
         route = DayRoute(0, stops, not own.is_open)
-        if place is not None and (grown := _continued(own, stops, published[place].stops, staff)):
+        if place is not None and (grown := _continued(own, stops, earlier[place], staff)):
             replaced.add(place)
             seat = rota.route_of(published[place].team, grown) if keeps_shifts else None
             if seat and set(stops) <= set((seat := staff.allowed_part(seat)).stops):
-                start.kept.append(seat._replace(is_closed=route.is_closed or published[place].is_closed))
+                start.kept.append(seat._replace(is_closed=route.is_closed or published[place].is_handed_out))
                 taken.update(seat.stops)
                 continue
         start.own.append(route)
-    for team, stops, is_closed in (each for place, each in enumerate(published) if place not in replaced):
-        stops = tuple(node for node in stops if node not in taken and not staff.is_held[node])
+    for place in (place for place in range(len(published)) if place not in replaced):
+        team, _, is_closed = published[place]
+        stops = tuple(node for node in earlier[place] if node not in taken and not staff.is_held[node])
         taken.update(stops)  # a halt that is chosen anew may join pylons of two routes
         seat = rota.route_of(team, stops, is_closed=is_closed)
         if seat and keeps_shifts and (not staff.is_day_off[seat.day, seat.kind] or staff.allowed_part(seat).stops):

@@ -10,7 +10,7 @@ from ..plans.timetable import after_inspection_s, number_halts, timed_team
 from ..sites.model import PylonIndex
 from .jobs import Job
 from .problem import PlanningProblem
-from .shifts import ShiftRoute
+from .shifts import ShiftRoute, workday_of
 
 
 class DayBuilder:
@@ -33,7 +33,7 @@ class DayBuilder:
         last_leg_s = rest_s + self._leg_s(route.nodes[-1], 0)
         team = timed_team(route.number, stops, last_leg_s=last_leg_s, workday_s=route.shift.length_s)
         _, crew, team.day, team.date = route.shift
-        team.workday_seconds = round((crew and crew.workday_s) or self._problem.settings.workday)
+        team.workday_seconds = round(workday_of(self._problem.settings, crew))
         if crew:
             team.crew, team.crew_name, team.start = crew.number, crew.name, crew.start
         if own := route.own:
@@ -68,7 +68,7 @@ class DayBuilder:
             stop.halt_seconds = min(leg_s, round(self._problem.settings.halt_time))
             stop.drive_seconds = leg_s - stop.halt_seconds
             return stop
-        matrix, site = self._ground.matrix, self._ground.survey.sites[job.place - 1]
+        matrix, site = self._ground.matrix, self._ground.survey.places[job.place - 1]
         (stop.drop_lon, stop.drop_lat), stop.walk_source = site.drop, site.walk_source
         stop.walk = None if job.halt else _walk(site.way)
         if (origin, job.place) in self._walked:

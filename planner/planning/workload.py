@@ -23,8 +23,8 @@ from .baseline import Baseline
 from .halt_choice import published_halts
 from .halt_groups import in_typed_order, sharing_groups
 from .jobs import Job, Jobs
-from .problem import Ground, PlanningProblem, longest_workday_s, routing_problem
-from .shifts import usable_workday_s
+from .problem import Ground, PlanningProblem, routing_problem
+from .shifts import longest_workday_s, usable_workday_s
 from .split_halts import enough_for
 
 
@@ -103,9 +103,7 @@ class Workload:
         for pylon in pylons:
             if pylon in self._own_route_of:
                 return [math.inf]
-            fixed = self.own.pins.get(pylon, Pin()).crew
-            visitors = {fixed} if fixed else self.crews.visitors.get(pylon)
-            crews = [crew for crew in crews if visitors is None or crew.number in visitors]
+            crews = [crew for crew in crews if self.crews.may_visit(crew, pylon, self.own.pins.get(pylon, Pin()))]
         return [usable_workday_s(self.settings, crew) for crew in crews] if self.crews.crews else [math.inf]
 
     def _halts(

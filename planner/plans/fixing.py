@@ -1,12 +1,13 @@
 """What the planner has fixed in a plan, and what comes of it."""
 
 from ..messages import Message, counted, joined, some_of
+from ..planning.ranking import range_of
 from ..units import clock
 from .document import PlanDocument, Team
 from .shortfall import in_minutes, late_as_fixed
 from .terms import Terms
 from .timetable import label
-from .workdays import spread_s
+from .workdays import workday_s, workdays_s
 
 
 def pinned_count(team: Team) -> int:
@@ -62,7 +63,8 @@ def only_fixed_are_unbalanced(document: PlanDocument) -> bool:
     free = [team for team in document.teams if not team.fixed]
     if document.balanced or len(free) == len(document.teams):
         return False
-    return spread_s(document, free) <= (document.balance_seconds or 0)
+    lengths_s, longest_s = [workday_s(document, team) for team in free], workdays_s(document)[-1]
+    return round(range_of([team.seconds for team in free], lengths_s, longest_s)) <= (document.balance_seconds or 0)
 
 
 def fixing_warnings(document: PlanDocument) -> list[Message]:

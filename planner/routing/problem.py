@@ -98,12 +98,6 @@ class Problem:
     def rank_of(self, routes: Sequence[Route]) -> Rank:
         return rank(self, [self.day_of(route) for route in routes], splits_s=self.splits_s(routes))
 
-    def overtime_of(self, days_s: Sequence[float]) -> float:
-        return rank(self, days_s).overtime_s
-
-    def imbalance_of(self, days_s: Sequence[float]) -> float:
-        return rank(self, days_s).imbalance_s
-
     def restricted(self, nodes: Sequence[int]) -> "Problem":
         """The problem on these nodes alone, the office first, with new numbers."""
         if list(nodes) == list(range(len(self.inspect_s))):

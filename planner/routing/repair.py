@@ -13,7 +13,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ..errors import InputError
-from ..planning.ranking import Goal
+from ..planning.ranking import Goal, rank
 from .exchanges import within_limits
 from .line_order import in_line_order
 from .ordering import best_order
@@ -146,9 +146,9 @@ def _takes(problem: Problem, route: Route, day_s: float) -> bool:
 
 def _no_stricter_than(problem: Problem, days_s: Sequence[float]) -> Problem:
     """A limit that the earlier plan missed is no reason to regroup, unless it is missed by more."""
-    if days_s and problem.imbalance_of(days_s):
+    if days_s and rank(problem, days_s).imbalance_s:
         problem = replace(problem, balance_s=max(days_s) - min(days_s) + PADDING_S)
-    if problem.teams is not None and problem.overtime_of(days_s):
+    if problem.teams is not None and rank(problem, days_s).overtime_s:
         problem = replace(problem, workday_s=max(days_s) + PADDING_S)
     return problem
 

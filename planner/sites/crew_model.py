@@ -20,18 +20,22 @@ class Crew:
     days_off: frozenset[dt.date] = frozenset()  # beyond the project's
 
 
+class Pin(NamedTuple):
+    """What is fixed of a route or a pylon."""
+
+    crew: int | None = None
+    date: dt.date | None = None
+
+
 @dataclass(frozen=True)
 class CrewList:
     crews: tuple[Crew, ...] = ()
     visitors: Mapping[PylonIndex, frozenset[int]] = field(default_factory=dict)  # the only crews that may visit it
     why_none: Mapping[PylonIndex, str] = field(default_factory=dict)  # a message for each pylon that has no visitor
 
-
-class Pin(NamedTuple):
-    """What is fixed of a route or a pylon."""
-
-    crew: int | None = None
-    date: dt.date | None = None
+    def may_visit(self, crew: Crew, pylon: PylonIndex, pin: Pin) -> bool:
+        """The planner's choice of a crew wins over owners and skills."""
+        return crew.number == pin.crew if pin.crew else crew.number in self.visitors.get(pylon, [crew.number])
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,12 @@
 """The plan stage: from the calibrated matrix to a verified plan."""
 
-from dataclasses import replace
 from functools import cached_property
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
 
 from ..access.halts.chooser import HaltChooser
-from ..access.halts.parking import with_launch_sites
 from ..access.spans import read_span_ways
 from ..calibration.fit import calibrated_drive
 from ..calibration.model import Calibration
@@ -95,7 +94,7 @@ class PlanStage(Stage):
         settings = self.settings
         check_calendar(settings)
         check_ways_of_working(settings)
-        survey, calibration = calibrated_survey(self), read_calibration(self.out)
+        survey, calibration = self._survey, read_calibration(self.out)
         span_ways = read_span_ways(self.out / SPAN_WAYS_FILE) if settings.walk_spans else {}
         ground = Ground(survey, read_matrix(self.out / CALIBRATED_FILE), calibration, span_ways)
         self.warn_of_all([*unit_warnings(settings), *unused_flags(settings)])
@@ -120,8 +119,12 @@ class PlanStage(Stage):
         return next(published_plans(self.out), None)
 
     @cached_property
+    def _survey(self) -> Survey:
+        return calibrated_survey(self)
+
+    @cached_property
     def _records(self) -> Records:
-        return read_records(self, calibrated_survey(self))
+        return read_records(self, self._survey)
 
     def _notes(self, document: PlanDocument) -> list[PylonNote]:
         notes = self._records.notes
@@ -130,26 +133,24 @@ class PlanStage(Stage):
 
     def _coming_days(self, work: Workload) -> PlanDocument:
         """A plan for a later date was a rehearsal, and is passed over."""
-        survey = work.ground.survey
-        earlier = (plan for plan in published_plans(self.out) if plan.horizon and plan.horizon.today <= self.today)
-        baseline = next((Baseline(plan, survey.pylons) for plan in earlier), None)
+        plans = filter(None, chain([self._published], islice(published_plans(self.out), 1, None)))
+        earlier = (plan for plan in plans if plan.horizon and plan.horizon.today <= self.today)
+        baseline = next((Baseline(plan, self._survey.pylons) for plan in earlier), None)
         listed = whole_list(self.settings).dates
         return plan_coming_days(work, listed, self._records.inspections, baseline, self.today)
 
     def _halt_chooser(self, survey: Survey, own: Matrix, calibration: Calibration, crews: CrewList) -> HaltChooser:
         """The matrix's file has no rows for a drone's launch places, so their drives come from the store."""
-        places, matrix = with_launch_sites(survey if self.settings.drone else replace(survey, launch_places=None)), own
-        if places.launch_places:
+        places, matrix = survey, own
+        if self.settings.drone and survey.launch_places:
+            places = survey.with_launch_nodes()
             matrix, pylons = assemble_matrix(places, *stored_drives(self, places)), slice(len(own))
             drive_s = calibrated_drive(matrix.drive_s, matrix.source == GIVEN, calibration)
             drive_s[pylons, pylons], matrix.source[pylons, pylons] = own.drive_s, own.source
             more = 0, len(matrix) - len(own)
             matrix = Matrix(drive_s, np.pad(own.up_s, more), np.pad(own.down_s, more), matrix.source)
-        longest_s = max(
-            (crew.workday_s or self.settings.workday for crew in crews.crews), default=self.settings.workday
-        )
-        settings = self.settings.model_copy(update={"workday": longest_s})
-        return halt_chooser(settings, places, matrix, loop_rules(self, survey), self, calibration.walk_factor)
+        rules = loop_rules(self, survey)
+        return halt_chooser(self.settings, places, matrix, rules, self, calibration.walk_factor, crews)
 
     def _add_warnings(self, document: PlanDocument, survey: Survey) -> None:
         if survey.sparse and (chained := document.times.legs.get("estimated")):

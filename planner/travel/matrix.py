@@ -91,7 +91,7 @@ def assemble_matrix(
     """From the drives among the survey's points, of which some are `estimated`, to the matrix among its nodes."""
     numbers = np.array(survey.point_numbers())
     cells = np.ix_(numbers, numbers)
-    approach_s = np.array([0, *(site.approach_s for site in survey.sites)], np.float32)
+    approach_s = np.array([0, *(site.approach_s for site in survey.places)], np.float32)
     drive_s = np.rint(drives_s[cells]) + approach_s[:, None] + approach_s
     source = np.where(estimated[cells], np.uint8(ESTIMATED), np.uint8(CRAWLED))
     usual = ESTIMATED if survey.provider == "estimate" else CRAWLED
@@ -103,6 +103,6 @@ def assemble_matrix(
         origin, destination = (0 if end is None else end + 1 for end in (leg.origin, leg.destination))
         drive_s[origin, destination], source[origin, destination] = np.rint(leg.seconds), GIVEN
     np.fill_diagonal(drive_s, 0)
-    up_s = np.array([0, *(site.up_s for site in survey.sites)], np.float32)
-    down_s = np.array([0, *(site.down_s for site in survey.sites)], np.float32)
+    up_s = np.array([0, *(site.up_s for site in survey.places)], np.float32)
+    down_s = np.array([0, *(site.down_s for site in survey.places)], np.float32)
     return Matrix(drive_s, up_s, down_s, source, span_walk_s or {})

@@ -1,7 +1,8 @@
 """What the crawl found out about each pylon, and its file, `sites.parquet`."""
 
 import json
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -41,10 +42,9 @@ SCHEMA = pa.schema(
 
 
 @dataclass(frozen=True)
-class SurveyedPylon:
-    """A pylon, and how a crew gets to it."""
+class Place:
+    """Where the vehicle stands, and the walk from there if it leads to a pylon."""
 
-    pylon: Pylon
     asked: Point  # the point whose drives are crawled
     drop: Point
     drop_source: Literal["given", "chosen", "pylon", "recorded"]
@@ -58,12 +58,19 @@ class SurveyedPylon:
     way: Way | None = None  # from the drop-off to the pylon; only the foot network gives one
 
 
+@dataclass(frozen=True, kw_only=True)
+class SurveyedPylon(Place):
+    """A pylon, and how a crew gets to it."""
+
+    pylon: Pylon
+
+
 @dataclass(frozen=True)
 class Survey:
     """The office and its pylons, placed on the map."""
 
     office: Office
-    sites: tuple[SurveyedPylon, ...]  # node i is sites[i - 1]
+    sites: tuple[SurveyedPylon, ...]  # by index, from 1
     provider: ProviderName
     sparse: bool = False
     refused: tuple[Pair, ...] = ()  # drives between good points that the provider would not answer
@@ -71,6 +78,16 @@ class Survey:
     times_digest: str = ""  # so that this file changes whenever the times do
     launch_places: tuple[Point, ...] | None = None  # further stops, for a drone; None if the crawl looked for none
     has_duties: bool = False  # the list names owners or needs, which the plan stage reads from the list itself
+    other_nodes: tuple[Place, ...] | None = None  # of a matrix that is not the sites' own; no file holds them
+
+    @property
+    def places(self) -> Sequence[Place]:
+        """Node i of the matrix is `places[i - 1]`."""
+        return self.sites if self.other_nodes is None else self.other_nodes
+
+    def with_launch_nodes(self) -> "Survey":
+        launches = (Place(at, at, "chosen", road_m=0) for at in self.launch_places or ())
+        return replace(self, other_nodes=(*self.sites, *launches))
 
     @property
     def pylons(self) -> list[Pylon]:
@@ -79,18 +96,18 @@ class Survey:
     @property
     def points(self) -> list[Point]:
         """The distinct points that crews drive between: the office first, then the others, sorted."""
-        stops = {site.asked for site in self.sites if site.fault is None} | set(self.launch_places or ())
+        stops = {site.asked for site in self.places if site.fault is None} | set(self.launch_places or ())
         return [self.office.position, *sorted(stops - {self.office.position})]
 
     def point_numbers(self) -> list[int]:
         """For each node its position in `points`, or -1 where no drive reaches it."""
         number = {point: index for index, point in enumerate(self.points)}
-        return [0, *(-1 if site.fault else number[site.asked] for site in self.sites)]
+        return [0, *(-1 if site.fault else number[site.asked] for site in self.places)]
 
 
 def write_survey(path: Path, survey: Survey) -> None:
     header = vars(survey) | {"format": SITES_FORMAT, "office": vars(survey.office)}
-    del header["sites"]
+    del header["sites"], header["other_nodes"]
     rows = [_row(index, site) for index, site in enumerate(survey.sites, 1)]
     write_parquet(path, SCHEMA, [pa.Table.from_pylist(rows, SCHEMA)], header)
 
@@ -139,4 +156,4 @@ def _site(row: dict[str, Any]) -> SurveyedPylon:
     stored = json.loads(row["reason_message"]) if row.get("reason_message") else row["reason"]
     reason = Message.restored(stored) if stored else None
     way = Way.restored(json.loads(row["way"])) if row.get("way") else None
-    return SurveyedPylon(pylon, asked, drop, reason=reason, way=way, **{name: row[name] for name in _PLAIN})
+    return SurveyedPylon(asked, drop, pylon=pylon, reason=reason, way=way, **{name: row[name] for name in _PLAIN})

@@ -14,7 +14,7 @@ from tests.projects import Heard
 def site(number, observed_s, fault=None):
     point = Point(119 + number / 100, 29)
     return SurveyedPylon(
-        Pylon(PylonId("A", f"0{number}"), point, observed_s=observed_s), point, point, "pylon", fault=fault
+        point, point, "pylon", pylon=Pylon(PylonId("A", f"0{number}"), point, observed_s=observed_s), fault=fault
     )
 
 

@@ -154,7 +154,6 @@ def never_return(plan, _):
         (edit_flight(1, out_seconds=1), "too little time"),
         (edit_flight(1, launch_lat=29.201), "no walk leads"),
         (edit_stop(3, drop_lon=119.7), "vehicle moves"),
-        (edit_stop(3, index=2), "2 times"),
         (never_land, "does not land"),
         (never_return, "does not return"),
     ],

@@ -1,10 +1,14 @@
 """`score` takes any routes, and names what is wrong with them."""
 
+import datetime as dt
+from dataclasses import replace
+
 import pytest
 
 from pylonplan.planner.planning.score import score
 from pylonplan.planner.planning.shifts import Shift, numbered
 from pylonplan.planner.routing.verify import InvalidPlanError
+from pylonplan.planner.sites.crew_model import OwnRoutes, Pin
 from pylonplan.planner.stages.plan import PlanStage
 from tests.projects import Folder, pylon_rows
 
@@ -45,3 +49,10 @@ def test_bad_routes_have_a_document_and_a_violation(planned, routes, words):
     assert result.document.total_seconds == sum(team.seconds for team in result.document.teams) > 0
     with pytest.raises(InvalidPlanError, match=words):
         result.verified()
+
+
+@pytest.mark.parametrize(("pin", "is_fault"), [(Pin(crew=1), True), (Pin(date=dt.date(2027, 3, 1)), False)])
+def test_a_fixed_date_excuses_overtime_but_a_fixed_crew_does_not(planned, pin, is_fault):
+    problem = replace(planned[1], own=OwnRoutes(pins=dict.fromkeys(range(1, 9), pin)))
+    violations = scored(problem, (2, 4, 6, 8, 7, 5, 3, 1)).violations
+    assert ("routing.overtime" in [each.code for each in violations]) == is_fault

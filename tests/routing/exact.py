@@ -6,6 +6,7 @@ import math
 import numpy as np
 
 from pylonplan.planner.routing.problem import Problem
+from pylonplan.planner.routing.shifts.staffing import ANY_DAY, Staffing
 from tests.shared_data import shared
 
 
@@ -73,3 +74,10 @@ def best_plans(problem):
         return plans
 
     return best_partitions(frozenset(range(1, problem.pylon_count + 1)))
+
+
+def crews_alike(problem, crews, days):
+    """Crews that do not differ, with nothing fixed."""
+    nodes, shifts = problem.pylon_count + 1, np.full((days, 1), crews)
+    none, any_day = np.zeros(nodes, np.bool_), np.full(nodes, ANY_DAY)
+    return Staffing(shifts, shifts < 0, np.array([float(problem.workday_s)]), ~none[:, None], any_day, none, none)

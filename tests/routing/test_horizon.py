@@ -11,13 +11,14 @@ from pylonplan.planner.routing.problem import Problem
 from pylonplan.planner.routing.shifts.demand import LOOK_BEYOND_DAYS, Demand
 from pylonplan.planner.routing.shifts.horizon import plan_days
 from pylonplan.planner.routing.shifts.limits import days_late
-from pylonplan.planner.routing.shifts.staffing import DayRoute, Staffing
+from pylonplan.planner.routing.shifts.staffing import DayRoute
+from tests.routing.exact import crews_alike
 
 
 def demand_for(problem, due, *, days, crews):
     """Every day is a working day, and no pylon has a cycle."""
     dates, cycle = np.arange(days + LOOK_BEYOND_DAYS), np.full(len(due) + 1, math.inf)
-    return Demand(problem, dates, days, np.array([math.inf, *due]), cycle, Staffing.alike(problem, crews, len(dates)))
+    return Demand(problem, dates, days, np.array([math.inf, *due]), cycle, crews_alike(problem, crews, len(dates)))
 
 
 def alike(pylons, per_day):
@@ -100,7 +101,7 @@ def test_an_urgent_pylon_moves_a_later_route_but_never_a_fixed_one():
     demand = demand_for(alike(7, per_day=2), [5, 5, 5, 5, 5, 5, 1], days=6, crews=1)
     routes, reasons = plan_days(demand, kept)
     assert (routes[:2], reasons, days_late(demand, routes)) == (kept[:2], ["due_date"], {7: 1})
-    routes, reasons = plan_days(replace(demand, staff=Staffing.alike(demand.problem, 2, len(demand.dates))), kept)
+    routes, reasons = plan_days(replace(demand, staff=crews_alike(demand.problem, 2, len(demand.dates))), kept)
     assert (routes, reasons) == ([*kept, DayRoute(0, (7,))], [])
 
 

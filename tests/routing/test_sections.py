@@ -18,8 +18,8 @@ from pylonplan.planner.routing.search.leg_tables import build_leg_tables
 from pylonplan.planner.routing.shifts.demand import Demand
 from pylonplan.planner.routing.shifts.horizon import plan_days
 from pylonplan.planner.routing.shifts.limits import days_late
-from pylonplan.planner.routing.shifts.staffing import Staffing
 from pylonplan.planner.routing.solve import solve
+from tests.routing.exact import crews_alike
 
 
 def on_a_road(places_s, lines, *, workday_s=28_800, balance_s=None, split_s=180):
@@ -144,7 +144,7 @@ def test_a_published_plan_is_neither_regrouped_nor_reordered_for_its_sections():
 def test_a_horizon_keeps_sections_whole_at_no_cost_in_crew_days_or_due_dates(split_s):
     problem = scattered(2, 6, 10, workday_s=9000, balance_s=900, split_s=split_s)
     due = np.r_[np.inf, np.random.default_rng(0).integers(6, 10, 60)]
-    demand = Demand(problem, np.arange(50), 10, due, np.full(61, 90.0), Staffing.alike(problem, 2, 50))
+    demand = Demand(problem, np.arange(50), 10, due, np.full(61, 90.0), crews_alike(problem, 2, 50))
     plain, whole = (plan_days(replace(demand, problem=each))[0] for each in (replace(problem, split_s=0), problem))
     assert (len(whole), days_late(demand, whole)) == (len(plain), {})
     assert splits(problem, [each.stops for each in whole]) < 0.7 * splits(problem, [each.stops for each in plain])

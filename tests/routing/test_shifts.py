@@ -13,6 +13,7 @@ from pylonplan.planner.routing.shifts.horizon import plan_days
 from pylonplan.planner.routing.shifts.limits import rank_of
 from pylonplan.planner.routing.shifts.seating import seated
 from pylonplan.planner.routing.shifts.staffing import ANY_DAY, DayRoute, Staffing
+from tests.routing.exact import crews_alike
 from tests.routing.test_horizon import scattered
 
 PYLONS, DAYS = 7, 8 + LOOK_BEYOND_DAYS
@@ -22,7 +23,7 @@ def drawn(seed):
     """Two crews, of 520 and 400 s. Some pylons have an owner, 7 may have a date, and 1 and 2 may be a route."""
     random = np.random.default_rng(seed)
     problem = scattered(random, PYLONS)
-    staff = Staffing.alike(problem, 1, DAYS)
+    staff = crews_alike(problem, 1, DAYS)
     may_visit = np.array([[True, True], [True, False], [False, True]])[
         random.choice(3, PYLONS + 1, p=[0.7, 0.15, 0.15])
     ]
@@ -76,7 +77,7 @@ def check(problem, staff, own, routes):
 @pytest.mark.parametrize("seed", range(16))
 def test_a_campaign_takes_as_few_days_and_then_routes_as_by_brute_force(seed):
     problem, staff, own = drawn(seed)
-    routes = ShiftCampaign(problem, staff, unseated=(1, 2) * len(own)).from_nothing(own, [])
+    routes = ShiftCampaign(problem, staff, own=own).from_nothing([])
     check(problem, staff, own, routes)
     best = next((day, rank[1]) for day, rank in enumerate(plans_by_brute_force(problem, staff, own, [99] * 8)) if rank)
     assert (max(route.day for route in routes), len(routes)) == best
@@ -97,9 +98,9 @@ def test_a_horizon_is_as_little_late_as_by_brute_force(seed):
 
 def test_days_of_different_lengths_get_equal_shares():
     problem = replace(scattered(np.random.default_rng(1), 40), workday_s=3200, balance_s=100)
-    staff = Staffing.alike(problem, 1, DAYS)
+    staff = crews_alike(problem, 1, DAYS)
     twice = {name: np.repeat(getattr(staff, name), 2, axis=1) for name in ("crews", "is_day_off", "may_visit")}
-    routes = ShiftCampaign(problem, replace(staff, lengths_s=np.array([3200.0, 2000.0]), **twice)).from_nothing([], [])
+    routes = ShiftCampaign(problem, replace(staff, lengths_s=np.array([3200.0, 2000.0]), **twice)).from_nothing([])
     shares = [problem.day_of(route.stops) / (3200, 2000)[route.kind] for route in routes]
     assert len(shares) == 2
     assert np.ptp(shares) <= 100 / 3200

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from ...messages import Message
 from ...progress import SILENT, Progress
 from ...project.settings import Settings
 from ...sites.span_rules import SpanRule
 from ..foot.network import nearby_first
+from ..foot.threads import for_each_place
 from ..spans import DETOUR
 from .drone import Drone, inspection_s
 from .flights import FlightCandidates
@@ -161,12 +162,14 @@ class HaltChooser:
         simple, worthwhile = list(map(self._candidate, walked)), (each for each in loops if pays(*each))
         chosen = [each.itinerary for each in cheapest_partition(simple, worthwhile, self._positions)]
         found = [halt for halt in halts if self._is_by_road(halt.itinerary)]
-        for done, at in enumerate(nearby_first([itinerary.stations[0].point for itinerary in chosen]), 1):
+
+        def timed(at: int) -> list[Halt]:
             loop = self._timed(chosen[at]) if len(chosen[at].stations) > 1 else None
             is_good = loop and self.fits(loop) and pays(loop.itinerary, self._cost_s(loop))
-            found += [loop] if loop and is_good else [halt_of[station] for station in chosen[at].stations]
-            self._progress.step(Message("halts.ways_back"), done, len(chosen))
-        return found
+            return [loop] if loop and is_good else [halt_of[station] for station in chosen[at].stations]
+
+        starts = {at: itinerary.stations[0].point for at, itinerary in enumerate(chosen)}
+        return list(chain(found, *for_each_place(starts, timed, self._progress, Message("halts.ways_back")).values()))
 
     def _is_by_road(self, itinerary: Itinerary) -> bool:
         vehicle = self.parking.point(itinerary.place)

@@ -1,11 +1,12 @@
 """Candidates for halts with flights: from the roadside, or from a point that the crew walks to."""
 
 from collections.abc import Collection, Iterator, Sequence
+from itertools import chain
 
 from ...geo.points import Point
 from ...messages import Message
 from ...progress import Progress
-from ..foot.network import nearby_first
+from ..foot.threads import for_each_place
 from .drone import Drone
 from .model import Candidate, Itinerary, Station, Stretch
 from .nearness import lengthwise
@@ -32,14 +33,16 @@ class FlightCandidates:
 
     def walked_to(self, far: Sequence[int], pylons: Collection[int], progress: Progress) -> Iterator[Candidate]:
         """From each of the `far` pylons, which is inspected on foot, and from points on the way to it."""
-        parking, starts = self._parking, list[tuple[int, Station, Stretch]]()
+        parking = self._parking
+
+        def starts_of(pylon: int) -> list[tuple[int, Station, Stretch]]:
+            on_the_way = self._on_foot.on_the_way(pylon, self._drone.range_m).items()
+            at_top = pylon, Station(tops[pylon], walked=(pylon,)), self._on_foot.own(pylon)
+            return [at_top, *((pylon, Station(point), walk) for point, walk in on_the_way)]
+
         far = [pylon for pylon in far if parking.longest_stay_s(pylon) > 0 and not parking.site(pylon).fault]
-        for done, at in enumerate(nearby_first([parking.position(pylon) for pylon in far]), 1):
-            pylon = far[at]
-            starts.append((pylon, Station(parking.position(pylon), walked=(pylon,)), self._on_foot.own(pylon)))
-            on_the_way = self._on_foot.on_the_way(pylon, self._drone.range_m)
-            starts += [(pylon, Station(point), walk) for point, walk in on_the_way.items()]
-            progress.step(Message("halts.launch_points"), done, len(far))
+        tops = {pylon: parking.position(pylon) for pylon in far}
+        starts = list(chain(*for_each_place(tops, starts_of, progress, Message("halts.launch_points")).values()))
         served = self._drone.served(sorted({station.point for _, station, _ in starts}), pylons)
         for place, station, walk in starts:
             if others := [pylon for pylon in served.get(station.point, ()) if pylon not in station.walked]:

@@ -8,7 +8,7 @@ from itertools import pairwise
 from ...geo.points import Point
 from ...messages import Message
 from ...progress import Progress
-from ..foot.network import nearby_first
+from ..foot.threads import for_each_place
 from ..spans import NEAR_PYLONS
 from .model import Candidate, Halt, Itinerary
 from .nearness import nearest
@@ -36,17 +36,20 @@ class LoopCandidates:
     def find_walks(self, on_foot: OnFoot, *, limit_m: float, limit_s: float, progress: Progress) -> None:
         """From each station to its neighbours, and to where the vehicle would stand for them."""
         points, neighbours = self._points, self._neighbours(on_foot, limit_m)
-        for done, at in enumerate(nearby_first(points), 1):
+
+        def walks_from(at: int) -> dict[Point, float]:
             places = filter(None, (self._places[other] for other in (at, *neighbours[at])))
             own_s = (self._halts[at].stay_s - self._work_s[at]) / 2
             stations, vehicles = [points[other] for other in neighbours[at]], list(map(self._parking.point, places))
             walks = on_foot.around(points[at], stations, vehicles, limit_s=max(limit_s, 1.5 * own_s))
-            walks_s = {end: (walk.seconds + walk.back_seconds) / 2 for end, walk in walks.items()}
+            return {end: (walk.seconds + walk.back_seconds) / 2 for end, walk in walks.items()}
+
+        found = for_each_place(dict(enumerate(points)), walks_from, progress, Message("halts.loop_walks"))
+        for at, walks_s in found.items():
             for end, seconds in walks_s.items():
                 self._walks_s.setdefault(points[at], {})[end] = self._walks_s.setdefault(end, {})[points[at]] = seconds
             for other in (other for other in neighbours[at] if points[other] in walks_s):
                 self._steps_s[at][other] = self._steps_s[other][at] = walks_s[points[other]]
-            progress.step(Message("halts.loop_walks"), done, len(points))
 
     def __iter__(self) -> Iterator[Candidate]:
         orders = [order for seed in range(len(self._halts)) for order in self._grown(seed)]

@@ -24,7 +24,7 @@ class OnFoot:
 
     def __init__(self, parking: Parking, settings: Settings, rules: Sequence[SpanRule]) -> None:
         self._parking, self._steepest_degrees = parking, settings.span_slope
-        places = [site.pylon.position for site in parking.survey.sites]
+        places = [*(pylon.position for pylon in parking.pylons), *(parking.survey.launch_places or ())]
         self._network = FootNetwork.from_settings(settings, places, steepest_degrees=settings.span_slope)
         self._pedestrian = Pedestrian.from_settings(settings)
         ends = [(parking.position(rule.first + 1), parking.position(rule.second + 1), rule) for rule in rules]

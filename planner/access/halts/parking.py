@@ -8,19 +8,12 @@ import numpy as np
 
 from ...geo.distance import distances_m
 from ...geo.points import Point, rounded
-from ...sites.model import Pylon, PylonId
 from ...sites.order import line_orders
 from ...travel.matrix import Matrix
-from ...travel.survey import Survey, SurveyedPylon
+from ...travel.survey import Place, Survey
 from .model import Halt
 
 MOVED_PLACE_M = 100  # a drop-off this near to a former one takes over its halts
-
-
-def with_launch_sites(survey: Survey) -> Survey:
-    """The survey with a further node for each launch place, so that a matrix can be assembled for them too."""
-    extra = (SurveyedPylon(Pylon(PylonId("", ""), at), at, at, "chosen", road_m=0) for at in survey.launch_places or ())
-    return replace(survey, sites=(*survey.sites, *extra))
 
 
 class Parking:
@@ -28,10 +21,10 @@ class Parking:
 
     def __init__(self, survey: Survey, matrix: Matrix, *, workday_s: float, halt_s: float) -> None:
         self.survey, self.matrix, self.workday_s, self._halt_s = survey, matrix, workday_s, halt_s
-        self.pylons = survey.pylons[: len(survey.sites) - len(survey.launch_places or ())]
+        self.pylons = survey.pylons
         self._trips_s: list[float] = (matrix.drive_s[0] + matrix.drive_s[:, 0]).tolist()
         self.places: dict[Point, int] = {}  # those from which a day leaves time to work
-        for node, site in enumerate(survey.sites, 1):
+        for node, site in enumerate(survey.places, 1):
             if self.longest_stay_s(node) > 0:
                 self.places.setdefault(site.drop, node)
 
@@ -40,11 +33,11 @@ class Parking:
         """The pylons in their order along each line."""
         return [[position + 1 for position in order] for order in line_orders(self.pylons).values()]
 
-    def site(self, node: int) -> SurveyedPylon:
-        return self.survey.sites[node - 1]
+    def site(self, node: int) -> Place:
+        return self.survey.places[node - 1]
 
     def position(self, pylon: int) -> Point:
-        return rounded(self.site(pylon).pylon.position)
+        return rounded(self.pylons[pylon - 1].position)
 
     def point(self, place: int) -> Point:
         return self.site(place).drop
@@ -71,5 +64,5 @@ class Parking:
 
     def survey_of(self, halts: Sequence[Halt]) -> Survey:
         """The places of these halts alone, between which the vehicle drives and nobody walks."""
-        sites = tuple(replace(self.site(halt.place), up_s=0, down_s=0, way=None) for halt in halts)
-        return replace(self.survey, sites=sites, launch_places=None)
+        places = tuple(replace(self.site(halt.place), up_s=0, down_s=0, way=None) for halt in halts)
+        return replace(self.survey, other_nodes=places, launch_places=None)

@@ -33,7 +33,7 @@ def with_recorded_parking(
         is_free = not bought or not (site.fault or site.asked in bought)
         place = next((each for each in recorded if each in bought or is_free), None)
         if place and is_better_parking(site, place, has_no_way=has_no_way):
-            moved[pylon] = SurveyedPylon(site.pylon, asked=place, drop=place, drop_source="recorded")
+            moved[pylon] = SurveyedPylon(pylon=site.pylon, asked=place, drop=place, drop_source="recorded")
     return moved
 
 

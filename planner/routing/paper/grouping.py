@@ -6,6 +6,7 @@ from enum import IntEnum
 
 import numpy as np
 
+from ...planning.ranking import rank
 from ..problem import Plan, Problem
 from .tours import TourBuilder
 
@@ -25,14 +26,14 @@ def standing_of(problem: Problem, grouping: Plan) -> Standing:
     longest_s = max(grouping.days_s)
     if math.isinf(longest_s):
         return Standing.NEITHER
-    balanced = problem.imbalance_of(grouping.days_s) == 0
+    balanced = rank(problem, grouping.days_s).imbalance_s == 0
     return Standing(Standing.FITS * (longest_s <= problem.workday_s) + Standing.BALANCED * balanced)
 
 
 def violation(problem: Problem, grouping: Plan) -> tuple[int, float]:
     """The days that take a leg with no route, and the overtime of the others."""
     possible_s = [day_s for day_s in grouping.days_s if math.isfinite(day_s)]
-    return len(grouping.days_s) - len(possible_s), problem.overtime_of(possible_s)
+    return len(grouping.days_s) - len(possible_s), rank(problem, possible_s).overtime_s
 
 
 def improved_k_means(

@@ -25,7 +25,7 @@ def in_best_order_and_balanced(
 ) -> tuple[Route, ...]:
     """Move or swap pylons until the days are balanced, no change helps, or `time.monotonic` reaches the deadline."""
     routes = [best_order(problem.travel_s, route) for route in routes]
-    while problem.imbalance_of(days_s := [problem.day_of(route) for route in routes]) > 0:
+    while rank(problem, days_s := [problem.day_of(route) for route in routes]).imbalance_s > 0:
         if time.monotonic() >= deadline or math.isinf(max(days_s)):
             break
         if (change := _improvement(problem, routes, days_s)) is None:

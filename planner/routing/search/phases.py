@@ -10,6 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...planning.ranking import rank
 from ...progress import Progress
 from ..bounds.floors import Counting, fewest_teams
 from ..problem import Plan, Problem, Route
@@ -58,7 +59,7 @@ def search(
     best = _run_phases(context, start, teams_bound)
     sections_s = sections_price_s(context, best)
     plan = replace(Plan.of(problem, best.routes), sections_price_s=sections_s)
-    if not problem.overtime_of(plan.days_s):
+    if not rank(problem, plan.days_s).overtime_s:
         plan = replace(plan, balance_price_s=balance_price_s(context, best, sum(plan.days_s) - sections_s))
     budget.close()
     return replace(plan, search_s=budget.elapsed_s), counting

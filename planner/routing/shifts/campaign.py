@@ -38,11 +38,11 @@ class ShiftCampaign:
     first_open_day: int = 0
     seed: int = 0
     seconds: float | None = None
-    unseated: Route = ()
+    own: Sequence[DayRoute] = ()  # the planner's routes that have no shift yet
 
-    def from_nothing(self, own: Sequence[DayRoute], start: Sequence[Route]) -> list[DayRoute]:
-        """`own` are the planner's routes. `start` has the other jobs, in routes for the longest day."""
-        own, start = self._joined(own, start)
+    def from_nothing(self, start: Sequence[Route]) -> list[DayRoute]:
+        """`start` has the jobs beside the planner's routes, in routes for the longest day."""
+        own, start = self._joined(start)
         shifts = np.cumsum(self.staff.crews.sum(axis=1))
         placing, routes = self._seated(int(shifts.searchsorted(len(own) + len(start))) + 1, [], own)
         routes = self._with_start(placing.demand, routes, start)
@@ -59,11 +59,11 @@ class ShiftCampaign:
         return seated(placing.demand, [], new=self._used(best), keeps_lengths=True)  # each as early as it can be
 
     def repaired(
-        self, kept: Sequence[DayRoute], lost: Sequence[DayRoute], own: Sequence[DayRoute], *, may_regroup: bool
+        self, kept: Sequence[DayRoute], lost: Sequence[DayRoute], *, may_regroup: bool
     ) -> tuple[list[DayRoute], Goal | None]:
         """The `kept` routes stay as far as they can. Without `may_regroup`, they take no other jobs either."""
         last_day = max((route.day for route in (*kept, *lost)), default=0)
-        placing, routes = self._seated(last_day + 1, kept, own, lost)
+        placing, routes = self._seated(last_day + 1, kept, self.own, lost)
         routes = [fitted(placing.demand, route) for route in routes]
         whole = {route.stops for route in (*kept, *lost)}
         unchanged = [at for at, route in enumerate(routes) if route.stops in whole]
@@ -88,17 +88,8 @@ class ShiftCampaign:
     def _placing(self, days: int) -> Placing:
         due = np.r_[np.inf, np.full(self.problem.pylon_count, days - 1.0)]
         dates, cycle = np.arange(days + 1), np.full(len(due), np.inf)
-        demand = _AllDue(
-            self.problem,
-            dates,
-            days,
-            due,
-            cycle,
-            self.staff,
-            self.first_open_day,
-            unseated=self.unseated,
-            handed_out_days=0,
-        )
+        demand = _AllDue(self.problem, dates, days, due, cycle, self.staff, self.first_open_day, handed_out_days=0)
+        demand = replace(demand, unseated=tuple(jobs_in(self.own)))
         return Placing(demand, np.isfinite(due), self.seed, self.seconds, is_thorough=True)
 
     def _seated(
@@ -122,10 +113,10 @@ class ShiftCampaign:
         fits = staff.is_held[stops].any() | (self.problem.day_of(route.stops) <= staff.lengths_s)
         return bool((staff.may_visit[stops].all(axis=0) & fits).any() and (staff.fixed_day[stops] == ANY_DAY).all())
 
-    def _joined(self, own: Sequence[DayRoute], start: Sequence[Route]) -> tuple[list[DayRoute], list[Route]]:
+    def _joined(self, start: Sequence[Route]) -> tuple[list[DayRoute], list[Route]]:
         """Each open route of the planner's replaces the one that has most of its jobs, and fills up from it."""
         rest, joined = dict(enumerate(start)), []
-        for route in own:
+        for route in self.own:
             day = self.staff.fixed_day[route.stops[0]]
             is_called_out = day != ANY_DAY and self.staff.is_day_off[day].any()
             shared = {at: len(set(stops) & set(route.stops)) for at, stops in rest.items()}
@@ -142,10 +133,8 @@ class ShiftCampaign:
         """Each route of the start in the free shift that keeps most of it."""
         from scipy.optimize import linear_sum_assignment
 
-        staff, free = self.staff, self.staff.crews[: demand.days].clip(0, len(routes) + len(start))
-        for route in routes:
-            free[route.day, route.kind] -= 1
-        days, kinds = np.divmod(np.repeat(np.arange(free.size), free.ravel()), staff.kinds)
+        staff = self.staff
+        days, kinds = staff.free_shifts(demand.days, routes, len(routes) + len(start))
         kept_s = np.zeros((len(start), len(days)))
         for row, stops in zip(kept_s, start, strict=True):
             share = staff.allows(stops, range(demand.days)).mean(axis=0)[days, kinds]
@@ -156,12 +145,7 @@ class ShiftCampaign:
         return routes
 
     def _completed(
-        self,
-        placing: Placing,
-        routes: list[DayRoute],
-        movable: Collection[int],
-        *,
-        closed: Sequence[int] = (),
+        self, placing: Placing, routes: list[DayRoute], movable: Collection[int], *, closed: Sequence[int] = ()
     ) -> tuple[Placing, list[DayRoute]]:
         """With every job, in as many more days as that takes."""
         if self.problem.teams:  # their number is given, so a day may run over

@@ -11,8 +11,11 @@ from .staffing import ANY_DAY, DayRoute, Floats, Integers, Mask, jobs_in
 MOVE_PRICE = 0.01  # of a route that leaves its shift
 WAIT_PRICE = 1e-5  # times the square of the days that it waits
 CHOICE_PRICE = 1e-3  # of a route that has no shift yet, times what its jobs cost on that day, in workdays
+DROP_PRICE = 10 * MOVE_PRICE  # of a route that gets no shift, beyond its lateness
+DAY_OFF_PRICE = 2 * DROP_PRICE  # of calling a crew out
 OWN_PRICE = 1e5  # of a route of the planner's that runs overtime
 _BARRED = 1e11
+DROP_OWN_PRICE, DROP_PINNED_PRICE = 0.1 * _BARRED, 0.001 * _BARRED  # of what the planner has fixed
 
 
 def seated(
@@ -32,10 +35,7 @@ def seated(
 
     staff, begun = demand.staff, [route for route in kept if route.day < demand.first_open_day]
     routes = [*lost, *new, *(route for route in kept if route not in begun)]
-    free = staff.crews[: demand.days].copy()
-    for route in begun:
-        free[route.day, route.kind] -= 1
-    days, kinds = np.divmod(np.repeat(np.arange(free.size), free.clip(0, len(routes)).ravel()), staff.kinds)
+    days, kinds = staff.free_shifts(demand.days, begun, len(routes))
     is_needed = _needed_shifts(demand, [*routes, *begun])[days, kinds]
     choices = CHOICE_PRICE * demand.visit_prices(np.arange(demand.days)) / demand.problem.workday_s
     prices = np.empty((len(routes), len(days) + len(routes)))
@@ -43,15 +43,17 @@ def seated(
         is_own, stops = staff.is_held[list(route.stops)].any(), list(route.stops)
         row = _lateness(demand, stops, days) + _breach_prices(demand, route, days, kinds)
         row += _BARRED * is_needed * (is_own and route.is_closed and (staff.fixed_day[stops] == ANY_DAY).all())
-        row += 20 * MOVE_PRICE * staff.is_day_off[days, kinds]
+        row += DAY_OFF_PRICE * staff.is_day_off[days, kinds]
         row += OWN_PRICE * keeps_lengths * (staff.lengths_s[kinds] != staff.lengths_s[route.kind])
         if route in new:
             row += choices[stops].sum(axis=0)[days].clip(None, MOVE_PRICE / 2) + WAIT_PRICE * days**2 / demand.days
         else:
             moves = (kinds != route.kind) if route in lost else (kinds != route.kind) + 2 * (days != route.day)
             row += MOVE_PRICE * moves + WAIT_PRICE * (days - route.day) ** 2 + _BARRED * (days < route.day) * ~is_own
-        dropped = _lateness(demand, stops, np.array([demand.days]))[0] + 10 * MOVE_PRICE
-        dropped += _BARRED * (0.1 if is_own else 0.001 * bool(staff.is_pinned[stops].any() or demand.problem.teams))
+        dropped = _lateness(demand, stops, np.array([demand.days]))[0] + DROP_PRICE
+        dropped += (
+            DROP_OWN_PRICE if is_own else DROP_PINNED_PRICE * bool(staff.is_pinned[stops].any() or demand.problem.teams)
+        )
         prices[at] = np.r_[row, np.full(len(routes), dropped)]
     return begun + [
         _moved(demand, route, int(days[seat]), int(kinds[seat]), has_moved=route not in kept or days[seat] != route.day)

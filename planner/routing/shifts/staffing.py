@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..problem import Problem, Route
+from ..problem import Route
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -33,13 +33,6 @@ class Staffing:
     is_held: Mask  # by node: it belongs to a route of the planner's
     keeps_order: Mask  # by node: that route's order is the planner's too
 
-    @classmethod
-    def alike(cls, problem: Problem, crews: int, days: int) -> Self:
-        """With nothing fixed."""
-        nodes, shifts = problem.pylon_count + 1, np.full((days, 1), crews)
-        none, any_day = np.zeros(nodes, np.bool_), np.full(nodes, ANY_DAY)
-        return cls(shifts, shifts < 0, np.array([float(problem.workday_s)]), ~none[:, None], any_day, none, none)
-
     @property
     def kinds(self) -> int:
         return len(self.lengths_s)
@@ -60,6 +53,13 @@ class Staffing:
         fixed_day = self.fixed_day[nodes, None, None]
         on_day = np.where(fixed_day == ANY_DAY, ~self.is_day_off[days], fixed_day == days[:, None])
         return np.asarray(on_day & self.may_visit[nodes, None, :])
+
+    def free_shifts(self, days: int, taken: Iterable[DayRoute], most: int) -> tuple[Integers, Integers]:
+        """The day and the kind of each shift that these routes leave free, but at `most` so many that are alike."""
+        free = self.crews[:days].copy()
+        for route in taken:
+            free[route.day, route.kind] -= 1
+        return np.divmod(np.repeat(np.arange(free.size), free.clip(0, most).ravel()), self.kinds)
 
     def allowed_part(self, route: DayRoute) -> DayRoute:
         is_allowed = self.allows(route.stops, [route.day])[:, 0, route.kind]

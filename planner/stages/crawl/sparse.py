@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ...access.halts.parking import with_launch_sites
 from ...calibration.fit import calibrated_drive
 from ...calibration.model import Calibration
 from ...code_version import code_digest
@@ -57,7 +56,7 @@ class _ProblemBuilder:
         """Choose halts, for which the office's drives are enough. From here on, the problem has a node for each."""
         drives = upper_bounds(crawled_s), np.isnan(crawled_s)
         self._matrix(self._survey, *drives)  # the calibration is fitted to the pylons alone
-        places = with_launch_sites(self._survey)
+        places = self._survey.with_launch_nodes()
         rules = loop_rules(self._stage, self._survey)
         chooser = halt_chooser(self._stage.settings, places, self._matrix(places, *drives), rules, self._stage)
         halts = chooser.choose(range(1, len(self._survey.sites) + 1))

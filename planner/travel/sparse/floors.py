@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ..matrix import CRAWLED, ESTIMATED, Matrix
 from ..plausibility import FASTEST_MPS
-from ..survey import Survey, SurveyedPylon
+from ..survey import Place, Survey
 from .unknown_drives import straight_m
 
 GIVEN_DROP_OFF_M = 50  # how far a given drop-off is taken to lie from the road, where the provider does not say
@@ -18,7 +18,7 @@ def at_floors(matrix: Matrix, survey: Survey, *, factor: float, road_limit_m: fl
 
     `factor` is the calibration's. If any crawled drive is quicker still, its speed is used instead.
     """
-    off_road_m = np.array([0, *(_off_road_m(site, road_limit_m) for site in survey.sites)], np.float32)
+    off_road_m = np.array([0, *(_off_road_m(site, road_limit_m) for site in survey.places)], np.float32)
     least_m = np.maximum(between_nodes_m(survey) - off_road_m[:, None] - off_road_m, 0)
     measured = (matrix.source == CRAWLED) & (least_m > 0)
     measured[0] = measured[:, 0] = False  # calibration adds an offset to the office's legs alone
@@ -29,10 +29,10 @@ def at_floors(matrix: Matrix, survey: Survey, *, factor: float, road_limit_m: fl
 
 
 def between_nodes_m(survey: Survey) -> NDArray[np.float32]:
-    return straight_m([survey.office.position, *(site.asked for site in survey.sites)])
+    return straight_m([survey.office.position, *(site.asked for site in survey.places)])
 
 
-def _off_road_m(site: SurveyedPylon, road_limit_m: float) -> float:
+def _off_road_m(site: Place, road_limit_m: float) -> float:
     """A service times a drive from the nearest road, and two points far apart may have the same one."""
     if site.road_m is not None:
         return site.road_m
