@@ -89,7 +89,9 @@ def main(scratch: Path, kills: int = 50, seed: int = 0) -> None:
             with served.started() as process:
                 took_s = served.complete_a_run()
                 if killed:
-                    endings[served.reached(killed, *ENDED)] += 1
+                    endings[ending := served.reached(killed, *ENDED)] += 1
+                    if ending == "FAILED":
+                        print(served.ask("GET", f"/flow_runs/{killed}")["state"]["message"], file=sys.stderr)
                 if number == kills:
                     unfinished = {"state": {"type": {"any_": ["PENDING", "RUNNING", "CANCELLING"]}}}
                     left = served.ask("POST", "/flow_runs/count", flow_runs=unfinished)

@@ -28,7 +28,7 @@ from ..planner.reports.status import noting_run
 from ..tasks.crashes import mark_killed_runs, marked_alive
 from ..tasks.job import Files, Job
 from ..tasks.progress import RunProgress, gathering_messages, listener
-from ..tasks.states import cached, failed
+from ..tasks.states import cached, explaining_lost_server, failed
 from .offices import each_office
 from .outcome import Outcome
 
@@ -63,6 +63,7 @@ def project_flow(
                     marked_alive(here.top),
                     here.exclusive(RunProgress(job)),
                     noting_run(here.top, body.__name__) if office is None else nullcontext(),
+                    explaining_lost_server(),
                 ):
                     mark_killed_runs(here.top, job.lang, RunProgress(job))
                     if outermost:

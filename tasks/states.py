@@ -1,9 +1,11 @@
 """How a task or flow ends: Completed, Cached when its work was skipped, or Failed in the product's words."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import wraps
 from typing import Any, Concatenate
 
+import httpx
 from prefect import task
 from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas.objects import State
@@ -23,6 +25,15 @@ def cached[R](result: R, lang: Language) -> State[R]:
 def failed(error: PylonplanError, lang: Language) -> State[Any]:
     """The message says what to do, so the UI shows it without a traceback. The caller still gets the exception."""
     return Failed(message=translated(message_of(error), lang), data=error)
+
+
+@contextmanager
+def explaining_lost_server() -> Iterator[None]:
+    """A run outlives a killed `serve`, and fails at its next call to Prefect. Providers raise errors of their own."""
+    try:
+        yield
+    except httpx.TransportError as error:
+        raise PylonplanError(Message("runs.server_lost")) from error
 
 
 def step[**P](name: str) -> Callable[[Step[P]], Step[P]]:

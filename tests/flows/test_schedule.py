@@ -5,17 +5,19 @@ import os
 
 import pytest
 from filelock import FileLock
-from prefect.client.orchestration import get_client
+from prefect.client.orchestration import SyncPrefectClient, get_client
 from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
-from pylonplan.planner.errors import InputError
+import pylonplan
+from pylonplan.planner.errors import InputError, PylonplanError
 from pylonplan.planner.project.folder import Project
 from pylonplan.planner.reports.status import Status, read_status, write_status
 from pylonplan.server.pruning import prune_old_runs
 from pylonplan.server.recovery import Recovery
 from pylonplan.server.serving import serve
-from tests.flows.api import deploy, killed_run, of_run, runs_in
+from tests.flows.api import deploy, killed_run, of_run, runs_in, runs_of
+from tests.processes import free_port
 from tests.projects import Folder, pylon_rows
 
 NOW, YEAR = dt.datetime.now(dt.UTC), dt.timedelta(366)
@@ -77,6 +79,15 @@ def test_a_run_that_outlived_its_serve_is_left_alone_until_it_dies(prefect_api, 
         marker.unlink()  # it gave up, since no server answered
     recovery.look_at_runs()
     assert state_of(prefect_api, run) == "CRASHED"
+
+
+def test_a_run_that_loses_its_server_says_so_to_prefect_and_the_served_page(prefect_api, tmp_path, monkeypatch):
+    folder, gone = project_in(tmp_path), SyncPrefectClient(f"http://127.0.0.1:{free_port()}/api")
+    monkeypatch.setattr("pylonplan.flows.pipeline.crawl", lambda *_, **__: gone.create_flow_from_name("crawl"))
+    with pytest.raises(PylonplanError, match="server stopped during the run"):
+        pylonplan.run(str(tmp_path), pylonplan.Settings(lang="zh"))
+    assert read_status(folder.out).failure.code == "runs.server_lost"
+    assert runs_of(prefect_api, tmp_path)[0]["state"]["message"].startswith("Prefect 服务器在运行期间停止了")
 
 
 def test_missed_runs_become_one_however_often_serve_starts(prefect_api, client, tmp_path):

@@ -24,6 +24,7 @@ from pylonplan.planner.messages import Message
 from pylonplan.planner.progress import Progress
 from pylonplan.server.process import start_process, tell_to_start
 from pylonplan.server.pruning import prune_old_runs
+from pylonplan.tasks.states import explaining_lost_server
 
 STARTUP_LIMIT_S = 300
 USUAL_STARTUP_S = 12
@@ -41,7 +42,7 @@ def connected(
 
     `waiting` becomes the server of our own if one is needed. `meanwhile` runs while that one starts.
     """
-    with ExitStack() as stack:
+    with explaining_lost_server(), ExitStack() as stack:
         configured = get_current_settings().api.url
         if (url := configured or _served_url()) and waiting:
             waiting.kill()
