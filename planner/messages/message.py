@@ -1,12 +1,11 @@
 """A message is a code with arguments. Its words are in `catalogue/<topic>.toml`, in every language."""
 
 import numbers
-import string
 import tomllib
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from pathlib import Path
-from typing import Any, Literal, Self, get_args
+from typing import Any, Literal, NamedTuple, Self, get_args
 
 Language = Literal["en", "zh"]
 LANGUAGES: tuple[Language, ...] = get_args(Language)
@@ -103,22 +102,28 @@ def topic_entries(topic: str) -> dict[str, dict[str, str]]:
     return tomllib.loads((CATALOGUE / f"{topic}.toml").read_text(encoding="utf-8"))
 
 
-class _Formatter(string.Formatter):
-    def __init__(self, lang: Language) -> None:
-        self._lang = lang
+class _Listed(NamedTuple):
+    """A list in a text, whose format names its separator."""
 
-    def format_field(self, value: Any, format_spec: str) -> str:
-        if isinstance(value, list):
-            separator = topic_entries("common")[format_spec or "comma"][self._lang]
-            return separator.join(self.format_field(item, "") for item in value)
-        return format(translated(value, self._lang) if isinstance(value, str) else value, format_spec)
+    items: list[Argument]
+    lang: Language
+
+    def __format__(self, separator: str) -> str:
+        between = topic_entries("common")[separator or "comma"][self.lang]
+        return between.join(format(_shown(item, self.lang)) for item in self.items)
+
+
+def _shown(value: Argument, lang: Language) -> object:
+    if isinstance(value, list):
+        return _Listed(value, lang)
+    return translated(value, lang) if isinstance(value, str) else value
 
 
 def _text(code: str, arguments: Mapping[str, Argument], lang: Language) -> str:
     topic, _, name = code.partition(".")
     entry = topic_entries(topic)[name]
     singular = entry.get(f"{lang}_one") if arguments.get("n") == 1 else None
-    return _Formatter(lang).vformat(singular or entry[lang], (), arguments)
+    return (singular or entry[lang]).format_map({key: _shown(value, lang) for key, value in arguments.items()})
 
 
 def _plain(value: object) -> Argument:

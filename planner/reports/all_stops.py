@@ -1,10 +1,8 @@
 """The workbook's one table of all stops, in which a planner changes the plan. `--routes` reads it back."""
 
-from openpyxl import Workbook
-
 from ..plans.document import Team
 from .publication import Publication
-from .worksheet import Blank, Hyperlink, Rows, Value
+from .worksheet import Blank, Hyperlink, Rows, Value, Workbook
 
 _WIDTHS = {"team": 9, "stop_order": 8, "line": 26, "pylon": 14, "crew": 16, "date_heading": 13, "is_open": 10}
 _WIDTHS |= {"fixed_by_you": 14, "as_published": 24}

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ..messages import Language, Message, translated
-from .worksheet import Rows, new_workbook
+from .worksheet import Rows, Workbook
 
 # Each table's columns: the heading's name in the catalogue, and the kind of its cells. As text, 001 keeps its zeros.
 BLANK_TABLES = {
@@ -19,9 +19,9 @@ def write_blank_table(name: str, path: Path, lang: Language) -> None:
     def text(key: str) -> str:
         return translated(Message(f"new_project.{key}"), lang)
 
-    book, columns = new_workbook(), BLANK_TABLES[name]
+    book, columns = Workbook(), BLANK_TABLES[name]
     rows = Rows(book, path.stem, [_WIDTH] * len(columns))
     rows.header([text(key) for key in columns])
-    for number, (key, kind) in enumerate(columns.items(), start=1):
+    for number, (key, kind) in enumerate(columns.items()):
         rows.leave_to_fill(number, kind, text(f"{key}_hint"))
     book.save(path)

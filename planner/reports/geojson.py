@@ -1,9 +1,10 @@
 """`routes.geojson`: the plan for a GIS. Every feature has a `kind` to filter by."""
 
-import json
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
+
+from pydantic_core import to_json
 
 from ..geo.points import Point
 from ..plans.document import Site, Team
@@ -30,7 +31,7 @@ def write_geojson(publication: Publication, sheets: list[DaySheet], path: Path) 
         "attribution": publication.road_credit,
         "features": features,
     }
-    path.write_text(json.dumps(collection, ensure_ascii=False, separators=(",", ":")) + "\n", encoding="utf-8")
+    path.write_bytes(to_json(collection) + b"\n")
 
 
 def _features(publication: Publication, sheets: list[DaySheet]) -> Iterator[Json]:
@@ -56,7 +57,7 @@ def _team_features(publication: Publication, team: Team, ways: TeamWays) -> Iter
     yield _feature("route", _line(ways.drive), team=team.number, on_roads=ways.on_roads, **figures)
     for kind, segments in (("walk", ways.walks), ("span", ways.spans)):
         if segments:
-            geometry = {"type": "MultiLineString", "coordinates": [list(map(_pair, each)) for each in segments]}
+            geometry = {"type": "MultiLineString", "coordinates": [each.round(7).tolist() for each in segments]}
             yield _feature(kind, geometry, team=team.number)
     for number, flight in enumerate(ways.flights, 1):
         yield _feature("flight", _line(flight), team=team.number, flight=number)
@@ -78,12 +79,8 @@ def _feature(kind: str, geometry: Json | None, **properties: object) -> Json:
 
 
 def _point(point: Point | None) -> Json | None:
-    return {"type": "Point", "coordinates": _pair(point)} if point else None
+    return {"type": "Point", "coordinates": [round(point.lon, 7), round(point.lat, 7)]} if point else None
 
 
 def _line(points: Polyline) -> Json | None:
-    return {"type": "LineString", "coordinates": list(map(_pair, points))} if len(points) > 1 else None
-
-
-def _pair(point: Point) -> list[float]:
-    return [round(point.lon, 7), round(point.lat, 7)]
+    return {"type": "LineString", "coordinates": points.round(7).tolist()} if len(points) > 1 else None

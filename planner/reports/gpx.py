@@ -35,7 +35,7 @@ def write_gpx(publication: Publication, sheet: DaySheet, path: Path) -> None:
         "walks_track": ways.walks if any(stop.walk for stop in sheet.team.stops) else [],
     }
     written = "".join(_track(f"{title}: {words(name)}", polylines) for name, polylines in tracks.items() if polylines)
-    path.write_text(xml_text(f"{gpx.to_xml('1.1').removesuffix('</gpx>')}{written}</gpx>"), encoding="utf-8")
+    path.write_text(f"{xml_text(gpx.to_xml('1.1')).removesuffix('</gpx>')}{written}</gpx>", encoding="utf-8")
 
 
 def _pylons(publication: Publication, sheet: DaySheet) -> list[GPXWaypoint]:
@@ -77,10 +77,10 @@ def _halts(publication: Publication, sheet: DaySheet) -> list[GPXRoutePoint]:
 
 def _track(name: str, polylines: list[Polyline]) -> str:
     """Written here, because gpxpy takes seconds over the corners of a county's roads."""
-    lines = ["  <trk>", f"    <name>{escape(name)}</name>"]
+    lines = ["  <trk>", f"    <name>{escape(xml_text(name))}</name>"]
     for polyline in polylines:
-        corners = (f'      <trkpt lat="{lat:.7f}" lon="{lon:.7f}"/>' for lon, lat in polyline)
-        lines += ["    <trkseg>", *corners, "    </trkseg>"]
+        corners = '      <trkpt lat="%.7f" lon="%.7f"/>\n' * len(polyline) % tuple(polyline[:, ::-1].ravel().tolist())
+        lines.append(f"    <trkseg>\n{corners}    </trkseg>")
     return "\n".join([*lines, "  </trk>\n"])
 
 

@@ -23,6 +23,8 @@ def xml_text(name: str) -> str:
 
 def text_width(text: str) -> int:
     """In Latin letters: a Chinese character is two wide."""
+    if text.isascii():
+        return len(text)
     return sum(2 if unicodedata.east_asian_width(character) in "WF" else 1 for character in text)
 
 

@@ -1,9 +1,12 @@
 """Where a team goes on the ground: the vehicle's way, and the crew's walks."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import groupby, pairwise
 
+import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from ..geo.distance import distance_m
 from ..geo.points import Point
@@ -12,7 +15,7 @@ from ..plans.document import PlanDocument, Stop, Team, Walk
 from ..plans.timetable import drop_off, launch_point, outings, position, visits
 from .publication import Publication
 
-type Polyline = list[Point]
+type Polyline = NDArray[np.float64]  # a row of longitude and latitude for each corner
 type _Walked = tuple[Walk | None, Point | None, Point | None]  # with its two ends
 
 _TOLERANCE_DEGREES = 2e-5  # about 2 m
@@ -45,11 +48,7 @@ class WalkedSpan:
 def team_ways(publication: Publication, team: Team) -> TeamWays:
     office = office_position(publication.document)
     legs = publication.roads.drives.get(team.number, ())
-    drive = [office] if office else []
-    for at, halt in enumerate([*map(drop_off, team.stops), office]):
-        for point in [*_simplified(legs[at] if at < len(legs) else ()), halt]:
-            if point and [point] != drive[-1:]:
-                drive.append(point)
+    drive = _drive([office, *map(drop_off, team.stops), office], legs)
     walks: list[_Walked] = []
     spans: list[_Walked] = [
         (span.end.span_walk, position(span.start), position(span.end)) for span in walked_spans([team])
@@ -80,9 +79,7 @@ def _flights(team: Team) -> list[Polyline]:
     flights = (
         list(stops) for number, stops in groupby(team.stops, lambda stop: stop.flight and stop.flight.number) if number
     )
-    return [
-        list(filter(None, [launch_point(stops[0]), *map(position, stops), launch_point(stops[0])])) for stops in flights
-    ]
+    return [_polyline([launch_point(stops[0]), *map(position, stops), launch_point(stops[0])]) for stops in flights]
 
 
 def walked_spans(teams: list[Team]) -> list[WalkedSpan]:
@@ -96,25 +93,31 @@ def power_lines(document: PlanDocument) -> list[tuple[str, Polyline]]:
     positions = {site.index: point for site in document.sites() if (point := position(site))}
     runs = [(line.name, run) for line in document.lines for run in (line.indices, *line.taps)]
     lines = [(name, [positions[at] for at in run if at in positions]) for name, run in runs]
-    return [(name, points) for name, points in lines if len(points) > 1]
+    return [(name, _polyline(points)) for name, points in lines if len(points) > 1]
 
 
 def office_position(document: PlanDocument) -> Point | None:
     return Point(document.office.lon, document.office.lat) if document.office else None
 
 
-def _simplified(leg: Corners) -> Polyline:
+def _polyline(points: Iterable[Point | None]) -> Polyline:
+    return np.array([[*point] for point in points if point], np.float64).reshape(-1, 2)
+
+
+def _drive(halts: list[Point | None], legs: Sequence[Corners]) -> Polyline:
     """A router's way has far more points than a map needs, and handheld receivers limit a track's length."""
-    if len(leg) < 2:
-        return []
-    line = shapely.simplify(shapely.linestrings(leg), _TOLERANCE_DEGREES, preserve_topology=False)
-    return list(map(Point._make, shapely.get_coordinates(line).tolist()))
+    ways = np.array([shapely.linestrings(leg) if len(leg) > 1 else None for leg in legs], dtype=object)
+    simple = shapely.simplify(ways, _TOLERANCE_DEGREES, preserve_topology=False)
+    corners, leg_of = shapely.get_coordinates(simple, return_index=True)
+    places = np.searchsorted(leg_of, [at for at, halt in enumerate(halts) if halt])
+    corners = np.insert(corners, places, _polyline(halts), axis=0)
+    return corners[np.diff(corners, axis=0, prepend=np.nan).any(axis=1)]
 
 
 def _walked(walks: list[_Walked]) -> list[Polyline]:
     """Each as it was timed, or else straight between its ends. Simplifying it could move it into a river."""
     return [
-        list(map(Point._make, walk.points)) if walk else [start, end]
+        np.array(walk.points).reshape(-1, 2) if walk else _polyline([start, end])
         for walk, start, end in walks
         if start and end and start != end
     ]

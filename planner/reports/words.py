@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, lru_cache
 
 from babel.dates import format_date
 
@@ -20,6 +20,8 @@ class Words:
     terms: Terms = field(default_factory=Terms)
 
     def __call__(self, name: str, /, **arguments: object) -> str:
+        if all(type(value) in (int, str) for value in arguments.values()):  # a county's sheets repeat these very often
+            return _remembered(self.lang, self.terms.routes, name, **arguments)
         return self.text(self.terms(_codes_by_name()[name], **arguments))
 
     def text(self, message: str) -> str:
@@ -51,6 +53,11 @@ class Words:
 
     def sentences(self, items: Iterable[str]) -> str:
         return self.text(joined(items))
+
+
+@lru_cache(maxsize=20_000)
+def _remembered(lang: Language, routes: bool, name: str, /, **arguments: object) -> str:
+    return translated(Terms(routes)(_codes_by_name()[name], **arguments), lang)
 
 
 @cache

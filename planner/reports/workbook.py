@@ -1,18 +1,15 @@
 """`plan.xlsx`: a summary, a sheet for each team, and the lists that apply."""
 
 import datetime as dt
-from collections.abc import Collection, Sequence
-from dataclasses import asdict, replace
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import zip_longest
 from pathlib import Path
 
-import pandas as pd
-from openpyxl import Workbook
-
 from ..plans.calendar import CrewCalendar, crew_calendar
-from ..plans.document import Horizon, Site, Team
+from ..plans.document import Horizon, Team
 from ..plans.due_status import status_of, teams_by_pylon
 from ..plans.fixing import fixed_mark
-from ..plans.frames import sites_frame, teams_frame
 from ..plans.timetable import back_at_office_s, label, time_of_day, totals
 from ..plans.workdays import workday_s, workdays_s
 from .all_stops import add_all_stops
@@ -23,17 +20,16 @@ from .provenance import describe_calibration, describe_times, describe_totals
 from .publication import Publication
 from .sections import sections_text
 from .ways import WalkedSpan, walked_spans
-from .worksheet import Blank, Hyperlink, Rows, Value, new_workbook
-
-WORKBOOK_FORMAT = 1
+from .worksheet import Blank, Hyperlink, Rows, Value, Workbook
 
 # Each table's columns: the heading's name in the catalogue, and the width in characters.
 type Columns = Sequence[tuple[str, int]]
-_SUMMARY = (
-    *(("team", 24), ("pylons", 22), ("day_length", 13), ("driving", 11), ("walking", 11), ("inspection", 11)),
-    *(("overtime", 11), ("back_at_office", 12), ("sections", 70)),
-)
-_FURTHER_TIMES = {"halt_seconds": "halting", "flight_seconds": "flying"}  # columns of the summary, if the plan has any
+_TIMES = {  # columns of the summary, by a team's fields
+    **{"seconds": "day_length", "drive_seconds": "driving", "walk_seconds": "walking", "inspect_seconds": "inspection"},
+    **{"halt_seconds": "halting", "flight_seconds": "flying", "overtime_seconds": "overtime"},
+}
+_SUMMARY_WIDTHS = {"team": 24, "pylons": 22, "day_length": 13, "back_at_office": 12, "sections": 70}
+_SUMMARY_WIDTHS |= dict.fromkeys(("crew", "workday", "fixed_by_you"), 16)
 _TEAM = (
     *(("stop", 6), ("line", 22), ("pylon", 12), ("drive_minutes", 9), ("drop_off_at", 10), ("walk_minutes", 9)),
     *(("at_pylon", 10), ("finish_at", 8), ("then", 48), ("navigate", 9), ("navigate", 9)),
@@ -49,8 +45,7 @@ _SPANS = (("team", 12), ("span_from", 28), ("span_to", 28), ("span_length", 13),
 
 
 def write_workbook(publication: Publication, sheets: list[DaySheet], path: Path) -> None:
-    document, book = publication.document, new_workbook()
-    book.properties.creator, book.properties.version = "pylonplan", str(WORKBOOK_FORMAT)
+    document, book = publication.document, Workbook()
     _add_summary(book, publication)
     if document.teams:
         add_all_stops(book, publication)
@@ -60,35 +55,34 @@ def write_workbook(publication: Publication, sheets: list[DaySheet], path: Path)
         _add_inspections(book, publication, document.horizon)
     if document.unplanned:
         rows = _start_table(book, publication, publication.words("left_out"), [*_SITE, ("reason", 80)])
-        reasons = [publication.words.sentence(site.reason) for site in document.unplanned]
-        rows.add_table(_site_table(document.unplanned).assign(reason=reasons))
+        for site in document.unplanned:
+            rows.add([site.line, site.pylon, site.lon, site.lat, publication.words.sentence(site.reason)])
     if spans := walked_spans(document.teams):
         _add_spans(book, publication, spans)
     for sheet in sheets:
         _add_team(book, publication, sheet)
     if document.done:
         rows = _start_table(book, publication, publication.words("done"), _SITE)
-        rows.add_table(_site_table(document.done))
+        for done in document.done:
+            rows.add([done.line, done.pylon, done.lon, done.lat])
     book.save(path)
 
 
 def _start_table(
-    book: Workbook, publication: Publication, name: str, columns: Columns, note: str = "", *, title: str = ""
+    book: Workbook, publication: Publication, name: str, columns: Columns, note: str = "", *, route: str = ""
 ) -> Rows:
+    """A `route` has its title on top, and keeps the pylons' names in view."""
     rows = Rows(book, name, [width for _, width in columns])
-    rows.title(publication.marked(title or name))
+    rows.title(publication.marked(route or name))
     rows.paragraph(note)
-    rows.header([publication.words(key) for key, _ in columns])
+    rows.header([publication.words(key) for key, _ in columns], frozen_columns=3 if route else 0)
     return rows
 
 
 def _add_summary(book: Workbook, publication: Publication) -> None:
     document, words = publication.document, publication.words
-    further = {name: key for name, key in _FURTHER_TIMES.items() if getattr(totals(document.teams), name)}
-    columns = [*_SUMMARY[:6], *((key, 11) for key in further.values()), *_SUMMARY[6:]]
-    own = _own_columns(publication)
-    columns += [(str(key), 16) for key in own]
-    rows = Rows(book, words("summary"), [width for _, width in columns])
+    table = _team_table(publication)
+    rows = Rows(book, words("summary"), [_SUMMARY_WIDTHS.get(key, 11) for key in table])
     rows.title(publication.title)
     rows.paragraph(words("estimate_notice") if document.estimate else "")
     rows.paragraph(words("published", when=f"{publication.published:%Y-%m-%d %H:%M}"))
@@ -100,8 +94,9 @@ def _add_summary(book: Workbook, publication: Publication) -> None:
     if document.teams:
         rows.paragraph(words("all_stops_link"), Hyperlink(words("all_stops_hint"), f"#{words('all_stops')}"))
     rows.add()
-    rows.header([words(key) for key, _ in columns], frozen=False)
-    rows.add_table(_team_table(publication, _FURTHER_TIMES.keys() - further).join(own))
+    rows.header(list(map(words, table)), frozen_columns=None)
+    for values in zip_longest(*table.values()):
+        rows.add(values)
     rows.add()
     rows.paragraph(words("total_time"), describe_totals(document, words))
     rows.paragraph(words("times"), words.sentences(describe_times(document.times, words)))
@@ -110,35 +105,24 @@ def _add_summary(book: Workbook, publication: Publication) -> None:
         rows.paragraph(words("warnings"), words.text(warning))
 
 
-def _team_table(publication: Publication, without: Collection[str]) -> pd.DataFrame:
-    """A row for each team and one for the total, with the columns of `_SUMMARY`."""
-    teams, words = publication.document.teams, publication.words
-    total = pd.DataFrame([asdict(totals(teams))]).drop(columns=list(without))
-    table = pd.concat([teams_frame(publication.document)[total.columns], total], ignore_index=True)
-    durations = table.drop(columns="pylons").map(_duration)
-    names = pd.Series([*(_to_sheet(publication, team) for team in teams), words("total")], dtype=object)
-    ends = [time_of_day(publication.start_of(team), back_at_office_s(team)) for team in teams]
-    back = pd.Series(ends, dtype=object)
-    lines = pd.Series([sections_text(team) for team in teams], dtype=object)
-    return pd.concat([names, table["pylons"], durations, back, lines], axis="columns")
-
-
-def _own_columns(publication: Publication) -> pd.DataFrame:
-    """The summary's columns for the planner's own crews and routes, as far as the plan has any."""
-    document = publication.document
-    rows = [
-        {
-            "crew": team.crew_name,
-            "workday": _duration(workday_s(document, team)) if len(workdays_s(document)) > 1 else None,
-            "fixed_by_you": publication.words.text(fixed_mark(team)) or None,
-        }
-        for team in document.teams
-    ]
-    return pd.DataFrame(rows, dtype=object).dropna(axis="columns", how="all")
-
-
-def _site_table(sites: Sequence[Site]) -> pd.DataFrame:
-    return sites_frame(sites)[["line", "pylon", "lon", "lat"]]
+def _team_table(publication: Publication) -> dict[str, Sequence[Value]]:
+    """The summary's columns, by the names of their headings, with a value for each team and perhaps a total."""
+    document, words = publication.document, publication.words
+    teams, total, has_one_workday = document.teams, totals(document.teams), len(workdays_s(document)) <= 1
+    times = [name for name in _TIMES if getattr(total, name) or name not in ("halt_seconds", "flight_seconds")]
+    own: dict[str, Sequence[Value]] = {
+        "crew": [team.crew_name for team in teams],
+        "workday": [] if has_one_workday else [_duration(workday_s(document, team)) for team in teams],
+        "fixed_by_you": [words.text(fixed_mark(team)) for team in teams],
+    }
+    return {
+        "team": [*(_to_sheet(publication, team) for team in teams), words("total")],
+        "pylons": [*(len(team.stops) for team in teams), total.pylons],
+        **{_TIMES[name]: [_duration(getattr(each, name)) for each in (*teams, total)] for name in times},
+        "back_at_office": [time_of_day(publication.start_of(team), back_at_office_s(team)) for team in teams],
+        "sections": list(map(sections_text, teams)),
+        **{key: values for key, values in own.items() if any(values)},
+    }
 
 
 def _add_calendar(book: Workbook, publication: Publication, calendar: CrewCalendar) -> None:
@@ -189,8 +173,7 @@ def _add_team(book: Workbook, publication: Publication, sheet: DaySheet) -> None
     length = words.duration(team.seconds), words.text(fixed_mark(team))
     note = " · ".join(filter(None, [sheet.sections, sheet.assignment, *length, sheet.notes]))
     name = words("team_n", n=team.number)
-    rows = _start_table(book, publication, name, [*_TEAM, *_TO_FILL_IN], note, title=sheet.title)
-    rows.freeze_columns(3)
+    rows = _start_table(book, publication, name, [*_TEAM, *_TO_FILL_IN], note, route=sheet.title)
     rows.add([None, words("leave_office"), None, None, time_of_day(publication.start, 0)])
     for row in sheet.rows:
         if row.heading:

@@ -1,5 +1,6 @@
 """The roads, rivers and place names behind the plan, read from the extract and thinned to keep the page light."""
 
+import json
 from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -11,10 +12,11 @@ import osmium
 import shapely
 from numpy.typing import NDArray
 
+from ... import cache
 from ...geo.extracts import part_of_extract
 from ...geo.osm_file import osm_file
 from ...geo.points import Point
-from .plane import Coordinates, Frame, Plane, Shapes, line_path
+from .plane import Coordinates, Frame, Plane, Shapes, layer_paths
 
 _MAJOR = ("motorway", "trunk", "primary", "secondary")
 _LAYER_BY_TAG = {
@@ -28,6 +30,7 @@ _LAYER_BY_TAG = {
 _REACH = {"river": 15.0, "trail": 0.3, "track": 1.0, "minor": 4.0, "major": 40.0}
 _PLACES = ("city", "town", "village")
 _MOST_PLACES = 400
+_STORED = "background.json"
 MOST_CORNERS = 70_000  # about 450 kB of page
 
 
@@ -49,8 +52,11 @@ class Background:
     def tree(self) -> shapely.STRtree:
         return shapely.STRtree(self.ways)
 
+    def by_layer(self) -> dict[str, Shapes]:
+        return {layer: self.ways[self.layers == layer] for layer in _REACH}
+
     def paths(self) -> dict[str, str]:
-        return {layer: path for layer in _REACH if (path := line_path(self.ways[self.layers == layer]))}
+        return {layer: path for layer, path in layer_paths(self.by_layer()).items() if path}
 
     def within(self, corners: int) -> "Background":
         kept = np.cumsum(shapely.get_num_coordinates(self.ways)) <= corners
@@ -59,12 +65,11 @@ class Background:
 
 def read_background(extract: Path, plane: Plane, frame: Frame, sites: Coordinates, *, lang: str) -> Background:
     """What lies in `frame`, in most detail near `sites`. Raises RuntimeError or InputError for an unreadable file."""
-    left, top, right, bottom = frame.bounds
-    box = (*plane.unproject(left, bottom), *plane.unproject(right, top))
-    with part_of_extract(extract, [box]) as part:
-        found, places = _read(part, plane, box, lang)
-    tolerance_m = max(2.0, max(frame.width, frame.height) / 20_000)
-    ways = {layer: _on_plane(shapes, plane, frame, tolerance_m) for layer, shapes in found.items()}
+    entry = cache.entry("backgrounds", __file__, extract, plane.centre, frame, lang)
+    folder = cache.built(entry / "shapes", lambda draft: _store(extract, plane, frame, lang, draft / _STORED))
+    stored = json.loads((folder / _STORED).read_bytes())
+    ways = {layer: shapely.from_wkb(list(map(bytes.fromhex, shapes))) for layer, shapes in stored["ways"].items()}
+    places = [Place(*place) for place in stored["places"]]
     layers = np.repeat(np.array(list(ways), dtype=str), [len(each) for each in ways.values()])
     if not len(layers):
         return Background(places=places)
@@ -73,6 +78,17 @@ def read_background(extract: Path, plane: Plane, frame: Frame, sites: Coordinate
     _, distances_m = tree.query_nearest(shapes, return_distance=True, all_matches=False)
     order = np.argsort((distances_m + 100) / [_REACH[layer] for layer in layers], kind="stable")
     return Background(shapes[order], layers[order], places).within(MOST_CORNERS)
+
+
+def _store(extract: Path, plane: Plane, frame: Frame, lang: str, path: Path) -> None:
+    left, top, right, bottom = frame.bounds
+    box = (*plane.unproject(left, bottom), *plane.unproject(right, top))
+    with part_of_extract(extract, [box]) as part:
+        found, places = _read(part, plane, box, lang)
+    tolerance_m = max(2.0, max(frame.width, frame.height) / 20_000)
+    ways = {layer: _on_plane(shapes, plane, frame, tolerance_m) for layer, shapes in found.items()}
+    as_text = {layer: [each.hex() for each in shapely.to_wkb(shapes)] for layer, shapes in ways.items() if len(shapes)}
+    path.write_text(json.dumps({"ways": as_text, "places": places}))
 
 
 def _read(extract: Path, plane: Plane, box: tuple[float, ...], lang: str) -> tuple[dict[str, list[str]], list[Place]]:

@@ -2,12 +2,15 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
+from statistics import median_low
 
 import numpy as np
 import shapely
 
 from ...access.terrain import Terrain
 from ...errors import InputError
+from ...geo.points import Point
 from ...plans.document import Site, Team, Unplanned
 from ...plans.timetable import position
 from ..day_sheets import DaySheet
@@ -32,6 +35,11 @@ class TeamShapes:
     on_roads: bool
 
     @property
+    def lines(self) -> dict[str, Shapes]:
+        """By style class, in drawing order."""
+        return {"drive": self.drive, "walk": self.walks, "span": self.spans, "flight": self.flights}
+
+    @cached_property
     def work_area(self) -> Frame:
         """Around the pylons and their drop-offs, without the long way from the office."""
         return Frame.around(
@@ -61,7 +69,8 @@ def map_shapes(publication: Publication, sheets: list[DaySheet]) -> MapShapes | 
     points = offices + list(filter(None, map(position, sites)))
     if len(points) == len(offices):
         return None
-    plane = Plane(points[len(points) // 2])
+    # Rounded, so that a small change of the list leaves the plane as it is, and with it the stored background.
+    plane = Plane(Point(*(round(median_low(values), 1) for values in zip(*points, strict=True))))
     anchors = plane.project(points)
     frame = Frame.around(anchors)
     nearby = _inside(place(plane, document.unplanned), frame.padded(0.25))

@@ -1,8 +1,10 @@
 """The plane that maps are drawn on, and shapes on it as SVG paths."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -31,18 +33,25 @@ class Plane:
     @property
     def origin(self) -> tuple[float, float]:
         """The centre's place on the world's square, from 0 to 1."""
-        return 0.5 + self.centre.lon / 360, 0.5 - float(_northing(self.centre.lat))
+        return 0.5 + self.centre.lon / 360, 0.5 - self._centre_northing
+
+    @cached_property
+    def _centre_northing(self) -> float:
+        return float(_northing(self.centre.lat))
 
     def project(self, points: Sequence[Point] | Coordinates) -> Coordinates:
         lon, lat = np.asarray(points, dtype=float).reshape(-1, 2).T
         east = (lon - self.centre.lon + 180) % 360 - 180
-        return np.column_stack([east / 360, _northing(self.centre.lat) - _northing(lat)]) * self.world_m
+        return np.column_stack([east / 360, self._centre_northing - _northing(lat)]) * self.world_m
 
-    def lines(self, polylines: Iterable[Sequence[Point]]) -> Shapes:
-        return np.array([shapely.LineString(self.project(each)) for each in polylines if len(each) > 1], dtype=object)
+    def lines(self, polylines: Iterable[Sequence[Point] | Coordinates]) -> Shapes:
+        if not (lines := [np.asarray(each) for each in polylines if len(each) > 1]):
+            return np.array([], dtype=object)
+        owners = np.repeat(np.arange(len(lines)), list(map(len, lines)))
+        return np.asarray(shapely.linestrings(self.project(np.concatenate(lines)), indices=owners))
 
     def unproject(self, x: float, y: float) -> Point:
-        northing = float(_northing(self.centre.lat)) - y / self.world_m
+        northing = self._centre_northing - y / self.world_m
         lat = math.degrees(math.atan(math.sinh(northing * math.tau)))
         return Point(self.centre.lon + x / self.world_m * 360, lat)
 
@@ -75,19 +84,32 @@ class Frame(NamedTuple):
 
 
 def line_path(shapes: Shapes) -> str:
-    """Path data in whole, relative steps: a third the size of absolute positions."""
-    corners, owners = shapely.get_coordinates(shapely.get_parts(shapes), return_index=True)
-    parts = []
-    for polyline in np.split(np.rint(corners).astype(int), np.flatnonzero(np.diff(owners)) + 1):
-        steps = np.diff(polyline, axis=0)
-        if numbers := steps[steps.any(axis=1)].ravel().tolist():
-            parts.append(f"M{polyline[0, 0]} {polyline[0, 1]}l{' '.join(map(str, numbers))}")
-    return "".join(parts).replace(" -", "-")
+    return layer_paths({"only": shapes})["only"]
+
+
+def layer_paths(layers: Mapping[str, Shapes], change: Callable[[Shapes], Shapes] = np.asarray) -> dict[str, str]:
+    """Path data in whole, relative steps: a third the size of absolute positions.
+
+    All layers are changed and written together, since each call of shapely or numpy costs as much as many shapes.
+    """
+    names = [name for name, shapes in layers.items() for _ in range(len(shapes))]
+    polylines, shape_of = shapely.get_parts(change(np.concatenate(list(layers.values()))), return_index=True)
+    corners, polyline_of = shapely.get_coordinates(polylines, return_index=True)
+    corners = np.rint(corners).astype(int)
+    steps, is_first = np.diff(corners, axis=0, prepend=0), np.diff(polyline_of, prepend=-1) > 0
+    is_kept = is_first | steps.any(axis=1)
+    numbers = list(map(str, np.where(is_first[:, None], corners, steps)[is_kept].ravel().tolist()))
+    starts = [*(2 * np.flatnonzero(is_first[is_kept])).tolist(), len(numbers)]
+    parts: dict[str, list[str]] = {name: [] for name in layers}
+    for shape, (start, end) in zip(shape_of[polyline_of[is_first]].tolist(), pairwise(starts), strict=True):
+        if end > start + 2:
+            parts[names[shape]].append(f"M{numbers[start]} {numbers[start + 1]}l{' '.join(numbers[start + 2 : end])}")
+    return {name: "".join(own).replace(" -", "-") for name, own in parts.items()}
 
 
 def dot_path(points: Coordinates) -> str:
     """Strokes of almost no length, which their caps turn into dots of one size at any zoom."""
-    return "".join(f"M{x:.0f} {y:.0f}h.1" for x, y in points)
+    return "".join(f"M{x:.0f} {y:.0f}h.1" for x, y in points.tolist())
 
 
 def _northing(lat: ArrayLike) -> NDArray[np.float64]:

@@ -12,7 +12,7 @@ from ...plans.timetable import line_names, position
 from ..names import text_width
 from .background import Background
 from .map_shapes import MapShapes, TeamShapes
-from .plane import Coordinates, Shapes, dot_path, line_path
+from .plane import Coordinates, Shapes, dot_path, layer_paths, line_path
 
 WIDTH, HEIGHT = 1200, 840  # three units to a pixel, since paths are in whole units
 _MARGIN = 100
@@ -29,13 +29,11 @@ class Label(NamedTuple):
     kind: str
     x: int  # of its middle
     y: int
-    leader: str  # the path from its pylon to its edge
 
 
 @dataclass(frozen=True)
 class Sketch:
-    background: dict[str, str]  # paths by style class
-    paths: dict[str, str]
+    paths: dict[str, str]  # by style class, in drawing order
     labels: list[Label]  # those for which there is room
     scale_m: int
     scale_length: int
@@ -53,21 +51,19 @@ def sketch(geometry: MapShapes, shapes: TeamShapes) -> Sketch:
         clipped = shapely.clip_by_rect(lines, *frame.bounds)
         return shapely.transform(shapely.simplify(clipped, 1.5 * unit_m, preserve_topology=False), to_sheet)
 
-    near = np.sort(geometry.background.tree.query(shapely.box(*frame.bounds), "intersects"))
-    roads = Background(drawn(geometry.background.ways[near]), geometry.background.layers[near])
+    shown = np.sort(geometry.background.tree.query(shapely.box(*frame.bounds), "intersects"))
+    roads = Background(drawn(geometry.background.ways[shown]), geometry.background.layers[shown])
     roads = roads.within(min(_MOST_CORNERS, _MOST_CORNERS_IN_ALL // len(geometry.teams)))
-    lines = {"power": geometry.lines, "drive": shapes.drive, "walk": shapes.walks, "span": shapes.spans}
-    lines |= {"flight": shapes.flights, "closed": geometry.no_fly}
-    dots = {
-        "halts": dot_path(to_sheet(shapes.halts)),
-        "pylons": dot_path(to_sheet(shapes.pylons)),
-        "office": dot_path(to_sheet(geometry.office)),
-    }
+    lines = {"power": geometry.lines, **shapes.lines, "closed": geometry.no_fly}
+    dots = {"halts": shapes.halts, "pylons": shapes.pylons, "office": geometry.office}
+    labels, leaders = _labels(shapes.team, to_sheet(shapes.pylons))
     scale_m = round_step(WIDTH * unit_m / 5)
     return Sketch(
-        background=roads.paths(),
-        paths={name: line_path(drawn(each)) for name, each in lines.items()} | dots,
-        labels=_labels(shapes.team, to_sheet(shapes.pylons)),
+        paths=roads.paths()
+        | layer_paths(lines, drawn)
+        | {name: dot_path(to_sheet(points)) for name, points in dots.items()}
+        | {"leader": leaders},
+        labels=labels,
         scale_m=scale_m,
         scale_length=round(scale_m / unit_m),
     )
@@ -79,24 +75,29 @@ def round_step(at_most: float) -> int:
     return next((step * power for step in (5, 2) if step * power <= at_most), power)
 
 
-def _labels(team: Team, pylons: Coordinates) -> list[Label]:
-    """Each stands beside its pylon, on the side with the most room, and covers no pylon and no other label."""
+def _labels(team: Team, pylons: Coordinates) -> tuple[list[Label], str]:
+    """Each stands beside its pylon, on the side with the most room, and covers no pylon and no other label.
+
+    With them comes the path from each pylon to its label's edge.
+    """
     stops = [stop for stop in team.stops if position(stop)]
     wanted = [(at, stop.pylon, "plate") for at, stop in enumerate(stops)]
     if len(lines := line_names(team)) > 1:  # numbers repeat from line to line
         firsts = {stop.line: at for at, stop in reversed(list(enumerate(stops)))}
         wanted += [(firsts[line], line, "line-name") for line in lines if line in firsts]
-    middles, halves = pylons, np.full_like(pylons, _DOT_RADIUS)  # of the boxes that are taken
-    labels = []
-    for at, text, kind in wanted:
-        half = np.array([(text_width(text) + 0.6) * _LETTER_WIDTH, _LABEL_HEIGHT]) / 2
-        spots = pylons[at] + _SIDES * _LABEL_OFFSETS[kind] + _SIDES.round() * half
-        gaps = (abs(spots[:, None] - middles) - half - halves).max(axis=2)
-        fits = (gaps.min(axis=1) > 0) & ((spots >= half) & (spots + half <= (WIDTH, HEIGHT))).all(axis=1)
-        if fits.any():
-            room = np.delete(gaps, at, axis=1).min(axis=1, initial=_MARGIN).round()
-            spot = spots[np.where(fits, room, -1).argmax()]
-            middles, halves = np.vstack([middles, spot]), np.vstack([halves, half])
-            leader = shapely.linestrings([[pylons[at], pylons[at].clip(spot - half, spot + half)]])
-            labels.append(Label(text, kind, round(spot[0]), round(spot[1]), line_path(np.asarray(leader))))
-    return labels
+    owners = [at for at, *_ in wanted]
+    halves = np.array([[((text_width(text) + 0.6) * _LETTER_WIDTH, _LABEL_HEIGHT)] for _, text, _ in wanted]) / 2
+    offsets = np.array([[[_LABEL_OFFSETS[kind]]] for *_, kind in wanted])
+    spots = pylons[owners, None] + _SIDES * offsets + _SIDES.round() * halves  # by label and side
+    gaps = (abs(spots[:, :, None] - pylons) - halves[:, :, None] - _DOT_RADIUS).max(axis=3)
+    fits = (gaps.min(axis=2) > 0) & ((spots >= halves) & (spots + halves <= (WIDTH, HEIGHT))).all(axis=2)
+    gaps[range(len(wanted)), :, owners] = _MARGIN  # its own pylon takes no room from it
+    room = np.where(fits, gaps.min(axis=2, initial=_MARGIN), 0)
+    labels, leaders = [], []
+    for (at, text, kind), own_spots, own_room, half in zip(wanted, spots, room, halves[:, 0], strict=True):
+        if own_room.max() > 0:
+            spot = own_spots[np.where(own_room > 0, own_room.round(), -1).argmax()]
+            np.minimum(room, (abs(spots - spot) - halves - half).max(axis=2), out=room)
+            labels.append(Label(text, kind, round(spot[0]), round(spot[1])))
+            leaders.append([pylons[at], pylons[at].clip(spot - half, spot + half)])
+    return labels, line_path(np.asarray(shapely.linestrings(np.reshape(leaders, (-1, 2, 2)))))
