@@ -18,6 +18,7 @@ from ..plans.timetable import drop_off
 from ..plans.verified import read_verified
 from ..project.clock import zone_of
 from ..project.settings_file import spelled
+from ..reports.history import shrink_history
 from ..reports.publish import publish
 from ..reports.roads import Roads
 from ..reports.status import STATUS_FILE
@@ -49,6 +50,7 @@ class PublishStage(Stage):
             flags=self.further_inputs(),
             is_scheduled=(self.project.top / STATUS_FILE).exists(),
         )
+        shrink_history(self.out)
         self.warn_of_all(published.warnings)
         files = (path for path in published.folder.iterdir() if path.is_file() and path.name not in published.in_use)
         self.finish(files, expires_at=0 if published.warnings else None)  # the next run looks whether they are closed
