@@ -26,6 +26,9 @@ install_python() {
     # What follows makes up for Wine 8, and is not needed on Windows.
     rm -rf "$python/lib" "$python/DLLs/_wmi.pyd"
     echo "import _winapi; del _winapi.CopyFile2" >"$python/Lib/site-packages/wine.pth"
+    # Dask waits until it reads the same time twice, so the clock must tick as coarsely as that of Windows.
+    echo "import functools, time; time.time = functools.partial(lambda now: int(now() * 64) / 64, time.time)" \
+        >"$python/Lib/site-packages/wine-clock.pth"
     printf '%s\n' "unsigned char SystemFunction036(void *, unsigned long);" \
         "__declspec(dllexport) int ProcessPrng(void *to, unsigned long long n) { return SystemFunction036(to, n); }" |
         x86_64-w64-mingw32-gcc -x c - -shared -ladvapi32 -o "$python/bcryptprimitives.dll"

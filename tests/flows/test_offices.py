@@ -1,6 +1,7 @@
 """Several offices, in threads and on a real Dask cluster."""
 
 import json
+import sys
 
 import pytest
 from distributed import LocalCluster
@@ -81,6 +82,7 @@ def test_the_same_flow_runs_on_two_dask_worker_processes(folder):
     assert planned(folder) == SHARED_OUT
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no SIGTERM that a process can catch")
 def test_sigterm_stops_every_offices_crawl(folder):
     with BaiduStandIn() as service:
         folder.write([row | {"office": "West"} for row in pylon_rows(30)])
