@@ -69,7 +69,7 @@ def test_a_program_without_a_server_gets_a_guarded_one_for_its_call(prefect_api,
     monkeypatch.delenv("PREFECT_API_URL")
     with temporary_settings(restore_defaults={PREFECT_API_URL}):
         (program := copy_context()).run(listener.set, Visitor())
-        program.run(crawl, str(tmp_path))
+        program.run(crawl.with_options(retries=0), str(tmp_path))
     ((url, statuses),) = answers.items()
     assert statuses == [200, 403]
     with pytest.raises(httpx.ConnectError):

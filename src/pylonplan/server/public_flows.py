@@ -31,6 +31,9 @@ class _ConnectingFlow(Flow[..., Outcome]):
         with nullcontext() if has_server else connected(_PythonWarnings()):
             return super().__call__(*args, **kwargs)
 
+    def with_options(self, **options: Any) -> Flow[..., Outcome]:
+        return _ConnectingFlow(super().with_options(**options))
+
 
 run, replan, crawl, matrix, calibrate, plan, publish = (
     _ConnectingFlow(getattr(pipeline, name))
