@@ -1,13 +1,12 @@
 """Reads real driving times from the office to the pylons' drop-offs."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 from ..messages import Message
 from ..sites.lookup import PylonLookup
 from ..sites.model import Pylon, PylonId
+from ..sites.side_tables import SideTable, side_table
 from ..sites.vocabulary import LINE, OBSERVED, PYLON, TIME
 from ..tables.columns import Schema
 from ..tables.fields import Field
@@ -22,22 +21,15 @@ _VOCABULARY = {
 }
 
 
-@dataclass(frozen=True)
-class Observed:
-    seconds: dict[int, tuple[float, ...]]  # by 0-based position in the pylons
-    unknown_ids: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
-
-
 def read_observed(
     path: Path, pylons: Sequence[Pylon], elsewhere: Sequence[PylonId] = (), *, columns: Mapping[str, str] | None = None
-) -> Observed:
-    """A pylon may have several rows, columns or times in a cell. `columns` may be the pylon list's own mapping."""
+) -> SideTable[dict[int, tuple[float, ...]]]:
+    """By 0-based position. A pylon may have several rows, columns or times in a cell. `columns` is the pylon list's."""
     chosen = {field: title for field, title in (columns or {}).items() if field in _VOCABULARY and title}
     needs = Message("calibration.needed_columns")
     schema = Schema(_VOCABULARY, lambda fields: "pylon" in fields and "observed" in fields, needs, chosen)
     findings, lookup = Findings(), PylonLookup(pylons, elsewhere)
-    seconds: dict[int, list[float]] = defaultdict(list)
+    seconds: dict[int, tuple[float, ...]] = {}
     for sheet in open_sheets(path, schema, findings):
         untimed = []
         for row, line in lookup.with_lines(sheet):
@@ -45,12 +37,8 @@ def read_observed(
             if not times_s and is_blank(sheet.text(row, "observed")):
                 untimed.append(row.number)
             elif (position := lookup.find(sheet, row, line, "pylon")) is not None:
-                seconds[position] += times_s
+                seconds[position] = (*seconds.get(position, ()), *times_s)
         if untimed:
             sheet.warn(Message("calibration.no_time"), untimed)
     findings.raise_faults(Message("calibration.table"))
-    return Observed(
-        {position: tuple(times_s) for position, times_s in seconds.items()},
-        lookup.unknown_ids,
-        tuple(findings.warnings),
-    )
+    return side_table(path, seconds, lookup, findings)

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -10,9 +10,9 @@ from ..errors import InputError
 from ..messages import Message, counted, joined, message_of, some_of
 from ..project.pylon_list import read_list
 from ..project.settings import Settings
-from ..sites.done import Done, read_done
+from ..sites.done import read_done
 from ..sites.evidence import RECORD
-from ..sites.inspections import Inspection, Inspections, inspection_files, read_inspections, until
+from ..sites.inspections import Inspection, inspection_files, read_inspections, until
 from ..sites.lookup import names_pylons
 from ..sites.model import Duty, ListedDates, PylonList
 from ..sites.route_sheets import split_tables
@@ -98,7 +98,7 @@ def _read_list(paths: Sequence[Path], settings: Settings, checks_count: bool) ->
 
 def _is_record(path: Path) -> bool:
     """It is a sheet of our workbook, or has pylons and dates, and no part of a position."""
-    schema = Schema({**RECORD, **POSITION}, names_pylons, Message("sites.needs_pylon"), {})
+    schema = Schema({**RECORD, **POSITION}, names_pylons, Message("sites.needs_pylon"))
     tables = [table for file in inspection_files([path]) for table in load(file, schema, Findings())]
     if split_tables(tables)[0]:
         return True
@@ -110,18 +110,16 @@ def _is_record(path: Path) -> bool:
 def _add_records(checked: Checked, paths: Sequence[Path]) -> None:
     pylons, today = checked.listed.pylons, checked.settings.today or dt.date.today()
 
-    def past(path: Path, found: Done | Inspections) -> set[Inspection]:
-        records, ahead = until(today, found.records, pylons)
-        checked.warnings += [*found.warnings, *ahead]
-        if found.unknown_ids:
-            checked.warnings.append(Message("travel.unknown_pylons", file=path.name, names=some_of(found.unknown_ids)))
+    def past(records: Collection[Inspection], warnings: Sequence[Message] = ()) -> set[Inspection]:
+        records, ahead = until(today, records, pylons)
+        checked.warnings += [*warnings, *ahead]
         return records
 
     lasts = (checked.listed.dates.get(pylon.id, ListedDates()).last for pylon in pylons)
-    records, ahead = until(today, [Inspection(position, last) for position, last in enumerate(lasts) if last], pylons)
-    checked.warnings += ahead
+    records = past([Inspection(position, last) for position, last in enumerate(lasts) if last])
     for path in inspection_files(paths):
-        own = past(path, found := read_inspections(path, pylons))
+        found, warnings, _ = read_inspections(path, pylons)
+        own = past(found.records, warnings)
         if found.undated:
             names = some_of([pylons[position].id for position in sorted(found.undated)])
             checked.warnings.append(Message("filled.undated", file=str(path), names=names))
@@ -131,7 +129,8 @@ def _add_records(checked: Checked, paths: Sequence[Path]) -> None:
         records |= own
     checked.lasts = dict(sorted(records))
     if done := checked.settings.done:
-        own = past(done, read_done(done, pylons))
+        table = read_done(done, pylons)
+        own = past(table.content.records, table.warnings)
         checked.notes.append(Message("check.done", path=done, pylons=_pylons_in(own)))
 
 

@@ -2,7 +2,6 @@
 
 import shutil
 import tempfile
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
@@ -15,7 +14,7 @@ from ..plans.document import PlanDocument
 from ..plans.timetable import climbed_m, drop_off
 from ..plans.verified import read_verified
 from ..progress import Progress
-from ..project.districts import has_several_offices, read_districts
+from ..project.districts import offices_of
 from ..project.folder import Project
 from ..project.last_flags import with_published_flags
 from ..project.records import read_record
@@ -126,7 +125,9 @@ def _copy_crawl(project: Project, out: Path, progress: Progress) -> None:
 
 def _figures(project: Project, found: Comparison, progress: Progress, *, crawls: bool) -> Figures:
     figures = Figures()
-    for office in _offices(project, progress, crawls=crawls):
+    if crawls and project.settings.offices and not (sharing := AssignStage(project, progress)).skipped():
+        sharing.assign()
+    for office in offices_of(project, "crawl" if crawls else "matrix"):
         if crawls:
             _crawl(CrawlStage(office, progress))
         MatrixStage(office, progress).assemble()
@@ -144,15 +145,6 @@ def _figures(project: Project, found: Comparison, progress: Progress, *, crawls:
         warnings += [Message("compare.sparse")] if document.times.sparse else []
         found.warnings += [each for each in warnings if each.code not in _UNUSED and each not in found.warnings]
     return figures
-
-
-def _offices(project: Project, progress: Progress, *, crawls: bool) -> Iterator[Project]:
-    if not has_several_offices(project, "crawl" if crawls else "matrix"):
-        yield project
-        return
-    if crawls and not (stage := AssignStage(project, progress)).skipped():
-        stage.assign()
-    yield from (Project(project.root, project.flags, each.name) for each in read_districts(project) if each.pylons)
 
 
 def _crawl(stage: CrawlStage) -> None:

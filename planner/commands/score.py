@@ -15,14 +15,14 @@ from ..plans.due_status import overdue_and_due
 from ..plans.shortfall import in_minutes
 from ..plans.timetable import totals
 from ..progress import Progress
-from ..project.districts import has_several_offices, pylons_of_other_offices, read_districts
+from ..project.districts import offices_of
 from ..project.folder import Project
 from ..project.last_flags import with_last_flags
 from ..sites.crew_model import OwnRoute, OwnRoutes
 from ..sites.model import PylonIndex
 from ..sites.own_routes import read_routes
+from ..stages.inputs.side_files import read_side_table
 from ..stages.plan import PlanStage
-from ..tables.formats.encoding import text_encoding
 from ..units import clock
 
 
@@ -57,24 +57,16 @@ def score_file(path: Path, project: Project, progress: Progress) -> Scores:
     if not path.exists():
         raise InputError(Message("files.missing", path=path))
     project, scores = Project(project.root, with_last_flags(project, progress)), Scores()
-    names = (
-        [each.name for each in read_districts(project) if each.pylons]
-        if has_several_offices(project, "plan")
-        else [None]
-    )
-    for office in (Project(project.root, project.flags, name) for name in names):
+    for office in offices_of(project, "plan"):
         with office.exclusive(progress):
             stage = PlanStage(office, progress)
             work = stage.workload()
             scores.planned.append(stage.document(work))
-        elsewhere, pylons = pylons_of_other_offices(office), work.ground.survey.pylons
-        with text_encoding(work.settings.encoding):
-            table = read_routes(path, pylons, elsewhere, crews=work.crews.crews, as_written=True)
-        unknown = [Message("travel.unknown_pylons", file=path.name, names=some_of(table.unknown_ids))]
-        stage.warn_of_all([*table.warnings, *unknown * bool(table.unknown_ids)])
-        given = _scored(table.own.routes, work)
+        pylons, crews = work.ground.survey.pylons, work.crews.crews
+        routes = read_side_table(stage, read_routes, path, pylons, crews=crews, as_written=True).content.routes
+        given = _scored(routes, work)
         scores.given.append(given.document)
-        scores.findings += _findings(table.own.routes, given, scores.planned[-1])
+        scores.findings += _findings(routes, given, scores.planned[-1])
     if not any(plan.teams for plan in scores.given):
         raise InputError(Message("own_planning.no_routes", file=path.name))
     return scores

@@ -39,6 +39,13 @@ def read_districts(project: Project) -> list[District]:
     return read_model(project.top / OFFICES_FILE, Districts, supported=OFFICES_FORMAT).offices
 
 
+def offices_of(project: Project, first_stage: str) -> list[Project]:
+    """Each of several offices that has pylons, or else the project itself."""
+    if not has_several_offices(project, first_stage):
+        return [project]
+    return [Project(project.root, project.flags, each.name) for each in read_districts(project) if each.pylons]
+
+
 def own_district(project: Project) -> District:
     for district in read_districts(project):
         if district.name == project.office:

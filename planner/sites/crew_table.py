@@ -7,20 +7,19 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ..messages import Message, message_of
+from ..messages import Message
 from ..tables.columns import Schema, cell
 from ..tables.fields import Field, field_name
 from ..tables.findings import Fault, Findings, name_place, quote
 from ..tables.formats.table import Row
 from ..tables.sheets import Sheet, open_sheets
-from ..tables.values import is_blank
+from ..tables.values import is_blank, listed_words
 from ..tables.working_times import parse_dates, parse_time_of_day, parse_weekday_names, parse_workday_s
 from .crew_model import Crew
-from .duties import words_in
 from .lookup import NAMING, PylonLookup
 from .model import Pylon, PylonId
 from .names import loose
-from .unread_columns import warn_of_unread_columns
+from .side_tables import SideTable, side_table, warn_of_unread_columns
 from .vocabulary import CREW, LINE, OFFICE
 
 _OWNS = "(所辖|管辖|负责|责任|包干|运维|巡视|巡检)"
@@ -46,8 +45,8 @@ CREW_LIST = Schema(
     },
     lambda fields: "crew" in fields,
     Message("crews.needs_crew"),
-    {},
 )
+
 _SINGLE = {"workday": "workday_s", "start": "start", "weekdays": "weekdays"}  # a crew has one of each
 
 
@@ -59,14 +58,7 @@ class CrewRow:
     skills: frozenset[str] = frozenset()  # in their loose spelling
 
 
-@dataclass(frozen=True)
-class CrewTable:
-    rows: list[CrewRow]  # one for each crew
-    unknown_ids: tuple[str, ...] = ()
-    warnings: tuple[Message, ...] = ()
-
-
-def read_crews(path: Path, pylons: Sequence[Pylon], elsewhere: Sequence[PylonId] = ()) -> CrewTable:
+def read_crews(path: Path, pylons: Sequence[Pylon], elsewhere: Sequence[PylonId] = ()) -> SideTable[list[CrewRow]]:
     """A crew may have several rows, such as one for each of its lines. Raises one InputError with every fault."""
     findings = Findings()
     lookup, trial = (PylonLookup(pylons, elsewhere, may_lack_ends=True) for _ in range(2))
@@ -89,34 +81,27 @@ def read_crews(path: Path, pylons: Sequence[Pylon], elsewhere: Sequence[PylonId]
             sheet.fault(Message("crews.no_crews"))
     rows = [_as_one(number, dict(own), sheets[0]) for number, own in enumerate(crews.values(), 1)]
     findings.raise_faults(Message("crews.crew_list"))
-    return CrewTable(rows, lookup.unknown_ids, tuple(findings.warnings))
+    return side_table(path, rows, lookup, findings, "crews.unknown_lines")
 
 
 def _read_row(sheet: Sheet, row: Row, owned: Callable[[str], list[int]]) -> CrewRow | None:
-    def value[T](name: str, parse: Callable[[str], T]) -> T | None:
-        try:
-            return None if is_blank(text := sheet.text(row, name)) else parse(text)
-        except ValueError as error:
-            sheet.fault(message_of(error), row, name)
-            return None
-
     unit_s = next((column.header.unit_s for column in sheet.use("workday")), None)
-    first, last = value("from_pylon", str), value("to_pylon", str)
-    section = value("section", str) or "~".join(filter(None, [first, last]))
+    first, last = sheet.value(row, "from_pylon", str), sheet.value(row, "to_pylon", str)
+    section = sheet.value(row, "section", str) or "~".join(filter(None, [first, last]))
     crew = Crew(
         0,
-        value("crew", str),
-        value("workday", partial(parse_workday_s, unit_s=unit_s, decimal_mark=sheet.decimal_mark)),
-        value("start", parse_time_of_day),
-        value("weekdays", parse_weekday_names),
-        value("days_off", parse_dates) or frozenset(),
+        sheet.value(row, "crew", str),
+        sheet.value(row, "workday", partial(parse_workday_s, unit_s=unit_s, decimal_mark=sheet.decimal_mark)),
+        sheet.value(row, "start", parse_time_of_day),
+        sheet.value(row, "weekdays", parse_weekday_names),
+        sheet.value(row, "days_off", parse_dates) or frozenset(),
     )
     if is_blank(sheet.text(row, "lines")) and section:
-        positions = value("section" if sheet.has("section") else "from_pylon", lambda _: owned(section))
+        positions = sheet.value(row, "section" if sheet.has("section") else "from_pylon", lambda _: owned(section))
     else:
-        positions = value("lines", lambda lines: owned(f"{lines} {section}".strip()))
-    skills = frozenset(loose(word) for column in sheet.use("skills") for word in words_in(cell(row, column)))
-    office = value("office", str) or ""
+        positions = sheet.value(row, "lines", lambda lines: owned(f"{lines} {section}".strip()))
+    skills = frozenset(loose(word) for column in sheet.use("skills") for word in listed_words(cell(row, column)))
+    office = sheet.value(row, "office", str) or ""
     if crew.name is None:
         sheet.fault(Message("crews.no_name"), row, "crew")
         return None

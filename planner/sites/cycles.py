@@ -1,8 +1,7 @@
 """What a pylon list says of each pylon's inspections: its cycle, its last one and the date of its next."""
 
 import re
-from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
 from ..messages import Message
 from ..tables.columns import cell, columns_flag
@@ -11,7 +10,7 @@ from ..tables.findings import quote
 from ..tables.headers import fold
 from ..tables.sheets import Sheet
 from ..tables.values import is_date
-from .model import ListedDates, Pylon, PylonId
+from .model import ListedDates, Pylon
 
 _LIKE_A_CYCLE = re.compile(r"(?<!life)(?<!life )cycl|interval|freq|period|turnus|ciclo|周期|频次|频率|间隔|次数")
 _OTHER_DATE = re.compile(
@@ -19,42 +18,19 @@ _OTHER_DATE = re.compile(
 )
 
 
-class DatesReader:
-    """Unless the dates are needed, a fault in them is only a warning: the list is good for everything else."""
-
-    def __init__(self, *, are_needed: bool) -> None:
-        self._are_needed = are_needed
-        self._rows: dict[PylonId, list[ListedDates]] = defaultdict(list)
-
-    def read(self, sheet: Sheet, pylons: Mapping[int, Pylon]) -> None:
-        """`pylons` has the rows to read, by their numbers."""
-        place = next((pylon.position for pylon in pylons.values()), None)
-        faults = sheet.findings.faults
-        earlier = len(faults)
-        cycles, lasts, dues = days_in(sheet, "cycle"), dates_in(sheet, "last", place), dates_in(sheet, "due", place)
-        faults[earlier:] = [fault for fault in faults[earlier:] if fault.row is None or fault.row in pylons]
-        if faults[earlier:] and not self._are_needed:
-            sheet.findings.warnings.append(
-                Message("dates.unread", n=len(faults) - earlier, first=faults[earlier].message)
-            )
-            del faults[earlier:]
-        if self._are_needed or cycles or lasts:
-            _warn_of_unread(sheet, has_cycles=bool(cycles), has_dates=bool(lasts))
-        for number, pylon in pylons.items():
-            if any(dates := ListedDates(cycles.get(number), lasts.get(number), dues.get(number))):
-                self._rows[pylon.id].append(dates)
-
-    def of_towers(self, pylons: Iterable[Pylon]) -> Mapping[PylonId, ListedDates]:
-        """A tower of several rows or circuits has their shortest cycle, latest inspection and earliest date."""
-        towers = {}
-        for pylon in pylons:
-            if rows := [dates for name in (pylon.id, *pylon.also) for dates in self._rows.get(name, ())]:
-                towers[pylon.id] = ListedDates(
-                    min((row.cycle_days for row in rows if row.cycle_days), default=None),
-                    max((row.last for row in rows if row.last), default=None),
-                    min((row.due for row in rows if row.due), default=None),
-                )
-        return towers
+def dates_by_row(sheet: Sheet, pylons: Mapping[int, Pylon], *, are_needed: bool) -> dict[int, ListedDates]:
+    """Of these rows. Unless the dates are needed, a fault in them is only a warning: the list is good for all else."""
+    place = next((pylon.position for pylon in pylons.values()), None)
+    faults = sheet.findings.faults
+    earlier = len(faults)
+    cycles, lasts, dues = days_in(sheet, "cycle"), dates_in(sheet, "last", place), dates_in(sheet, "due", place)
+    faults[earlier:] = [fault for fault in faults[earlier:] if fault.row is None or fault.row in pylons]
+    if faults[earlier:] and not are_needed:
+        sheet.findings.warnings.append(Message("dates.unread", n=len(faults) - earlier, first=faults[earlier].message))
+        del faults[earlier:]
+    if are_needed or cycles or lasts:
+        _warn_of_unread(sheet, has_cycles=bool(cycles), has_dates=bool(lasts))
+    return {number: ListedDates(cycles.get(number), lasts.get(number), dues.get(number)) for number in pylons}
 
 
 def _warn_of_unread(sheet: Sheet, *, has_cycles: bool, has_dates: bool) -> None:

@@ -2,7 +2,6 @@
 
 import datetime as dt
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 from ..messages import Message
@@ -13,31 +12,23 @@ from ..tables.headers import Header
 from ..tables.sheets import Sheet, load
 from .evidence import RECORD, visits_in
 from .filled_sheets import filled_in
-from .inspections import Inspection, from_route_sheets
+from .inspections import Inspection, Inspections, from_route_sheets
 from .lookup import PylonLookup, names_pylons
 from .model import Pylon, PylonId
 from .route_sheets import split_tables
+from .side_tables import SideTable, side_table
 
-_SCHEMA = Schema(RECORD, names_pylons, Message("sites.needs_pylon"), {})
-
-
-@dataclass(frozen=True)
-class Done:
-    records: frozenset[Inspection]  # with the earliest possible date where the row has none
-    unknown_ids: tuple[str, ...] = ()
-    warnings: tuple[Message, ...] = ()
-
-    @property
-    def positions(self) -> set[int]:
-        return {record.position for record in self.records}
+_SCHEMA = Schema(RECORD, names_pylons, Message("sites.needs_pylon"))
 
 
-def read_done(path: Path, pylons: Sequence[Pylon], elsewhere: Sequence[PylonId] = ()) -> Done:
-    """A table or a bare list of names, which may be empty. With a status column, only rows marked done count."""
+def read_done(path: Path, pylons: Sequence[Pylon], elsewhere: Sequence[PylonId] = ()) -> SideTable[Inspections]:
+    """A table or a bare list of names, which may be empty. With a status column, only rows marked done count.
+
+    A row without a date gets the earliest possible one.
+    """
     findings, lookup = Findings(), PylonLookup(pylons, elsewhere)
     routes, others = split_tables(load(path, _SCHEMA, findings))
-    ours = from_route_sheets(filled_in(path, routes), lookup)
-    findings.warnings += ours.warnings
+    ours = from_route_sheets(filled_in(path, routes), lookup, findings)
     sheets = [Sheet(path, table, _layout(table, lookup), _SCHEMA, findings) for table in others]
     lists = [sheet for sheet in sheets if names_pylons([field for field in RECORD if sheet.has(field)])]
     lists = [sheet for sheet in lists if sheet.has("done") or sheet.has("status")] or lists
@@ -50,7 +41,7 @@ def read_done(path: Path, pylons: Sequence[Pylon], elsewhere: Sequence[PylonId] 
         else:
             sheet.fault(Message("sites.needs_done_header"))
     findings.raise_faults(Message("sites.done_list"))
-    return Done(frozenset(records), lookup.unknown_ids, tuple(findings.warnings))
+    return side_table(path, Inspections(records), lookup, findings)
 
 
 def _read_sheet(sheet: Sheet, lookup: PylonLookup) -> set[Inspection]:

@@ -2,21 +2,22 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
 from statistics import median
 from typing import NamedTuple
 
 from ..geo.coordinate_system import CoordinateSystem
 from ..messages import Message, joined, some_of
+from ..tables.columns import cell
 from ..tables.findings import name_place, quote
 from ..tables.formats.table import Row
 from ..tables.headers import compact, fold
 from ..tables.sheets import Sheet
-from ..tables.values import is_blank, parse_yes_no
-from .cycles import DatesReader
-from .duties import DutyReader
+from ..tables.values import is_blank, listed_words, parse_yes_no
+from .cycles import dates_by_row
 from .guess_names import guess_names
-from .model import INVENTED_NAME_PREFIX, Pylon, PylonId
+from .model import INVENTED_NAME_PREFIX, Duty, ListedDates, Pylon, PylonId
 from .names import loose
 from .positions import PositionReader
 from .vocabulary import ROW_COUNTER
@@ -33,6 +34,8 @@ class Entry(NamedTuple):
     pylon: Pylon
     sheet: Sheet
     row: Row
+    dates: ListedDates
+    duty: Duty
 
     @property
     def place(self) -> str:
@@ -42,9 +45,8 @@ class Entry(NamedTuple):
 class EntryReader:
     """Reads sheet after sheet, and never invents the same name twice."""
 
-    def __init__(self, system: CoordinateSystem, is_wanted: Callable[[str], bool], dates: DatesReader) -> None:
-        self._system, self._is_wanted, self.dates = system, is_wanted, dates
-        self.duties = DutyReader()
+    def __init__(self, system: CoordinateSystem, is_wanted: Callable[[str], bool], *, needs_dates: bool) -> None:
+        self._system, self._is_wanted, self._needs_dates = system, is_wanted, needs_dates
         self._invented: Counter[str] = Counter()
         self._spellings: dict[str, dict[str, None]] = defaultdict(dict)  # of each line, the one in use first
 
@@ -79,15 +81,14 @@ class EntryReader:
             drop = drops.read(row)
             up_s, down_s, inspect_s = (sheet.time_s(row, field) for field in ("up", "down", "inspect"))
             observed_s = tuple(sheet.times_s(row, "observed"))
-            office = None if is_blank(sheet.text(row, "office")) else sheet.text(row, "office")
+            office = sheet.value(row, "office", str)
             on_foot = _is_on_foot(sheet, row)
             if position is not None:
                 pylon_id = PylonId(line, self._name(sheet.text(row, "pylon"), line))
                 pylon = Pylon(pylon_id, position, drop, up_s, down_s, inspect_s, observed_s, office, on_foot=on_foot)
-                entries.append(Entry(pylon, sheet, row))
-        pylons = {entry.row.number: entry.pylon for entry in entries}
-        self.dates.read(sheet, pylons)
-        self.duties.read(sheet, pylons)
+                entries.append(Entry(pylon, sheet, row, ListedDates(), _duty(sheet, row)))
+        dates = dates_by_row(sheet, {each.row.number: each.pylon for each in entries}, are_needed=self._needs_dates)
+        entries = [entry._replace(dates=dates[entry.row.number]) for entry in entries]
         positions.check_plausible({entry.row.number: entry.pylon.position for entry in entries})
         _warn_of_likely_mistakes(sheet, entries)
         if entries:
@@ -107,6 +108,28 @@ class EntryReader:
             return text
         self._invented[line] += 1
         return f"{INVENTED_NAME_PREFIX}{self._invented[line]}"
+
+
+def dates_and_duties(
+    pylons: Iterable[Pylon], entries: Iterable[Entry]
+) -> tuple[dict[PylonId, ListedDates], dict[PylonId, Duty]]:
+    """A tower of several rows or circuits has their shortest cycle, last inspection, first date and all duties."""
+    rows, dates, duties = defaultdict(list), {}, {}
+    for entry in (entry for entry in entries if any(entry.dates) or any(entry.duty)):
+        rows[entry.pylon.id].append(entry)
+    for pylon in pylons:
+        own = [entry for name in (pylon.id, *pylon.also) for entry in rows.get(name, ())]
+        if listed := [entry.dates for entry in own if any(entry.dates)]:
+            cycles, lasts, dues = (list(filter(None, column)) for column in zip(*listed, strict=True))
+            dates[pylon.id] = ListedDates(min(cycles, default=None), max(lasts, default=None), min(dues, default=None))
+        if named := [entry.duty for entry in own if any(entry.duty)]:
+            duties[pylon.id] = Duty(*(tuple(dict.fromkeys(chain(*column))) for column in zip(*named, strict=True)))
+    return dates, duties
+
+
+def _duty(sheet: Sheet, row: Row) -> Duty:
+    owners = tuple(text for column in sheet.use("owner") if not is_blank(text := cell(row, column)))
+    return Duty(owners, tuple(word for column in sheet.use("needs") for word in listed_words(cell(row, column))))
 
 
 def _is_on_foot(sheet: Sheet, row: Row) -> bool:

@@ -12,13 +12,14 @@ from ..tables.columns import Schema, untitled
 from ..tables.dates import day_comes_first, parse_date
 from ..tables.findings import located, quote
 from ..tables.formats.table import Row
+from ..tables.sheets import source_of
 from ..tables.values import is_blank, is_date
 from .evidence import RECORD
 from .model import PylonId
 from .route_sheets import RouteSheet
 from .statuses import Status, denies_visit, status_of
 
-_SCHEMA = Schema(RECORD, bool, Message("sites.needs_pylon"), {})
+_SCHEMA = Schema(RECORD, bool, Message("sites.needs_pylon"))
 _TICK = re.compile("[√✓✔✅☑]\ufe0f?")
 _OTHER_DATE = re.compile(r"\d{5,8}|\d\d?[-/.]\d\d?|(\w{3} )?\d\d?\W[^\W\d]{3,9}\W\d{2,4}")
 _TICK_TITLE = re.compile(r"tick(ed)?|check|mark|ok|[√✓✔]|确认|打勾|打钩|勾选|标记", re.IGNORECASE)
@@ -46,15 +47,16 @@ def filled_in(path: Path, sheets: Sequence[RouteSheet]) -> Filled:
     for sheet in sheets:
         reader = _Reader(sheet)
         filled.entries.extend(reader.entries())
-        source = Message("tables.in_sheet", path=path, sheet=sheet.table.sheet) if sheet.table.sheet else str(path)
-        filled.warnings.extend(located(doubt, source, rows) for doubt, rows in reader.doubts.items())
+        filled.warnings.extend(
+            located(doubt, source_of(path, sheet.table), rows) for doubt, rows in reader.doubts.items()
+        )
     return filled
 
 
 class _Reader:
     def __init__(self, sheet: RouteSheet) -> None:
         self._sheet, self._roles = sheet, _roles(sheet)
-        self._day_first = day_comes_first(sheet.text(row, place) for row in sheet.stops for place in sheet.added)
+        self._day_first = day_comes_first(row.at(place) for row in sheet.stops for place in sheet.added)
         self.doubts: dict[Message, list[int]] = defaultdict(list)
 
     def entries(self) -> list[Entry]:
@@ -68,7 +70,7 @@ class _Reader:
         ]
 
     def _entry(self, row: Row) -> Entry | None:
-        texts = {place: text for place in self._roles if not is_blank(text := self._sheet.text(row, place))}
+        texts = {place: text for place in self._roles if not is_blank(text := row.at(place))}
         kinds = {place: _kind(self._roles[place], text) for place, text in texts.items()}
         dates, doubts = [], []
         for place, text in texts.items():

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,9 +16,10 @@ from .lookup import PylonLookup, names_pylons
 from .model import Pylon, PylonId
 from .pylons import tables_in
 from .route_sheets import split_tables
+from .side_tables import SideTable, side_table
 
 _SCHEMA = Schema(
-    RECORD, lambda fields: names_pylons(fields) and "date" in fields, Message("dates.needs_pylon_and_date"), {}
+    RECORD, lambda fields: names_pylons(fields) and "date" in fields, Message("dates.needs_pylon_and_date")
 )
 
 
@@ -33,13 +34,11 @@ class Note(NamedTuple):
     text: str
 
 
-@dataclass(frozen=True)
+@dataclass
 class Inspections:
-    records: frozenset[Inspection]
-    unknown_ids: tuple[str, ...] = ()
-    warnings: tuple[Message, ...] = ()
-    notes: tuple[Note, ...] = ()
-    undated: frozenset[int] = frozenset()  # the pylons that are ticked on the sheet of a route without a date
+    records: set[Inspection] = field(default_factory=set)
+    notes: list[Note] = field(default_factory=list)
+    undated: set[int] = field(default_factory=set)  # ticked on the sheet of a route without a date
 
 
 def inspection_files(paths: Sequence[Path]) -> list[Path]:
@@ -47,29 +46,26 @@ def inspection_files(paths: Sequence[Path]) -> list[Path]:
     return [file for path in paths for file in (tables_in(path) if path.is_dir() else [path])]
 
 
-def read_inspections(path: Path, pylons: Sequence[Pylon], elsewhere: Sequence[PylonId] = ()) -> Inspections:
+def read_inspections(path: Path, pylons: Sequence[Pylon], elsewhere: Sequence[PylonId] = ()) -> SideTable[Inspections]:
     """One file of pylons and dates, or our workbook filled in. Its dates may lie in the future."""
     findings, lookup = Findings(), PylonLookup(pylons, elsewhere)
     routes, others = split_tables(load(path, _SCHEMA, findings))
-    ours = from_route_sheets(filled_in(path, routes), lookup)
-    records, notes = set(ours.records), list(ours.notes)
+    found = from_route_sheets(filled_in(path, routes), lookup, findings)
     if others or not (routes or findings.faults):
         for sheet in open_sheets(path, _SCHEMA, findings, may_be_other=bool(routes), tables=others):
-            _read_sheet(sheet, lookup, records, notes)
+            _read_sheet(sheet, lookup, found)
     findings.raise_faults(Message("dates.inspections"))
-    warnings = (*findings.warnings, *ours.warnings)
-    return Inspections(frozenset(records), lookup.unknown_ids, warnings, tuple(notes), ours.undated)
+    return side_table(path, found, lookup, findings)
 
 
-def from_route_sheets(filled: Filled, lookup: PylonLookup) -> Inspections:
+def from_route_sheets(filled: Filled, lookup: PylonLookup, findings: Findings) -> Inspections:
     """The entries as records of today's pylons."""
+    findings.warnings += filled.warnings
     found = [(position, entry) for entry in filled.entries for position in lookup.by_id(entry.pylon)]
     return Inspections(
-        frozenset(Inspection(at, entry.date) for at, entry in found if entry.is_inspection and entry.date),
-        lookup.unknown_ids,
-        tuple(filled.warnings),
-        tuple(Note(at, entry.date, entry.note) for at, entry in found if entry.note),
-        frozenset(at for at, entry in found if entry.is_inspection and not entry.date),
+        {Inspection(at, entry.date) for at, entry in found if entry.is_inspection and entry.date},
+        [Note(at, entry.date, entry.note) for at, entry in found if entry.note],
+        {at for at, entry in found if entry.is_inspection and not entry.date},
     )
 
 
@@ -82,12 +78,12 @@ def until(
     return {record for record in records if record.date <= today}, warnings
 
 
-def _read_sheet(sheet: Sheet, lookup: PylonLookup, records: set[Inspection], notes: list[Note]) -> None:
+def _read_sheet(sheet: Sheet, lookup: PylonLookup, found: Inspections) -> None:
     for named, is_inspection, date in visits_in(sheet, lookup, needs_dates=True):
         note, faults = as_note([cell(named.row, column) for column in sheet.candidates("note")]), sheet.findings.faults
         before, positions = len(faults), named.pylons() if note or (is_inspection and date) else []
         if is_inspection and date:
-            records.update(Inspection(position, date) for position in positions)
+            found.records.update(Inspection(position, date) for position in positions)
         else:
             del faults[before:]  # a note is not worth a refusal
-        notes += [Note(position, date, note) for position in positions if note]
+        found.notes += [Note(position, date, note) for position in positions if note]

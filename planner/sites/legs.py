@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,14 +13,15 @@ from ..tables.sheets import Sheet, open_sheets
 from ..tables.values import is_blank, is_no_route
 from .lookup import PylonLookup, is_office
 from .model import Pylon, PylonId
+from .side_tables import SideTable, side_table
 from .vocabulary import LINE, TIME, end_fields
 
 _SCHEMA = Schema(
     {"line": LINE, **end_fields("from"), **end_fields("to"), "time": TIME},
     lambda fields: all(field in fields for field in ("from_pylon", "to_pylon", "time")),
     Message("sites.needs_legs"),
-    {},
 )
+
 _OFFICE = -1
 
 
@@ -33,14 +33,9 @@ class GivenLeg(NamedTuple):
     seconds: float  # inf where there is no route
 
 
-@dataclass(frozen=True)
-class Legs:
-    legs: tuple[GivenLeg, ...]
-    unknown_ids: tuple[str, ...] = ()
-    warnings: tuple[Message, ...] = ()
-
-
-def read_legs(path: Path, pylons: Sequence[Pylon], elsewhere: Sequence[PylonId] = ()) -> Legs:
+def read_legs(
+    path: Path, pylons: Sequence[Pylon], elsewhere: Sequence[PylonId] = ()
+) -> SideTable[tuple[GivenLeg, ...]]:
     """Each leg once, in input order. A leg with two different times is a fault."""
     findings, lookup = Findings(), PylonLookup(pylons, elsewhere)
     given: dict[tuple[int, int], tuple[float, int]] = {}
@@ -59,7 +54,7 @@ def read_legs(path: Path, pylons: Sequence[Pylon], elsewhere: Sequence[PylonId] 
         GivenLeg(None if origin == _OFFICE else origin, None if destination == _OFFICE else destination, seconds)
         for (origin, destination), (seconds, _) in given.items()
     )
-    return Legs(legs, lookup.unknown_ids, tuple(findings.warnings))
+    return side_table(path, legs, lookup, findings)
 
 
 def _read_end(sheet: Sheet, row: Row, shared_line: str, end: str, lookup: PylonLookup) -> int | None:

@@ -1,9 +1,11 @@
 """Finds the pylons that the rows of a side table name."""
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from functools import partial
+from typing import NamedTuple
 
-from ..messages import Message, message_of
+from ..messages import Message
 from ..tables.columns import cell
 from ..tables.fields import Vocabulary
 from ..tables.formats.table import Row
@@ -33,6 +35,14 @@ def is_office(name: str) -> bool:
     return _OFFICE.fullmatch(loose(name)) is not None
 
 
+class NamingRow(NamedTuple):
+    row: Row
+    names_any: bool
+    # In the order written; empty where they are unknown, or after a fault. They are looked up only when asked for, so
+    # that a row that does not count cannot have a fault.
+    pylons: Callable[[], list[int]]
+
+
 class PylonLookup:
     """Gives 0-based positions in `pylons`, and remembers the ids that it could not find.
 
@@ -49,7 +59,7 @@ class PylonLookup:
         self._unknown: dict[PylonId, None] = {}
         self.matches, self.are_neighbours = self._names.matches, self._sections.are_neighbours
 
-    def named_rows(self, sheet: Sheet) -> Iterator["NamingRow"]:
+    def named_rows(self, sheet: Sheet) -> Iterator[NamingRow]:
         """The rows of a table with the columns of `NAMING`, except those for the office."""
         fields = _naming_fields(sheet)
         above = ""
@@ -57,7 +67,7 @@ class PylonLookup:
             field = next((field for field in fields if not is_blank(sheet.text(row, field))), "")
             line, text = sheet.text(row, "line"), sheet.text(row, field) if field else ""
             if not is_office(text) or self.matches(line, text):
-                yield NamingRow(self, sheet, row, field, above)
+                yield NamingRow(row, bool(field), partial(self._in_row, sheet, row, field, above))
             above = line or above
 
     def in_text(self, text: str) -> list[int]:
@@ -69,7 +79,14 @@ class PylonLookup:
         found = self.matches(*pylon)
         return self._own(Named(list(found), []) if len(found) == 1 else Named([], [pylon]))
 
-    def in_row(self, sheet: Sheet, row: Row, field: str, line_above: str) -> list[int]:
+    def _in_row(self, sheet: Sheet, row: Row, field: str, line_above: str) -> list[int]:
+        with sheet.noting_faults(row, field or "pylon"):
+            if not field:
+                raise ValueError(Message("sites.pylon_missing"))
+            return self._own(self._named_in(sheet, row, field, line_above))
+        return []
+
+    def _named_in(self, sheet: Sheet, row: Row, field: str, line_above: str) -> Named:
         line, text = sheet.text(row, "line"), sheet.text(row, field)
         last = sheet.text(row, "to_pylon") if field == "from_pylon" else ""
         # A blank line continues the one above. In a workbook with a sheet per line, the sheet's name is the line.
@@ -82,22 +99,18 @@ class PylonLookup:
                 named = self._sections.between(each, text, last)
             if named.positions:
                 break
-        return self._own(named)
+        return named
 
     def find(self, sheet: Sheet, row: Row, line: str, field: str) -> int | None:
         """The one pylon that `field` names. None if it is unknown, or after a fault."""
-        name = sheet.text(row, field)
-        if not name:
-            sheet.fault(Message("sites.pylon_missing"), row, field)
-            return None
-        implied = row.group or sheet.table.sheet
-        try:
+        name, implied = sheet.text(row, field), row.group or sheet.table.sheet
+        with sheet.noting_faults(row, field):
+            if not name:
+                raise ValueError(Message("sites.pylon_missing"))
             position = self._sections.one(line or (implied if self.matches(implied, name) else ""), name)
-        except ValueError as error:
-            sheet.fault(message_of(error), row, field)
-            return None
-        named = Named([], [PylonId(line, name)]) if position is None else Named([position], [])
-        return next(iter(self._own(named)), None)
+            named = Named([], [PylonId(line, name)]) if position is None else Named([position], [])
+            return next(iter(self._own(named)), None)
+        return None
 
     def with_lines(self, sheet: Sheet) -> Iterator[tuple[Row, str]]:
         """Each row and its line, for `find`. A blank line continues the one above, if that has such a pylon."""
@@ -115,24 +128,6 @@ class PylonLookup:
     @property
     def unknown_ids(self) -> tuple[str, ...]:
         return tuple(map(str, self._unknown))
-
-
-class NamingRow:
-    """A row that is looked up only when asked, so that one that does not count cannot have a fault."""
-
-    def __init__(self, lookup: PylonLookup, sheet: Sheet, row: Row, field: str, line_above: str) -> None:
-        self.row, self.names_any = row, bool(field)
-        self._lookup, self._sheet, self._field, self._line_above = lookup, sheet, field, line_above
-
-    def pylons(self) -> list[int]:
-        """In the order written. Empty where they are unknown, or after a fault."""
-        try:
-            if self.names_any:
-                return self._lookup.in_row(self._sheet, self.row, self._field, self._line_above)
-            self._sheet.fault(Message("sites.pylon_missing"), self.row, "pylon")
-        except ValueError as error:
-            self._sheet.fault(message_of(error), self.row, self._field)
-        return []
 
 
 def _naming_fields(sheet: Sheet) -> list[str]:

@@ -20,7 +20,7 @@ from .positions import NEEDS_POSITION, PositionReader, has_position
 from .vocabulary import OFFICE, POSITION
 
 _NAME = Field((*OFFICE.patterns, "name|nombre|nome|nom|名称|(单位|班组|站点?)(名称)?", "id|code|编号"))
-_SCHEMA = Schema({"name": _NAME, **POSITION}, has_position, NEEDS_POSITION, {})
+_SCHEMA = Schema({"name": _NAME, **POSITION}, has_position, NEEDS_POSITION)
 
 
 def parse_point(text: str, *, datum: Datum = "wgs84", epsg: int | None = None) -> Point:

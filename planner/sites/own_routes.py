@@ -3,7 +3,7 @@
 import datetime as dt
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 from ..messages import Message, some_of
@@ -13,15 +13,9 @@ from .crew_names import crew_called, number_in
 from .lookup import PylonLookup
 from .model import Pylon, PylonId, PylonIndex
 from .route_rows import RouteRow, place_of, read_route_rows
+from .side_tables import SideTable, side_table
 
 type Rows = Sequence[RouteRow]
-
-
-@dataclass(frozen=True)
-class RouteTable:
-    own: OwnRoutes
-    unknown_ids: tuple[str, ...] = ()
-    warnings: tuple[Message, ...] = ()
 
 
 def read_routes(
@@ -33,7 +27,7 @@ def read_routes(
     done: Collection[PylonIndex] = (),
     first_date: Callable[[], dt.date | None] = lambda: dt.date.min,
     as_written: bool = False,
-) -> RouteTable:
+) -> SideTable[OwnRoutes]:
     """Raises one InputError with every fault.
 
     `first_date` is the earliest that can still be fixed, or None for a plan without dates. It is asked only if a row
@@ -46,7 +40,7 @@ def read_routes(
     rows = reader.without_done(read_route_rows(path, lookup, findings), set(done))
     own = reader.as_written(rows) if as_written else reader.as_fixed(reader.without_passed(rows, first_date))
     findings.raise_faults(Message("routes.table"))
-    return RouteTable(own, lookup.unknown_ids, tuple(findings.warnings))
+    return side_table(path, own, lookup, findings)
 
 
 def _grouped[K: Hashable](rows: Iterable[RouteRow], key: Callable[[RouteRow], K]) -> dict[K, list[RouteRow]]:

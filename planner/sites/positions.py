@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import cast
 
@@ -64,8 +65,7 @@ class PositionReader:
     def peek(self, row: Row) -> Point | None:
         """The position, or None, without recording a fault."""
         try:
-            first, second = (found for part in range(len(self._fields)) for found in self._parse(row, part))
-            return self._locate((first, second), row)
+            return self._locate(self._pair(row), row)
         except ValueError:
             return None
 
@@ -193,12 +193,13 @@ class PositionReader:
         """A sample of the sheet's positions, large enough to tell how they are written."""
         pairs = []
         for row in self._sheet.rows[:: len(self._sheet.rows) // _ROWS_SAMPLED + 1]:
-            try:
-                first, second = (found for part in range(len(self._fields)) for found in self._parse(row, part))
-            except ValueError:
-                continue
-            pairs.append((first, second))
+            with suppress(ValueError):
+                pairs.append(self._pair(row))
         return pairs
+
+    def _pair(self, row: Row) -> Pair:
+        first, second = (found for part in range(len(self._fields)) for found in self._parse(row, part))
+        return first, second
 
     def _find_order(self, pairs: list[Pair]) -> bool:
         """Whether north comes first: X is the northing to a Chinese surveyor, and web maps put latitude first."""
@@ -221,11 +222,9 @@ class PositionReader:
         return says_north_first
 
     def _read_part(self, row: Row, part: int) -> tuple[Coordinate, ...] | None:
-        try:
+        with self._sheet.noting_faults(row, self._fields[part]):
             return self._parse(row, part)
-        except ValueError as error:
-            self._sheet.fault(message_of(error), row, self._fields[part])
-            return None
+        return None
 
     def _parse(self, row: Row, part: int) -> tuple[Coordinate, ...]:
         field, column = self._fields[part], self._columns[part]

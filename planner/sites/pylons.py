@@ -20,26 +20,15 @@ from ..tables.formats.load import GIS_SUFFIXES, LIST_SUFFIXES, files_of
 from ..tables.limits import MAX_ROWS
 from ..tables.sheets import Sheet, open_sheets
 from .bad_rows import raise_or_skip, without_bad_rows
-from .cycles import DatesReader
-from .entries import Entry, EntryReader
+from .entries import Entry, EntryReader, dates_and_duties
 from .guess_layout import complete_layout
-from .limits import MAX_FILES, MAX_PYLONS, MAX_PYLONS_PER_OFFICE, too_many_pylons
+from .limits import MAX_FILES, MAX_PYLONS, MAX_PYLONS_PER_OFFICE
 from .model import Pylon, PylonList
 from .names import loose
 from .outliers import outlier_warnings
 from .positions import NEEDS_POSITION, has_position
 from .repeats import merge_repeats
 from .vocabulary import PYLON_LIST
-
-__all__ = [
-    "MAX_PYLONS",
-    "MAX_PYLONS_PER_OFFICE",
-    "check_count",
-    "list_files",
-    "read_pylons",
-    "source_files",
-    "tables_in",
-]
 
 _UNNAMED_SHEET = re.compile(r"(?i)(sheet|tabelle|hoja|feuil|feuille|planilha|folha|foglio|工作表)? ?\d?|data|doc")
 _OFFICE_FILE = re.compile(r"(?i)offices?|驻地|办公室")
@@ -68,9 +57,8 @@ def read_pylons(
     schema = Schema(PYLON_LIST, has_position, NEEDS_POSITION, columns or {})
     findings = Findings(warnings=_warn_of_other_files(paths))
     wanted = {loose(line) for line in lines}
-    dates = DatesReader(are_needed=needs_dates)
     system = CoordinateSystem(datum, epsg)
-    reader = EntryReader(system, lambda line: not wanted or loose(line) in wanted, dates)
+    reader = EntryReader(system, lambda line: not wanted or loose(line) in wanted, needs_dates=needs_dates)
     sheets: list[Sheet] = []
     read: list[Entry] = []
     for sheet, default_line in _sheets(paths, schema, system, findings, encoding):
@@ -94,8 +82,8 @@ def read_pylons(
     if datum in ("gcj02", "bd09") and not any(in_china(entry.pylon.position) for entry in entries):
         findings.warnings.append(Message("sites.datum_outside_china", datum=datum))
     notes, warnings = tuple(findings.notes), tuple(findings.warnings)
-    duties, titles = reader.duties.of_towers(pylons), sheets[0].read_titles()
-    return PylonList(pylons, notes, warnings, dates.of_towers(pylons), skipped_rows, duties, titles)
+    dates, duties = dates_and_duties(pylons, read)
+    return PylonList(pylons, notes, warnings, dates, skipped_rows, duties, sheets[0].read_titles())
 
 
 def list_files(paths: Sequence[Path]) -> list[Path]:
@@ -190,7 +178,10 @@ def check_count(pylons: Sequence[Pylon]) -> None:
 def _count_fault(pylons: Sequence[Pylon]) -> InputError | None:
     office, count = Counter(pylon.office for pylon in pylons).most_common(1)[0]
     if count > MAX_PYLONS_PER_OFFICE:
-        return too_many_pylons(f"{count:,}", office)
+        where = Message("sites.the_office", office=office) if office else Message("sites.one_office")
+        return InputError(
+            Message("sites.too_many_for_office", count=f"{count:,}", office=where, limit=MAX_PYLONS_PER_OFFICE)
+        )
     if len(pylons) > MAX_PYLONS:
         return InputError(Message("sites.too_many_pylons", n=len(pylons), limit=MAX_PYLONS))
     return None

@@ -4,23 +4,24 @@ import datetime as dt
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
-from ..messages import Message, joined, message_of, some_of
+from ..messages import Message, joined, some_of
 from ..tables.columns import Schema, find_layout
 from ..tables.dates import dates_in
 from ..tables.fields import Field
 from ..tables.findings import Findings, located, name_place, quote
-from ..tables.formats.table import Row
 from ..tables.sheets import Sheet, load, open_sheets
-from ..tables.values import is_blank, parse_number, parse_yes_no
+from ..tables.values import parse_number, parse_yes_no
 from .crew_names import number_in, route_key
 from .lookup import NAMING, NamingRow, PylonLookup, names_pylons
 from .model import PylonIndex
-from .published_workbook import Place, route_tables
-from .unread_columns import warn_of_unread_columns
+from .route_sheets import Place, route_tables
+from .side_tables import warn_of_unread_columns
 from .vocabulary import CREW
 
+_OPEN, _CLOSED = "x|open|开放|可以?", "closed|fixed|固定|不可以?"
 _NUMBER = "(no|nr|number|id|name)?"
 _SCHEMA = Schema(
     {
@@ -41,7 +42,6 @@ _SCHEMA = Schema(
     },
     names_pylons,
     Message("sites.needs_pylon"),
-    {},
 )
 
 
@@ -108,19 +108,17 @@ def _read_sheet(sheet: Sheet, lookup: PylonLookup) -> Iterator[RouteRow]:
     dates, idle = dates_in(sheet, "date"), []
     for named in lookup.named_rows(sheet):
         row = named.row
-        route, date = _text(sheet, row, "route") or own_route, dates.get(row.number)
-        crew = _text(sheet, row, "crew_name") or _text(sheet, row, "crew")
+        route, date = sheet.value(row, "route", str) or own_route, dates.get(row.number)
+        crew = sheet.value(row, "crew_name", str) or sheet.value(row, "crew", str) or ""
         if not (route or crew or date):
             idle += [row.number] if named.names_any and not sheet.has("published") else []
         elif (pylons := _own_pylons(named, lookup)) is not None:
             published = Place.in_text(sheet.text(row, "published"))
-            yield RouteRow(sheet, row.number, pylons, route, *_stop_and_open(sheet, row), crew, date, published)
+            stop = sheet.value(row, "stop", partial(parse_number, decimal_mark=sheet.decimal_mark))
+            is_open = sheet.value(row, "open", partial(parse_yes_no, yes=_OPEN, no=_CLOSED)) or False
+            yield RouteRow(sheet, row.number, pylons, route, stop, is_open, crew, date, published)
     if idle:
         sheet.warn(Message("routes.fixes_nothing"), idle)
-
-
-def _text(sheet: Sheet, row: Row, field: str) -> str:
-    return "" if is_blank(text := sheet.text(row, field)) else text
 
 
 def _own_pylons(named: NamingRow, lookup: PylonLookup) -> tuple[PylonIndex, ...] | None:
@@ -128,19 +126,6 @@ def _own_pylons(named: NamingRow, lookup: PylonLookup) -> tuple[PylonIndex, ...]
     unknown = len(lookup.unknown_ids)
     pylons = tuple(PylonIndex(position + 1) for position in named.pylons())
     return pylons if pylons or len(lookup.unknown_ids) > unknown else None
-
-
-def _stop_and_open(sheet: Sheet, row: Row) -> tuple[float | None, bool]:
-    stop, is_open = None, False
-    for field in ("stop", "open"):
-        try:
-            if (text := _text(sheet, row, field)) and field == "stop":
-                stop = parse_number(text, decimal_mark=sheet.decimal_mark)
-            elif text:
-                is_open = parse_yes_no(text, yes="x|open|开放|可以?", no="closed|fixed|固定|不可以?")
-        except ValueError as error:
-            sheet.fault(message_of(error), row, field)
-    return stop, is_open
 
 
 def _without_stale_cells(rows: Sequence[RouteRow]) -> list[RouteRow]:

@@ -1,15 +1,17 @@
-"""Recognises the sheets of our own `plan.xlsx` when it comes back: whole or as one sheet, and in either language."""
+"""Recognises our own `plan.xlsx` when it comes back, filled in or as routes: whole or in part, in either language."""
 
 import datetime as dt
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 from ..messages import LANGUAGES, Message, translated
 from ..tables.dates import parse_date
 from ..tables.formats.table import Row, Table, tidy
+from .crew_names import number_in
 
 _NAMING = ("report_sheets.stop", "report_page.line", "report_page.pylon")
 _TIMES = tuple(f"report_sheets.{name}" for name in ("drive_minutes", "drop_off_at", "walk_minutes", "finish_at"))
@@ -33,9 +35,8 @@ class RouteSheet:
     added: dict[int, str]  # the titles of the columns that hold nothing of ours, by place; they may be empty
     date: dt.date | None  # for which the route was planned
 
-    def text(self, row: Row, column: str | int) -> str:
-        place = self.places.get(column) if isinstance(column, str) else column
-        return row.cells[place] if place is not None and place < len(row.cells) else ""
+    def text(self, row: Row, column: str) -> str:
+        return row.at(self.places[column]) if column in self.places else ""
 
 
 def split_tables(tables: Sequence[Table]) -> tuple[list[RouteSheet], list[Table]]:
@@ -77,7 +78,7 @@ def _is_route(header: Row, body: Sequence[Row]) -> bool:
 
 def _is_stop(row: Row, header: Row, pylon_place: int) -> bool:
     """An instruction runs across the sheet, so that its text is in every cell."""
-    pylon = row.cells[pylon_place] if pylon_place < len(row.cells) else ""
+    pylon = row.at(pylon_place)
     is_instruction = row.cells[:3] == [pylon] * 3 and not pylon.isdigit()
     return bool(pylon) and pylon != header.cells[pylon_place] and not is_instruction
 
@@ -94,3 +95,75 @@ def _planned_date(titles: Sequence[Row]) -> dt.date | None:
 def _spellings(*codes: str) -> dict[str, str]:
     """The name of each entry, by its text in every language."""
     return {tidy(translated(Message(code), lang)): code.partition(".")[2] for code in codes for lang in LANGUAGES}
+
+
+class Place(NamedTuple):
+    """Where a pylon stood when its plan was published."""
+
+    route: int
+    stop: int
+
+    @classmethod
+    def in_text(cls, text: str) -> "Place | None":
+        numbers = re.findall(r"\d{1,6}", text)
+        return cls(*map(int, numbers)) if len(numbers) == 2 else None
+
+
+def route_tables(tables: Sequence[Table]) -> tuple[list[Table], list[str]] | None:
+    """The tables that say what the routes are, and the names of other sheets in which routes were changed.
+
+    None if this is not our workbook. One without the table of all stops is read from its routes' own sheets.
+    """
+    all_stops = next((table for table in tables if _header(table, _LAST_OF_ALL_STOPS)), None)
+    own_sheets = [own for table in tables if table is not all_stops and (own := _own_sheet(table))]
+    if all_stops is None:
+        return (own_sheets, []) if own_sheets else None
+    cells = _cells(all_stops, "report_page.line", "report_page.pylon", _LAST_OF_ALL_STOPS)
+    places = {place: row.cells[:2] for row in cells if (place := Place.in_text(row.cells[2]))}
+    changed = [table for table in own_sheets if not _is_as_published(table, places)]
+    changed += [table for table in tables if _has_other_routes(table, places)]
+    return [all_stops], [table.sheet for table in changed]
+
+
+def _own_sheet(table: Table) -> Table | None:
+    """A route's own sheet as a plain table. Saved alone as CSV, it has the route's number only in its title."""
+    if (sheet := route_sheet(table)) is None:
+        return None
+    name, columns = table.sheet or re.split("[(（]", table.rows[0].cells[0])[0].strip(), ["stop", "line", "pylon"]
+    rows = [Row(row.number, [name, *(sheet.text(row, column) for column in columns)]) for row in sheet.stops]
+    return Table(rows, table.kind, table.sheet, header=["route", *columns])
+
+
+def _is_as_published(own_sheet: Table, places: dict[Place, list[str]]) -> bool:
+    """Rows may have been deleted from the table of all stops, so the sheet may hold more than `places`."""
+    route = number_in(own_sheet.sheet) or 0
+    now = {Place(route, stop): row.cells[2:] for stop, row in enumerate(own_sheet.rows, 1)}
+    if [row.cells[1] for row in own_sheet.rows] != [str(place.stop) for place in now]:
+        return False
+    others = [pylon for place, pylon in places.items() if place.route != route]
+    is_whole = all(now.get(place) == pylon for place, pylon in places.items() if place.route == route)
+    return is_whole and not any(pylon in others for pylon in now.values())
+
+
+def _has_other_routes(table: Table, places: dict[Place, list[str]]) -> bool:
+    """Whether this is a horizon's sheet of inspections, and gives a pylon another route."""
+    if not _header(table, "report_due.next_inspection"):
+        return False
+    routes = {(line, pylon): place.route for place, (line, pylon) in places.items()}
+    titles = "report_page.line", "report_page.pylon", "report_page.team_as_route"
+    now = {(row.cells[0], row.cells[1]): re.findall(r"\d+", row.cells[2])[:1] for row in _cells(table, *titles)}
+    return any(now.get(pylon, [str(route)]) != [str(route)] for pylon, route in routes.items())
+
+
+def _header(table: Table, title: str) -> tuple[Row, int] | None:
+    """The row and the column in which this entry of the catalogue stands."""
+    cells = ((row, at) for row in table.rows[:_ROWS_SEARCHED] for at in range(len(row.cells)))
+    return next(((row, at) for row, at in cells if row.cells[at] in _spellings(title)), None)
+
+
+def _cells(table: Table, *titles: str) -> Iterator[Row]:
+    """The rows below these titles, cut down to their columns. There are none if a title is missing."""
+    found = [header for title in titles if (header := _header(table, title))]
+    for row in table.rows if len(found) == len(titles) else ():
+        if row.number > found[0][0].number:
+            yield Row(row.number, [row.at(at) for _, at in found])

@@ -1,12 +1,12 @@
 """Reads which spans between pylons a crew may or may not walk."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
-from ..messages import Message, message_of
+from ..messages import Message
 from ..tables.columns import Schema
 from ..tables.fields import Field
 from ..tables.findings import Findings
@@ -15,6 +15,7 @@ from ..tables.sheets import Sheet, open_sheets
 from ..tables.values import is_blank, parse_yes_no
 from .lookup import PylonLookup, names_pylons
 from .model import Pylon, PylonId
+from .side_tables import SideTable, side_table
 from .vocabulary import LINE, SECTION, end_fields
 
 _WALK = "(walk|walking|步行|徒步)"
@@ -29,8 +30,8 @@ _SCHEMA = Schema(
     },
     lambda fields: names_pylons(fields) and ("walk" in fields or "time" in fields),
     Message("sites.needs_spans"),
-    {},
 )
+
 _ALLOWED = "allow(ed)?|walk(able)?|open|(可以?|允许|能)(步行|通行)?"
 _BARRED = "bar(red)?|forbid(den)?|deny|closed|blocked|never|(不可以?|不允许|不能|禁止)(步行|通行)?|不通"
 
@@ -44,14 +45,9 @@ class SpanRule(NamedTuple):
     seconds: float | None
 
 
-@dataclass(frozen=True)
-class SpanRules:
-    rules: tuple[SpanRule, ...]
-    unknown_ids: tuple[str, ...] = ()
-    warnings: tuple[Message, ...] = ()
-
-
-def read_span_rules(path: Path, pylons: Sequence[Pylon], elsewhere: Sequence[PylonId] = ()) -> SpanRules:
+def read_span_rules(
+    path: Path, pylons: Sequence[Pylon], elsewhere: Sequence[PylonId] = ()
+) -> SideTable[tuple[SpanRule, ...]]:
     """Rules in input order. A span's two directions may differ in time, but not in whether it may be walked."""
     findings, lookup = Findings(), PylonLookup(pylons, elsewhere)
     rules: dict[tuple[int, int], tuple[SpanRule, int]] = {}
@@ -67,7 +63,7 @@ def read_span_rules(path: Path, pylons: Sequence[Pylon], elsewhere: Sequence[Pyl
                 for span in spans:
                     _add(rules, SpanRule(*span, *permission), sheet, row)
     findings.raise_faults(Message("sites.spans_table"))
-    return SpanRules(tuple(rule for rule, _ in rules.values()), lookup.unknown_ids, tuple(findings.warnings))
+    return side_table(path, tuple(rule for rule, _ in rules.values()), lookup, findings)
 
 
 def _spans(sheet: Sheet, lookup: PylonLookup) -> Iterator[tuple[Row, list[tuple[int, int]]]]:
@@ -90,12 +86,8 @@ def _read_permission(sheet: Sheet, row: Row) -> tuple[bool, float | None] | None
         if is_blank(sheet.text(row, "time")):
             sheet.fault(Message("sites.span_without_rule"), row, "walk")
         return None if seconds is None else (True, seconds)
-    try:
-        walkable = parse_yes_no(text, yes=_ALLOWED, no=_BARRED)
-    except ValueError as error:
-        sheet.fault(message_of(error), row, "walk")
-        return None
-    return walkable, seconds if walkable else None
+    walkable = sheet.value(row, "walk", partial(parse_yes_no, yes=_ALLOWED, no=_BARRED))
+    return None if walkable is None else (walkable, seconds if walkable else None)
 
 
 def _add(rules: dict[tuple[int, int], tuple[SpanRule, int]], rule: SpanRule, sheet: Sheet, row: Row) -> None:

@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from difflib import get_close_matches
 from functools import cached_property
 from typing import Literal, NamedTuple
@@ -50,11 +50,11 @@ def untitled(place: int) -> str:
 
 def columns_flag(titles: Mapping[str, str]) -> str:
     """The flag that maps these fields, quoted so that it can be pasted into any usual shell."""
-    return " ".join(["--columns", *(for_shell(f"{field}={title}") for field, title in titles.items())])
+    return " ".join(["--columns", *(for_shell(f"{name}={title}") for name, title in titles.items())])
 
 
 def cell(row: Row, column: Column) -> str:
-    return row.cells[column.place] if column.place < len(row.cells) else ""
+    return row.at(column.place)
 
 
 class Layout(NamedTuple):
@@ -78,7 +78,7 @@ class Schema:
     vocabulary: Vocabulary
     is_enough: Callable[[Collection[str]], bool]
     needs: Message  # the columns that are enough, to complete "it needs a header with"
-    chosen: Mapping[str, str]
+    chosen: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for name in self.chosen:
@@ -86,7 +86,7 @@ class Schema:
                 close = get_close_matches(name, self.vocabulary, 1)
                 fault = Message("tables.unknown_field", field=quote(name))
                 guess = Message("tables.close_field", field=close[0]) if close else None
-                known = Message("tables.known_fields", fields=[field_name(field) for field in self.vocabulary])
+                known = Message("tables.known_fields", fields=list(map(field_name, self.vocabulary)))
                 raise InputError(joined([fault, guess, known]))
 
     def count_headers(self, cells: Sequence[str]) -> int:
@@ -133,8 +133,8 @@ class Schema:
         """All the patterns in one, each in a group that is named for its field and rank."""
         groups = (
             f"(?P<{name}_{rank}>{pattern})"
-            for name, field in self.vocabulary.items()
-            for rank, pattern in enumerate(field.patterns)
+            for name, each in self.vocabulary.items()
+            for rank, pattern in enumerate(each.patterns)
         )
         return re.compile("|".join(groups))
 

@@ -9,7 +9,7 @@ from statistics import median_low
 
 from ..geo.datums import in_china
 from ..geo.points import Point
-from ..messages import Message, message_of
+from ..messages import Message
 from ..periods import arabic_numerals, parse_days
 from .columns import Column, cell
 from .findings import quote
@@ -17,7 +17,7 @@ from .formats.table import Table
 from .headers import fold, read_header
 from .likeness import words_in
 from .sheets import Sheet
-from .values import is_blank, plain_signs
+from .values import plain_signs
 
 _YEARS = range(1980, 2100)
 _UNLIKELY_DAYS = {1, 2, 3, 4, 6, 12}  # as a cycle, these are more often months or visits a year
@@ -111,15 +111,8 @@ def _unit_of(title: str) -> tuple[int | None, bool]:
 
 
 def _values_in[T](sheet: Sheet, field: str, parse: Callable[[str], T]) -> dict[int, T]:
-    values = {}
-    for row in sheet.rows:
-        text = sheet.text(row, field)
-        try:
-            if not is_blank(text) and not _NO_DATE.fullmatch(text.lower()):
-                values[row.number] = parse(text)
-        except ValueError as error:
-            sheet.fault(message_of(error), row, field)
-    return values
+    rows = (row for row in sheet.rows if not _NO_DATE.fullmatch(sheet.text(row, field).lower()))
+    return {row.number: value for row in rows if (value := sheet.value(row, field, parse)) is not None}
 
 
 def day_comes_first(texts: Iterable[str]) -> bool | None:

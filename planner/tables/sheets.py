@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from ..messages import Message, joined, message_of, some_of
@@ -21,7 +22,7 @@ _UNIT_NOTES = {None: "tables.without_unit", 1: "tables.in_seconds", 60: "tables.
 class Sheet:
     def __init__(self, path: Path, table: Table, layout: Layout, schema: Schema, findings: Findings) -> None:
         self.path, self.table, self.findings = path, table, findings
-        self.source = _source(path, table)
+        self.source = source_of(path, table)
         self.titles = table.rows[: layout.first_row]
         self.headers = list(layout.titles)
         self._layout, self._schema = layout, schema
@@ -71,11 +72,8 @@ class Sheet:
             columns = [column for column in columns if not self._holds_dates(column)]
         if field and field.is_repeatable:
             return columns
-        if (
-            field
-            and field.may_be_split
-            and all(len({cell(row, column) for column in columns} - {""}) < 2 for row in self.rows)
-        ):
+        may_be_split = field and field.may_be_split
+        if may_be_split and all(len({cell(row, column) for column in columns} - {""}) < 2 for row in self.rows):
             return columns  # layers that were joined into one file each fill a column of their own
         if any(not _agree(name, cell(row, columns[0]), cell(row, other)) for other in columns[1:] for row in self.rows):
             titles = all_of(
@@ -95,6 +93,20 @@ class Sheet:
 
     def text(self, row: Row, field: str) -> str:
         return next((text for column in self.use(field) if (text := cell(row, column))), "")
+
+    def value[T](self, row: Row, field: str, parse: Callable[[str], T]) -> T | None:
+        """None for a blank cell, or after a fault."""
+        with self.noting_faults(row, field):
+            return None if is_blank(text := self.text(row, field)) else parse(text)
+        return None
+
+    @contextmanager
+    def noting_faults(self, row: Row, field: str) -> Iterator[None]:
+        """A ValueError ends the block, and becomes a fault of this cell."""
+        try:
+            yield
+        except ValueError as error:
+            self.fault(message_of(error), row, field)
 
     def times_s(self, row: Row, field: str) -> list[float]:
         """Every duration that the row gives for a field. A repeatable field may hold several in a cell."""
@@ -183,7 +195,7 @@ class Sheet:
         return rows
 
 
-def _source(path: Path, table: Table) -> str:
+def source_of(path: Path, table: Table) -> str:
     return Message("tables.in_sheet", path=path, sheet=table.sheet) if table.sheet else str(path)
 
 
@@ -211,7 +223,7 @@ def load(path: Path, schema: Schema, findings: Findings) -> list[Table]:
     except UnreadableError as error:
         findings.faults.append(Fault(str(path), message_of(error)))
         return []
-    findings.warnings += [located(warning, _source(path, table)) for table in tables for warning in table.warnings]
+    findings.warnings += [located(warning, source_of(path, table)) for table in tables for warning in table.warnings]
     return [table for table in tables if table.rows]
 
 
@@ -247,12 +259,12 @@ def open_sheets(
         if schema.is_enough(layout.candidates):
             yield Sheet(path, table, layout, schema, findings)
         elif may_be_other and not _holds_coordinates(table):
-            findings.warnings.append(located(Message("tables.other_table", needs=schema.needs), _source(path, table)))
+            findings.warnings.append(located(Message("tables.other_table", needs=schema.needs), source_of(path, table)))
         else:
             titles = some_of([quote(title) for title in layout.titles if title], 12)
             advice = layout.advice or Message("tables.rename_headers")
             cause = Message("tables.needs_header", needs=schema.needs, titles=titles, advice=advice)
-            findings.faults.append(Fault(_source(path, table), cause))
+            findings.faults.append(Fault(source_of(path, table), cause))
 
 
 def _holds_coordinates(table: Table) -> bool:

@@ -31,6 +31,10 @@ def is_no_route(text: str) -> bool:
     return _NO_ROUTE.fullmatch("".join(fold(text).split())) is not None
 
 
+def listed_words(text: str) -> tuple[str, ...]:
+    return tuple(word for word in re.split(r"[\s,，;；、/|+&]+", text) if not is_blank(word) and word != "and")
+
+
 def plain_signs(text: str) -> str:
     return text if text.isascii() else re.sub("[−–—‐‑]", "-", unicodedata.normalize("NFKC", text))
 

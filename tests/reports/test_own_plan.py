@@ -45,7 +45,7 @@ def folder(request, tmp_path_factory):
 def passed_back(path):
     pylons = [Pylon(site.id, Point(site.lon, site.lat)) for site in own_plan().sites()]
     table = read_routes(path, pylons, crews=CREWS)
-    return {route.number: (route.pylons, route.is_ordered, route.pin) for route in table.own.routes}, table.warnings
+    return {route.number: (route.pylons, route.is_ordered, route.pin) for route in table.content.routes}, table.warnings
 
 
 def edited(folder, tmp_path, edit):

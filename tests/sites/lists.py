@@ -65,3 +65,7 @@ def assert_clean(result):
 
 def warned(result):
     return "\n".join(result.warnings)
+
+
+def positions(done):
+    return {record.position for record in done.content.records}

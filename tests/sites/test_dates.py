@@ -122,7 +122,7 @@ def test_inspections_count_where_they_have_a_date_and_are_not_marked_undone(tmp_
     pylons = read(tmp_path, as_text()).pylons
     text = "线路,杆塔号,巡视日期,状态\n5876,001,2027/3/4,已巡\n5876,001,2027/4/4,已巡\n5876,002,2027/3/4,未巡\n"
     found = read_inspections(write(tmp_path, text + "5803,001,,已巡\nX,9,2027/3/4,已巡\n", "seen.csv"), pylons)
-    assert found.records == {(0, MARCH_4), (0, dt.date(2027, 4, 4))}
+    assert found.content.records == {(0, MARCH_4), (0, dt.date(2027, 4, 4))}
     assert found.unknown_ids == ("X 9",)
     assert "row 5: no date is given" in warned(found)
     with pytest.raises(InputError, match="a pylon or a section, and the date"):

@@ -57,7 +57,7 @@ def test_a_campaign_counts_no_date_in_the_future(project, setting):
 def record(folder, header, cells, reader=read_inspections, name="seen.csv", date="巡视日期"):
     rows = [f"青山线,{number},2026-12-18,{cell}\n" for number, cell in enumerate(cells.split("|"), 1)]
     found = reader(write(folder, f"line,pylon,{date},{header}\n" + "".join(rows), name), PYLONS)
-    return "".join(sorted(str(position + 1) for position, _ in found.records)), warned(found)
+    return "".join(sorted(str(position + 1) for position, _ in found.content.records)), warned(found)
 
 
 @pytest.mark.parametrize("reader", [read_inspections, read_done])

@@ -7,7 +7,7 @@ from pylonplan.planner.geo.points import Point
 from pylonplan.planner.sites.done import read_done
 from pylonplan.planner.sites.lookup import PylonLookup
 from pylonplan.planner.sites.model import Pylon, PylonId
-from tests.sites.lists import workbook, write
+from tests.sites.lists import positions, workbook, write
 
 LINES = {
     "220kV青山线": ["001", "002", "003", "003+1", "004", "005"],
@@ -28,7 +28,7 @@ def names(positions):
 
 def done(folder, text, pylons=PYLONS, elsewhere=()):
     found = read_done(write(folder, text), pylons, elsewhere)
-    return names(sorted(found.positions)), *found.unknown_ids
+    return names(sorted(positions(found))), *found.unknown_ids
 
 
 @pytest.mark.parametrize(
@@ -72,7 +72,7 @@ def test_what_a_row_names(tmp_path, text, found):
 
 def test_a_sheet_may_be_named_for_its_line(tmp_path):
     workbook(**{"5876": [("区段",), ("2-3",)]}).save(tmp_path / "done.xlsx")
-    assert read_done(tmp_path / "done.xlsx", PYLONS).positions == {7, 8}
+    assert positions(read_done(tmp_path / "done.xlsx", PYLONS)) == {7, 8}
 
 
 @pytest.mark.parametrize("cell", ["#1", "1-2", "全线"])

@@ -11,7 +11,7 @@ from pylonplan.planner.sites.legs import read_legs
 from pylonplan.planner.sites.model import Pylon, PylonId
 from pylonplan.planner.sites.offices import read_offices
 from pylonplan.planner.sites.span_rules import read_span_rules
-from tests.sites.lists import INPUTS, ROWS, warned, workbook, write
+from tests.sites.lists import INPUTS, ROWS, positions, warned, workbook, write
 
 PYLONS = [Pylon(PylonId(*row[:2]), Point(*row[2:])) for row in ROWS]
 PYLONS[5] = replace(PYLONS[5], also=(PylonId("5804", "N9"),))
@@ -29,18 +29,18 @@ PYLONS[5] = replace(PYLONS[5], also=(PylonId("5804", "N9"),))
 )
 def test_observed_times(tmp_path, text):
     observed = read_observed(write(tmp_path, text, encoding="gbk"), PYLONS)
-    assert (observed.seconds, observed.unknown_ids) == ({0: (1200, 1260), 5: (90,)}, ())
+    assert (observed.content, observed.unknown_ids) == ({0: (1200, 1260), 5: (90,)}, ())
 
 
 def test_observed_times_on_a_sheet_per_line_under_a_mapped_header(tmp_path):
     workbook(**{"5803": [("pylon", "log (min)"), ("001", 2)]}).save(tmp_path / "log.xlsx")
     columns = {"observed": "log (min)", "lon": "JD"}
-    assert read_observed(tmp_path / "log.xlsx", PYLONS, columns=columns).seconds == {3: (120,)}
+    assert read_observed(tmp_path / "log.xlsx", PYLONS, columns=columns).content == {3: (120,)}
 
 
 def test_zeros_may_be_dropped_and_unknown_ids_are_reported(tmp_path):
     observed = read_observed(write(tmp_path, "line,pylon,seconds\n5876,1,900\n5999,001,900\n"), PYLONS)
-    assert (observed.seconds, observed.unknown_ids) == ({0: (900,)}, ("5999 001",))
+    assert (observed.content, observed.unknown_ids) == ({0: (900,)}, ("5999 001",))
 
 
 def test_faults_in_observed_times(tmp_path):
@@ -87,24 +87,24 @@ def test_bad_offices(tmp_path, rows, cause):
 )
 def test_done_lists(tmp_path, text):
     done = read_done(write(tmp_path, text), PYLONS)
-    assert (done.positions, done.unknown_ids) == ({2, 5}, ())
+    assert (positions(done), done.unknown_ids) == ({2, 5}, ())
 
 
 @pytest.mark.parametrize("text", ["", "\n", "line,pylon\n"])
 def test_nothing_done_yet(tmp_path, text):
-    assert read_done(write(tmp_path, text), PYLONS).positions == frozenset()
+    assert positions(read_done(write(tmp_path, text), PYLONS)) == frozenset()
 
 
 @pytest.mark.parametrize("name", ["folders.kml", "merged-line.xlsx", "gbk-title.csv"])
 def test_the_pylon_list_serves_as_a_done_list(name):
-    assert read_done(INPUTS / name, PYLONS).positions == set(range(6))
+    assert positions(read_done(INPUTS / name, PYLONS)) == set(range(6))
 
 
 def test_rows_cut_from_a_plan_count_unless_some_are_marked(tmp_path):
     text = "team,stop,line,pylon,status\n1,1,5876,010,planned\n1,2,5803,003,planned\n"
-    assert read_done(write(tmp_path, text), PYLONS).positions == {2, 5}
+    assert positions(read_done(write(tmp_path, text), PYLONS)) == {2, 5}
     marked = read_done(write(tmp_path, text + "1,3,5876,001,done\n,,5876,002,unplanned\n"), PYLONS)
-    assert marked.positions == {0}
+    assert positions(marked) == {0}
     assert "do not count" in warned(marked)
 
 
@@ -115,7 +115,7 @@ def test_marks_under_an_unknown_header_are_pointed_out(tmp_path):
 def test_only_sheets_with_a_status_count_when_there_are_any(tmp_path):
     book = workbook(All=[("pylon",), ("010",), ("003",)], March=[("pylon", "done"), ("003", True)])
     book.save(tmp_path / "done.xlsx")
-    assert read_done(tmp_path / "done.xlsx", PYLONS).positions == {5}
+    assert positions(read_done(tmp_path / "done.xlsx", PYLONS)) == {5}
 
 
 def test_an_unclear_status_is_a_fault(tmp_path):
@@ -132,12 +132,12 @@ def test_an_unclear_status_is_a_fault(tmp_path):
     ],
 )
 def test_legs(tmp_path, text):
-    assert read_legs(write(tmp_path, text), PYLONS).legs == ((None, 0, 600), (0, 5, math.inf), (5, None, 90))
+    assert read_legs(write(tmp_path, text), PYLONS).content == ((None, 0, 600), (0, 5, math.inf), (5, None, 90))
 
 
 def test_a_leg_from_an_unknown_pylon_is_not_from_the_office(tmp_path):
     legs = read_legs(write(tmp_path, "from,to,seconds\n099,010,60\n"), PYLONS)
-    assert (legs.legs, legs.unknown_ids) == ((), ("099",))
+    assert (legs.content, legs.unknown_ids) == ((), ("099",))
 
 
 def test_faults_in_legs(tmp_path):
@@ -154,17 +154,17 @@ def test_faults_in_legs(tmp_path):
     ],
 )
 def test_span_rules(tmp_path, text):
-    rules = read_span_rules(write(tmp_path, text), PYLONS).rules
+    rules = read_span_rules(write(tmp_path, text), PYLONS).content
     assert rules == ((0, 1, True, None), (1, 2, False, None), (3, 4, True, 720))
 
 
 def test_a_section_stands_for_each_of_its_spans(tmp_path):
-    rules = read_span_rules(write(tmp_path, "线路,区段,是否步行\n5803,#1-#3,否\n5876,1、10,否\n"), PYLONS).rules
+    rules = read_span_rules(write(tmp_path, "线路,区段,是否步行\n5803,#1-#3,否\n5876,1、10,否\n"), PYLONS).content
     assert rules == ((3, 4, False, None), (4, 5, False, None))
 
 
 def test_a_walk_column_with_a_unit_is_a_time(tmp_path):
-    assert read_span_rules(write(tmp_path, "line,from,to,walk_min\n5876,001,002,1\n"), PYLONS).rules == (
+    assert read_span_rules(write(tmp_path, "line,from,to,walk_min\n5876,001,002,1\n"), PYLONS).content == (
         (0, 1, True, 60),
     )
 

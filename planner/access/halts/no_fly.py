@@ -1,11 +1,9 @@
 """The areas that no flight may enter, from GeoJSON, KML or KMZ."""
 
-import io
 import json
-import zipfile
-import zlib
 from collections.abc import Iterator, Sequence
-from typing import Any
+from pathlib import Path
+from typing import Any, cast, get_args
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -13,19 +11,18 @@ import shapely
 from numpy.typing import NDArray
 
 from ...errors import InputError
-from ...files import unreadable
 from ...geo.coordinate_system import CoordinateSystem, PositionError
 from ...geo.points import Datum, Point
 from ...messages import Message, message_of
 from ...project.settings import Settings
 from ...tables.formats.encoding import decode
 from ...tables.formats.geojson import epsg_in
+from ...tables.formats.load import unpacked
 from ...tables.formats.markup import parse_xml
 from ...tables.formats.table import UnreadableError
-from ...tables.limits import MAX_FILE_BYTES
+from ...tables.headers import datum_named
 
 type Rings = list[list[Point]]  # the outline, then the holes
-_OVITAL_DATUMS: dict[str, Datum] = {"GCJ02": "gcj02", "BD09": "bd09", "WGS84": "wgs84", "CGCS2000": "wgs84"}
 
 
 class NoFly:
@@ -41,12 +38,10 @@ class NoFly:
         if (path := settings.no_fly) is None:
             return cls()
         try:
-            found = list(_polygons(path.read_bytes(), CoordinateSystem(settings.datum, settings.epsg)))
-        except OSError as error:
-            raise InputError(unreadable(path, error)) from None
+            found = list(_polygons(path, CoordinateSystem(settings.datum, settings.epsg)))
         except (UnreadableError, PositionError) as error:
             raise InputError(Message("halts.no_fly_fault", file=path.name, fault=message_of(error))) from None
-        except (ValueError, TypeError, LookupError, AttributeError, RecursionError, zipfile.BadZipFile, zlib.error):
+        except (ValueError, TypeError, LookupError, AttributeError, RecursionError):
             raise InputError(Message("halts.no_fly_unreadable", file=path.name)) from None
         if not found:
             raise InputError(Message("halts.no_fly_empty", file=path.name))
@@ -65,23 +60,13 @@ class NoFly:
         return blocked
 
 
-def _polygons(content: bytes, system: CoordinateSystem) -> Iterator[Rings]:
-    for text in (decode(part)[0].strip() for part in _unpacked(content)):
+def _polygons(path: Path, system: CoordinateSystem) -> Iterator[Rings]:
+    for text in (decode(part)[0].strip() for part in unpacked(path, "kml")):
         if text.startswith("<"):
             yield from _in_kml(parse_xml(text), system)
         else:
             root = json.loads(text)
             yield from _in_geojson(root, CoordinateSystem(system.datum, epsg_in(root.get("crs")) or system.crs))
-
-
-def _unpacked(content: bytes) -> list[bytes]:
-    if not content.startswith(b"PK"):
-        return [content]
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        members = [each for each in archive.infolist() if each.filename.lower().endswith("kml")]
-        if sum(each.file_size for each in members) > MAX_FILE_BYTES or any(each.flag_bits & 1 for each in members):
-            raise zipfile.BadZipFile
-        return [archive.read(each) for each in members if not each.filename.startswith("__MACOSX")]
 
 
 def _in_geojson(item: dict[str, Any], system: CoordinateSystem) -> Iterator[Rings]:
@@ -102,8 +87,8 @@ def _in_geojson(item: dict[str, Any], system: CoordinateSystem) -> Iterator[Ring
 
 def _in_kml(element: Element, system: CoordinateSystem, *, has_area: bool = False) -> Iterator[Rings]:
     stated = element.findtext(".//OvCoordType" if element.tag == "Placemark" else "OvCoordType", "")
-    if datum := _OVITAL_DATUMS.get(stated.strip().upper().replace("-", "")):
-        system = CoordinateSystem(datum, None)
+    if stated and (datum := datum_named(stated)) in get_args(Datum):
+        system = CoordinateSystem(cast(Datum, datum), None)
     if element.tag == "Polygon":
         outer, inner = (element.findall(f"{side}BoundaryIs/LinearRing") for side in ("outer", "inner"))
         yield [_ring(_corners(ring), system) for ring in (outer[0], *inner)]

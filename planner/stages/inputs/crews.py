@@ -7,7 +7,7 @@ from itertools import count
 
 from ...errors import InputError
 from ...messages import Message, some_of
-from ...project.districts import pylons_of_other_offices, read_districts
+from ...project.districts import read_districts
 from ...sites.crew_model import Crew, CrewList, OwnRoutes
 from ...sites.crew_table import CrewRow, read_crews
 from ...sites.model import PylonIndex
@@ -15,10 +15,10 @@ from ...sites.names import loose
 from ...sites.own_routes import read_routes
 from ...sites.visitors import with_visitors
 from ...tables.findings import quote
-from ...tables.formats.encoding import text_encoding
 from ...travel.survey import Survey
 from ..stage import Stage
 from .listing import whole_list
+from .side_files import read_side_table
 
 
 def crew_list(stage: Stage, survey: Survey, numbers: Mapping[str, int]) -> CrewList:
@@ -28,16 +28,12 @@ def crew_list(stage: Stage, survey: Survey, numbers: Mapping[str, int]) -> CrewL
         return CrewList(tuple(Crew(number) for number in range(1, (settings.crews or 0) + 1)))
     if settings.crews:
         raise InputError(Message("crews.number_and_list"))
-    with text_encoding(settings.encoding):
-        table = read_crews(settings.crew_list, survey.pylons, pylons_of_other_offices(stage.project))
-    stage.warn_of_all(table.warnings)
-    if table.unknown_ids:
-        stage.warn(Message("crews.unknown_lines", file=settings.crew_list.name, names=some_of(table.unknown_ids)))
+    table = read_side_table(stage, read_crews, settings.crew_list, survey.pylons)
     known = {loose(name): number for name, number in numbers.items()}
     unused = count(max(numbers.values(), default=0) + 1)
     rows = [
         replace(row, crew=replace(row.crew, number=known.get(loose(row.crew.name or "")) or next(unused)))
-        for row in _of_this_office(stage, table.rows)
+        for row in _of_this_office(stage, table.content)
     ]
     crews, strangers = with_visitors(rows, survey.pylons, whole_list(settings).duties if survey.has_duties else {})
     if strangers:
@@ -60,15 +56,8 @@ def own_routes(stage: Stage, survey: Survey, crews: CrewList, done: Collection[P
 
     if settings.routes.resolve().parent == (stage.out / "plan").resolve() and settings.routes.stem == "plan":
         stage.warn(Message("routes.is_published_file", file=settings.routes.name))
-    elsewhere = pylons_of_other_offices(stage.project)
-    with text_encoding(settings.encoding):
-        table = read_routes(
-            settings.routes, survey.pylons, elsewhere, crews=crews.crews, done=done, first_date=first_date
-        )
-    stage.warn_of_all(table.warnings)
-    if table.unknown_ids:
-        stage.warn(Message("travel.unknown_pylons", file=settings.routes.name, names=some_of(table.unknown_ids)))
-    return table.own
+    options = {"crews": crews.crews, "done": done, "first_date": first_date}
+    return read_side_table(stage, read_routes, settings.routes, survey.pylons, **options).content
 
 
 def _of_this_office(stage: Stage, rows: list[CrewRow]) -> list[CrewRow]:

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import chain
 from pathlib import Path
 
 from pydantic import TypeAdapter
@@ -27,13 +28,14 @@ from ...sites.inspections import (
 from ...sites.lookup import PylonLookup
 from ...sites.model import PylonIndex
 from ...sites.route_sheets import split_tables
-from ...tables.formats.encoding import text_encoding
+from ...sites.side_tables import side_table
+from ...tables.findings import Findings
 from ...tables.formats.load import load_tables
 from ...tables.formats.table import UnreadableError
 from ...travel.survey import Survey
 from ..filled_workbooks import filled_workbooks
 from ..stage import Stage
-from .side_files import report
+from .side_files import read_side_table
 from .tracks import inspections_from_tracks
 
 _FILLED = TypeAdapter(Filled)
@@ -49,20 +51,15 @@ class Records:
 def done_pylons(stage: Stage, survey: Survey) -> set[PylonIndex]:
     if (path := stage.settings.done) is None:
         return set()
-    with text_encoding(stage.settings.encoding):
-        found = read_done(path, survey.pylons, pylons_of_other_offices(stage.project))
-    report(stage, path, found)
-    return {PylonIndex(position + 1) for position, _ in _having_come(stage, survey, found.records)}
+    records = read_side_table(stage, read_done, path, survey.pylons).content.records
+    return {PylonIndex(position + 1) for position, _ in _having_come(stage, survey, records)}
 
 
 def read_records(stage: Stage, survey: Survey) -> Records:
-    records, elsewhere = Records(inspections_from_tracks(stage, survey)), pylons_of_other_offices(stage.project)
-    with text_encoding(stage.settings.encoding):
-        files = inspection_files(stage.settings.inspections)
-        given = [(path, read_inspections(path, survey.pylons, elsewhere)) for path in files]
-    notes: list[Note] = []
-    for path, found in (*given, *_in_published_workbooks(stage, survey)):
-        report(stage, path, found)
+    records, notes = Records(inspections_from_tracks(stage, survey)), list[Note]()
+    files = inspection_files(stage.settings.inspections)
+    given = ((path, read_side_table(stage, read_inspections, path, survey.pylons).content) for path in files)
+    for path, found in chain(given, _in_published_workbooks(stage, survey)):
         records.inspections |= found.records
         records.undated |= {PylonIndex(position + 1) for position in found.undated}
         notes += found.notes
@@ -97,11 +94,13 @@ def _in_published_workbooks(stage: Stage, survey: Survey) -> Iterator[tuple[Path
         except UnreadableError as error:
             stage.warn(Message("filled.unreadable", file=stage.project.shown(path), cause=message_of(error)))
             continue
-        found = from_route_sheets(filled, shared_lookup if shared_lookup and path in older else new_lookup())
+        lookup, findings = shared_lookup if shared_lookup and path in older else new_lookup(), Findings()
+        found = from_route_sheets(filled, lookup, findings)
         count += len(found.records) + len(found.undated)
-        if path in older:
-            undated = frozenset() if stage.settings.horizon else found.undated
-            found = Inspections(found.records, notes=found.notes, undated=undated)
+        if path not in older:
+            stage.warn_of_all(side_table(path, found, lookup, findings).warnings)
+        elif stage.settings.horizon:
+            found.undated.clear()
         yield path, found
     if count:
         stage.say(Message("filled.counted", n=count))

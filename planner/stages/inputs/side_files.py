@@ -1,6 +1,6 @@
 """The files that a planner keeps beside the list, read against the pylons of one survey."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from ...access.foot.network import FootNetwork
@@ -8,14 +8,13 @@ from ...access.pedestrian import Pedestrian
 from ...access.spans import Spans, span_pairs, span_ways, walkable_spans
 from ...calibration.comparison import calibrate_survey
 from ...calibration.model import Calibration, Observation
-from ...calibration.observed import Observed, read_observed
-from ...messages import Message, some_of
+from ...calibration.observed import read_observed
+from ...messages import Message
 from ...project.districts import pylons_of_other_offices
-from ...sites.done import Done
-from ...sites.inspections import Inspections
-from ...sites.legs import GivenLeg, Legs, read_legs
+from ...sites.legs import GivenLeg, read_legs
 from ...sites.model import Pylon
-from ...sites.span_rules import SpanRule, SpanRules, read_span_rules
+from ...sites.side_tables import SideTable
+from ...sites.span_rules import SpanRule, read_span_rules
 from ...tables.formats.encoding import text_encoding
 from ...travel.matrix import Matrix
 from ...travel.survey import Survey
@@ -23,22 +22,24 @@ from ..stage import Stage
 from .crawled_times import crawled_store
 
 
-def given_legs(stage: Stage, survey: Survey) -> Sequence[GivenLeg]:
-    if (path := stage.settings.legs) is None:
-        return ()
+def read_side_table[T](
+    stage: Stage, read: Callable[..., SideTable[T]], path: Path, pylons: Sequence[Pylon], **options: object
+) -> SideTable[T]:
+    """In the project's encoding, and with the pylons of its other offices. The stage gets the warnings."""
     with text_encoding(stage.settings.encoding):
-        found = read_legs(path, survey.pylons, pylons_of_other_offices(stage.project))
-    report(stage, path, found)
-    return found.legs
+        table = read(path, pylons, pylons_of_other_offices(stage.project), **options)
+    stage.warn_of_all(table.warnings)
+    return table
+
+
+def given_legs(stage: Stage, survey: Survey) -> Sequence[GivenLeg]:
+    path = stage.settings.legs
+    return read_side_table(stage, read_legs, path, survey.pylons).content if path else ()
 
 
 def span_rules(stage: Stage, pylons: Sequence[Pylon]) -> Sequence[SpanRule]:
-    if (path := stage.settings.spans) is None:
-        return ()
-    with text_encoding(stage.settings.encoding):
-        found = read_span_rules(path, pylons, pylons_of_other_offices(stage.project))
-    report(stage, path, found)
-    return found.rules
+    path = stage.settings.spans
+    return read_side_table(stage, read_span_rules, path, pylons).content if path else ()
 
 
 def loop_rules(stage: Stage, survey: Survey) -> Sequence[SpanRule]:
@@ -84,18 +85,5 @@ def fitted_calibration(
     """The fit to the observed times of the list's own column and of `--observed`, and to the drives in tracks."""
     if (path := stage.settings.observed) is None:
         return calibrate_survey(survey, matrix, recorded=recorded, progress=stage)
-    with text_encoding(stage.settings.encoding):
-        found = read_observed(
-            path, survey.pylons, pylons_of_other_offices(stage.project), columns=stage.settings.columns
-        )
-    return calibrate_survey(
-        survey, matrix, found.seconds, recorded=recorded, unknown_ids=report(stage, path, found), progress=stage
-    )
-
-
-def report(stage: Stage, path: Path, found: Done | Inspections | Legs | Observed | SpanRules) -> list[str]:
-    """Pass on the reader's warnings, and return the ids in the file that match no pylon."""
-    stage.warn_of_all(found.warnings)
-    if unknown := list(found.unknown_ids):
-        stage.warn(Message("travel.unknown_pylons", file=path.name, names=some_of(unknown)))
-    return unknown
+    seconds, _, unknown = read_side_table(stage, read_observed, path, survey.pylons, columns=stage.settings.columns)
+    return calibrate_survey(survey, matrix, seconds, recorded=recorded, unknown_ids=unknown, progress=stage)

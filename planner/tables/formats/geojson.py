@@ -67,10 +67,7 @@ def _read_features(records: list[dict[str, Any]]) -> Table:
             features.append(Feature(number, _text(x), _text(y), properties))
     if not features:
         raise UnreadableError(Message("formats.no_point_features"))
-    table = feature_table(features, kind="GeoJSON", row_kind="feature")
-    if shapes:
-        table.warnings.append(Message("formats.shapes_left_out", n=shapes))
-    return table
+    return feature_table(features, kind="GeoJSON", row_kind="feature", shapes=shapes)
 
 
 def _text(value: object) -> str:

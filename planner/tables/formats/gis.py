@@ -129,10 +129,7 @@ def _point_table(shapes: Any, records: list[dict[str, str]], kind: str) -> Table
             continue
         points = shapely.get_coordinates(shape).tolist() or [["", ""]]
         features += [Feature(number, _text(x), _text(y), record) for x, y in points]
-    table = feature_table(features, kind=kind, row_kind="feature")
-    if others:
-        table.warnings.append(Message("formats.shapes_left_out", n=others))
-    return table
+    return feature_table(features, kind=kind, row_kind="feature", shapes=others)
 
 
 def _text(value: object) -> str:

@@ -28,9 +28,7 @@ def read_kml(root: Element) -> Table:
             features.append(Feature(number, *_split_point(point), _properties(placemark), folder, datum))
     if not features:
         raise UnreadableError(Message("formats.no_point_placemarks" if shapes else "formats.no_placemarks"))
-    table = feature_table(features, kind="KML", row_kind="placemark")
-    if shapes:
-        table.warnings.append(Message("formats.shapes_left_out", n=shapes))
+    table = feature_table(features, kind="KML", row_kind="placemark", shapes=shapes)
     if root.find(".//NetworkLink") is not None:
         table.warnings.append(Message("formats.links_not_followed"))
     return table

@@ -90,16 +90,19 @@ def stream_rows(
     return ((row.number, row.cells) for table in tables[:1] for row in table.rows)
 
 
+def unpacked(path: Path, *endings: str) -> list[bytes]:
+    """A file's content, or that of each file in an archive whose name has one of these endings."""
+    with _explaining_failures():
+        if not (content := _content(path)).startswith(_ZIP_MARK):
+            return [content]
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            return [_member(archive, name) for name in _member_names(archive) if name.lower().endswith(endings)]
+
+
 def markup_texts(path: Path) -> list[str]:
     """The XML that a file holds, or that the KML and GPX files in an archive hold. Raises UnreadableError."""
-    with _explaining_failures():
-        contents = [_content(path)]
-        if contents[0].startswith(_ZIP_MARK):
-            with zipfile.ZipFile(io.BytesIO(contents[0])) as archive:
-                names = [name for name in _member_names(archive) if name.lower().endswith(("kml", "gpx"))]
-                contents = [_member(archive, name) for name in names]
-        texts = (decode(content)[0] for content in contents if b"<" in content[:200])
-        return [text for text in texts if _MARKUP_START.match(text)]
+    texts = (decode(content)[0] for content in unpacked(path, "kml", "gpx") if b"<" in content[:200])
+    return [text for text in texts if _MARKUP_START.match(text)]
 
 
 def files_of(path: Path) -> list[Path]:

@@ -18,10 +18,7 @@ def read_ovital_json(items: object) -> Table:
         features.append(Feature(number, str(detail["Lng"]), str(detail.get("Lat", "")), {"name": name}, folder, datum))
     if not features:
         raise UnreadableError(Message("formats.no_point_features"))
-    table = feature_table(features, kind="Ovital JSON", row_kind="placemark")
-    if shapes:
-        table.warnings.append(Message("formats.shapes_left_out", n=shapes))
-    return table
+    return feature_table(features, kind="Ovital JSON", row_kind="placemark", shapes=shapes)
 
 
 def _objects(items: object, folder: str) -> Iterator[tuple[str, dict[str, Any], str]]:

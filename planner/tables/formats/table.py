@@ -26,6 +26,9 @@ class Row(NamedTuple):
     group: str = ""  # the folder or track that holds a feature
     datum: str = ""  # of the geometry, where the file states it point by point
 
+    def at(self, place: int) -> str:
+        return self.cells[place] if place < len(self.cells) else ""
+
 
 @dataclass
 class Table:
@@ -111,8 +114,8 @@ def fill_merges(rows: list[Row], merges: Iterable[Merge]) -> list[Row]:
     return rows
 
 
-def feature_table(features: Sequence[Feature], *, kind: str, row_kind: RowKind) -> Table:
-    """Points with properties, as a table with a column per property."""
+def feature_table(features: Sequence[Feature], *, kind: str, row_kind: RowKind, shapes: int = 0) -> Table:
+    """Points with properties, as a table with a column per property. `shapes` counts the lines and areas left out."""
     names = list(dict.fromkeys(name for feature in features for name in feature.properties))
     check_size(len(features), len(features) * len(names))
     rows = [
@@ -120,7 +123,8 @@ def feature_table(features: Sequence[Feature], *, kind: str, row_kind: RowKind) 
         for number, x, y, properties, group, datum in features
     ]
     header = ["longitude", "latitude", *map(tidy, names)]
-    return Table(rows, kind, row_kind=row_kind, header=header, has_geometry=True)
+    warnings = [Message("formats.shapes_left_out", n=shapes)] if shapes else []
+    return Table(rows, kind, row_kind=row_kind, header=header, has_geometry=True, warnings=warnings)
 
 
 def record_table(records: Sequence[Mapping[str, str]], *, kind: str) -> Table:
