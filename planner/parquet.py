@@ -23,18 +23,21 @@ def write_parquet(
     header: dict[str, Any],
     *,
     gradual: Sequence[str] = (),
+    plain: Sequence[str] = (),
     searched: Sequence[str] | None = None,
 ) -> None:
     """Write the tables one after another. `header` holds the format version and anything else about the whole.
 
     The `gradual` columns hold whole numbers that differ little from row to row, and are stored as differences.
+    The `plain` ones are only compressed, which is quickest. All others get a dictionary.
     If some columns are named as `searched`, only they get statistics, by which a reader skips rows.
     """
     options = {
         "compression": "zstd",
-        "use_dictionary": [name for name in schema.names if name not in gradual],
+        "use_dictionary": [name for name in schema.names if name not in (*gradual, *plain)],
         "column_encoding": dict.fromkeys(gradual, "DELTA_BINARY_PACKED") or None,
         "write_statistics": True if searched is None else searched,
+        "write_batch_size": 65_536,
         "store_schema": False,  # so a column that is handed over as a dictionary is read as its plain values
     }
     with whole_file(path) as draft, pq.ParquetWriter(draft, schema, **options) as writer:

@@ -91,8 +91,7 @@ class Crawler:
     def table(self, points: Sequence[Point]) -> StoredDrives:
         """The stored drives among these distinct points, without those that are too old."""
         table = self.stores["drive"].table(points)
-        old = table.fetched_at < self._fresh_since
-        table.seconds[old] = table.metres[old] = np.nan
+        table.seconds[table.fetched_at < self._fresh_since] = np.nan
         in_use = ~np.isnan(table.seconds)
         np.fill_diagonal(in_use, False)
         self.oldest = float(table.fetched_at.min(initial=self.oldest, where=in_use))

@@ -20,15 +20,15 @@ MATRIX_FORMAT = 1
 ROWS_AT_ONCE = 500_000
 SCHEMA = pa.schema(
     [
-        ("origin", pa.int32()),
-        ("destination", pa.int32()),
+        ("origin", pa.int32(), False),  # a column that cannot be null is written and read twice as fast
+        ("destination", pa.int32(), False),
         ("seconds", pa.int32()),  # null: no route
-        ("down_s", pa.int32()),
+        ("down_s", pa.int32(), False),
         ("drive_s", pa.int32()),
-        ("up_s", pa.int32()),
+        ("up_s", pa.int32(), False),
         ("span_walk_s", pa.int32()),  # null: not a span that may be walked
-        ("by", pa.string()),  # road: seconds = down + drive + up; span: seconds = max(span walk, drive)
-        ("source", pa.string()),
+        ("by", pa.string(), False),  # road: seconds = down + drive + up; span: seconds = max(span walk, drive)
+        ("source", pa.string(), False),
     ]
 )
 # As dictionaries, the words need not be spelled out in each row. They are read as plain text all the same.
@@ -40,8 +40,8 @@ _REMEDY = Message("matrix.write_again")
 
 def write_matrix(path: Path, matrix: Matrix) -> None:
     header = {"format": MATRIX_FORMAT, "nodes": len(matrix)}
-    gradual = ("origin", "destination", "seconds", "down_s", "drive_s")
-    write_parquet(path, _AS_WRITTEN, _tables(matrix), header, gradual=gradual, searched=("origin", "span_walk_s"))
+    encodings = {"gradual": ("destination", "seconds"), "plain": ("origin", "down_s", "drive_s", "up_s")}
+    write_parquet(path, _AS_WRITTEN, _tables(matrix), header, searched=("origin", "span_walk_s", "source"), **encodings)
 
 
 def _tables(matrix: Matrix) -> Iterator[pa.Table]:
@@ -86,17 +86,25 @@ def read_matrix(path: Path, *, office_only: bool = False) -> Matrix:
         source, down_s = np.empty(drive_s.shape, np.uint8), np.zeros(count, np.float32)
         up_s = file.read_row_group(0, ["up_s"])["up_s"][:count].to_numpy().astype(np.float32)
         for group in range(1 if office_only else file.num_row_groups):
-            rows = file.read_row_group(group, ["down_s", "drive_s", "source"])[: drive_s.size]
+            rows = file.read_row_group(group, ["down_s", "drive_s"])[: drive_s.size]
             origins = slice(first, first := first + len(rows) // count)
             drives_s = rows["drive_s"].cast(pa.float32(), safe=False).fill_null(np.inf)
             drive_s[origins] = drives_s.to_numpy().reshape(-1, count)
-            words = rows["source"].combine_chunks()
-            positions = np.array([SOURCES.index(word) for word in words.dictionary.to_pylist()], np.uint8)
-            source[origins] = positions.take(words.indices.to_numpy()).reshape(-1, count)
+            source[origins] = _sources(file, group, count)[: len(drive_s)]
             down_s[origins] = rows["down_s"].to_numpy()[::count]
             span_walk_s |= {} if office_only else _spans(file, group)
     return_free_memory()
     return Matrix(drive_s, up_s, down_s, source, span_walk_s)
+
+
+def _sources(file: pq.ParquetFile, group: int, count: int) -> NDArray[np.uint8]:
+    """A row for each origin of the group, or one cell if they are all the same."""
+    known = file.metadata.row_group(group).column(SCHEMA.names.index("source")).statistics
+    if known and known.has_min_max and known.min == known.max:
+        return np.array([[SOURCES.index(known.min)]], np.uint8)
+    words = file.read_row_group(group, ["source"])["source"].combine_chunks()
+    positions = np.array([SOURCES.index(word) for word in words.dictionary.to_pylist()], np.uint8)
+    return np.asarray(positions.take(words.indices.to_numpy()).reshape(-1, count))
 
 
 def _spans(file: pq.ParquetFile, group: int) -> dict[NodePair, float]:
@@ -143,7 +151,8 @@ def read_floors(path: Path, count: int) -> NDArray[np.float64]:
     floors_s = np.zeros((count, count))
     columns = ["origin", "destination", "down_s", "up_s", "span_walk_s"]
     with open_parquet(path, supported=MATRIX_FORMAT, remedy=_REMEDY, foreign=True) as (file, _):
-        if all(SCHEMA.field(name) in file.schema_arrow for name in columns):
+        kinds = {each.name: each.type for each in file.schema_arrow}
+        if all(kinds.get(name) == pa.int32() for name in columns):
             for rows in file.iter_batches(ROWS_AT_ONCE, columns=columns):
                 by_road_s = np.nan_to_num(_seconds(rows["down_s"]) + _seconds(rows["up_s"]), posinf=0)
                 floors_s[_cells(path, rows, count)] = np.minimum(by_road_s, _seconds(rows["span_walk_s"]))

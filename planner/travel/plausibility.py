@@ -36,13 +36,15 @@ def walk_warning(pair: Pair, leg: Leg) -> Message | None:
 
 def drive_warnings(survey: Survey, table: StoredDrives) -> list[Message]:
     """Warnings that name the drives to check. `table` is over the survey's points."""
+    if table.metres is None:
+        return []
     names = _point_names(survey)
     points = survey.points
     lons, lats = np.array(points).T
     found: dict[Message, list[Message]] = {}
     for row, origin in enumerate(points):
         straight_m = distances_m(*origin, lons, lats)
-        seconds, metres = table.seconds[row], np.where(np.isfinite(table.metres[row]), table.metres[row], 0)
+        seconds, metres = table.seconds[row], np.where(np.isfinite(table.seconds[row]), table.metres[row], 0)
         problems = {
             Message("travel.extreme_detour"): metres
             > np.maximum(EXTREME_DETOUR * straight_m, straight_m + DRIVE_DETOUR_M),

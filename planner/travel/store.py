@@ -38,6 +38,8 @@ SCHEMA = pa.schema(
 )
 SMALL_BLOCK_BYTES = 1_000_000
 MOST_SMALL_BLOCKS = 20
+type Header = dict[str, Any]
+type Reader[Content] = Callable[[pq.ParquetFile, Header], Content]
 type Rows = tuple[NDArray[np.int64], list[NDArray[Any]]]  # their cells in a flattened table, and some of their columns
 
 
@@ -55,8 +57,8 @@ class StoredDrives:
     """Stored values among some points: nan where nothing is stored, inf where there is no route."""
 
     seconds: NDArray[np.float32]
-    metres: NDArray[np.float32]
     fetched_at: NDArray[np.float64]
+    metres: NDArray[np.float32] | None = None  # only a service's, whose answers are checked by them
 
 
 def pack(points: Sequence[Point]) -> NDArray[np.int64]:
@@ -78,7 +80,7 @@ class TimeStore:
         if not provider.remote:  # what is computed here costs nothing, so a fix to its code gives fresh times
             options = options | {"code": cache.key(inspect.getfile(type(provider)))}
         self._header = {"format": STORE_FORMAT, "provider": provider.name, "mode": mode, "options": options}
-        self._zero_is_ambiguous = provider.zero_is_ambiguous
+        self._provider = provider
         self.folder = root / f"{provider.name}-{mode}-{value_digest(options)[:12]}"
         self._prunable = None if provider.remote else f"{provider.name}-{mode}-*"  # never what a service was asked for
         if self._prunable and self.folder.exists():
@@ -105,7 +107,8 @@ class TimeStore:
         ]
         if self._prunable:
             cache.use(self.folder, self._prunable)
-        self._write(pa.table(columns, schema=SCHEMA))
+        grid = None if request.paired else [pack(request.origins).tolist(), pack(request.destinations).tolist()]
+        self._write(pa.table(columns, schema=SCHEMA), grid=grid)
 
     def legs(self, pairs: Sequence[Pair]) -> dict[Pair, Leg]:
         """The newest stored answer for each of these pairs that has one."""
@@ -114,7 +117,7 @@ class TimeStore:
         wanted = {number[pair[0]] * len(points) + number[pair[1]]: pair for pair in pairs}
         found: dict[Pair, Leg] = {}
         names = ["seconds", "metres", "origin_used", "destination_used", "fetched_at"]
-        for cells, columns in self._rows_among(points, names, only=pa.array(list(wanted), pa.int64())):
+        for cells, columns in self._rows_among(points, names, only=np.array(list(wanted), np.int64)):
             for cell, seconds, metres, *used, when in zip(*(each.tolist() for each in (cells, *columns)), strict=True):
                 if (pair := wanted[cell]) not in found or found[pair].fetched_at <= when:
                     start, end = (unpack(code) if code >= 0 else None for code in used)
@@ -124,21 +127,22 @@ class TimeStore:
     def table(self, points: Sequence[Point]) -> StoredDrives:
         """The newest stored values among these distinct points."""
         shape = len(points), len(points)
-        table = StoredDrives(np.full(shape, np.nan, np.float32), np.full(shape, np.nan, np.float32), np.zeros(shape))
-        names = ["seconds", "metres", "fetched_at"]
+        names = ["fetched_at", "seconds", *(["metres"] if self._provider.remote else [])]
+        values = [np.zeros(shape), *(np.full(shape, np.nan, np.float32) for _ in names[1:])]
         for cells, columns in self._rows_among(points, names):
-            is_newer = columns[-1] >= table.fetched_at.take(cells)
+            is_newer = columns[0] >= values[0].take(cells)
             newer = slice(None) if is_newer.all() else is_newer
-            for name, values in zip(names, columns, strict=True):
-                getattr(table, name).ravel()[cells[newer]] = values[newer]
-        if self._zero_is_ambiguous:
+            for known, column in zip(values, columns, strict=True):
+                known.ravel()[cells[newer]] = column[newer]
+        table = StoredDrives(**dict(zip(names, values, strict=True)))
+        if self._provider.zero_is_ambiguous and table.metres is not None:
             same = on_one_spot(table.seconds, table.metres)
             table.seconds[same] = table.metres[same] = 0
         return table
 
     def pair_count(self) -> int:
         """How many answers are stored, with each renewed pair counted twice until its blocks are merged."""
-        return sum(self._from_each_block(lambda file: int(file.metadata.num_rows)))
+        return sum(self._from_each_block(lambda file, _: int(file.metadata.num_rows)))
 
     def blocks(self) -> list[Path]:
         return sorted(self.folder.glob("block-*.parquet"))
@@ -156,7 +160,7 @@ class TimeStore:
             return  # another run is merging them
 
     def _merge(self, blocks: list[Path]) -> None:
-        tables = (self._read(block, pq.ParquetFile.read).replace_schema_metadata() for block in blocks)
+        tables = (self._read(block, lambda file, _: file.read()).replace_schema_metadata() for block in blocks)
         merged = pa.concat_tables(tables).sort_by("fetched_at")
         keys = merged.select(["origin", "destination"]).to_pandas()
         self._write(merged.filter(pa.array(~keys.duplicated(keep="last"))))
@@ -164,16 +168,17 @@ class TimeStore:
             with suppress(PermissionError):  # on Windows, while another run reads it; the next merge takes it
                 block.unlink()
 
-    def _write(self, table: pa.Table) -> None:
+    def _write(self, table: pa.Table, *, grid: list[list[int]] | None = None) -> None:
+        """With a `grid`, the rows go from each of its origins to each of its destinations, and are found unread."""
         path = self.folder / f"block-{time.time_ns()}-{uuid.uuid4().hex[:8]}.parquet"
-        write_parquet(path, SCHEMA, [table], self._header)
+        write_parquet(path, SCHEMA, [table], self._header | {"grid": grid}, plain=("seconds", "metres"))
 
-    def _read[Content](self, block: Path, read: Callable[[pq.ParquetFile], Content]) -> Content:
+    def _read[Content](self, block: Path, read: Reader[Content]) -> Content:
         remedy = Message("travel.delete_block")
-        with open_parquet(block, supported=STORE_FORMAT, remedy=remedy) as (file, _):
-            return read(file)
+        with open_parquet(block, supported=STORE_FORMAT, remedy=remedy) as (file, header):
+            return read(file, header)
 
-    def _from_each_block[Content](self, read: Callable[[pq.ParquetFile], Content]) -> Iterator[Content]:
+    def _from_each_block[Content](self, read: Reader[Content]) -> Iterator[Content]:
         seen: set[Path] = set()
         # Listed again until nothing is new: another run may merge blocks while we read.
         while unread := [block for block in self.blocks() if block not in seen]:
@@ -184,18 +189,25 @@ class TimeStore:
                 except FileNotFoundError:
                     continue
 
-    def _rows_among(self, points: Sequence[Point], names: list[str], only: pa.Array | None = None) -> Iterable[Rows]:
+    def _rows_among(
+        self, points: Sequence[Point], names: list[str], only: NDArray[np.int64] | None = None
+    ) -> Iterable[Rows]:
         """Each block's rows between these points, or in `only` some cells of their table."""
-        codes = pa.array(pack(points))
+        codes, count = pa.array(pack(points)), len(points)
 
-        def read(file: pq.ParquetFile) -> Rows | None:
-            origin, destination = (pc.index_in(end, codes) for end in file.read(["origin", "destination"]).columns)
-            cells = pc.add(pc.multiply(origin.cast(pa.int64()), len(points)), destination)
-            is_wanted = cells.is_valid() if only is None else pc.is_in(cells, only)
-            if not pc.any(is_wanted).as_py():
+        def read(file: pq.ParquetFile, header: Header) -> Rows | None:
+            ends = header.get("grid") or file.read(["origin", "destination"]).columns
+            origins, destinations = (pc.index_in(end, codes).fill_null(-1).to_numpy().astype(np.int64) for end in ends)
+            if min(origins.max(), destinations.max()) < 0:
                 return None
-            rows = file.read(names).filter(is_wanted)
-            return cells.filter(is_wanted).to_numpy(), [_values(rows, name) for name in names]
+            if only is not None and not (np.isin(only // count, origins) & np.isin(only % count, destinations)).any():
+                return None
+            origins = origins[:, None] if header.get("grid") else origins
+            cells, is_wanted = (origins * count + destinations).ravel(), ((origins >= 0) & (destinations >= 0)).ravel()
+            if only is not None:
+                is_wanted &= np.isin(cells, only)
+            rows, wanted = file.read(names), slice(None) if is_wanted.all() else is_wanted
+            return cells[wanted], [_values(rows, name)[wanted] for name in names]
 
         return filter(None, self._from_each_block(read)) if points else ()
 

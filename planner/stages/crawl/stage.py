@@ -221,10 +221,9 @@ class CrawlStage(ProviderStage):
         np.fill_diagonal(table.seconds, 0)
         refused = [pair for mode, pair in crawler.sender.refused if mode == "drive" and points.issuperset(pair)]
         self._warn_of_refused(survey, refused)
-        for warning in drive_warnings(survey, table) if crawler.provider.remote else ():
-            self.warn(warning)
+        self.warn_of_all(drive_warnings(survey, table))
         aging = self.settings.max_age is not None and math.isfinite(crawler.oldest)
-        digest = hashlib.sha256(table.seconds.tobytes()).hexdigest()
+        digest = hashlib.sha256(table.seconds.data).hexdigest()
         survey = replace(survey, refused=tuple(refused), oldest=crawler.oldest if aging else 0, times_digest=digest)
         report = self._report(survey, read_survey(path) if path.exists() else None)
         write_survey(path, survey)
