@@ -8,7 +8,7 @@ import numpy as np
 from ..geo.distance import distances_m
 from ..geo.points import Point, rounded
 from ..messages import Message, counted, some_of
-from ..progress import SILENT
+from ..progress import Progress
 from ..travel.providers.base import RefusedError, Request
 from ..travel.providers.engine import Engine
 from ..travel.survey import SurveyedPylon
@@ -22,18 +22,26 @@ NO_ROAD = ("access.beyond_roads", "access.drop_off_beyond_roads", "access.no_rou
 
 
 def four_by_four_advice(
-    sites: Sequence[SurveyedPylon], office: Point, engine: Engine, network: FootNetwork, *, limit_m: float
+    sites: Sequence[SurveyedPylon],
+    office: Point,
+    engine: Engine,
+    network: FootNetwork,
+    *,
+    limit_m: float,
+    progress: Progress,
 ) -> Message | None:
     """Builds a second graph, but only where a car leaves pylons out."""
     no_road = [site for site in sites if site.reason and site.reason.code in NO_ROAD]
     no_way = [site for site in sites if site.reason and site.reason.code == NO_WAY and not site.pylon.drop]
     if engine.vehicle.kind == "4x4" or not (no_road or no_way):
         return None
-    rugged = engine.for_a_few_drives(engine.vehicle._replace(kind="4x4"))
+    rugged = engine.with_vehicle(engine.vehicle._replace(kind="4x4"))
     chooser = DropOffChooser(rugged, office, network, limit_m=limit_m)
     reached = _near_a_road(no_road, office, rugged, limit_m)
     places = {at: rounded(site.pylon.position) for at, site in enumerate(no_way)}
-    ways = for_each_place(places, lambda at: chooser.choose(places[at])[1], SILENT, Message("access.choosing"))
+    ways = for_each_place(
+        places, lambda at: chooser.choose(places[at])[1], progress, Message("roads.trying_four_by_four")
+    )
     reached += [site for at, site in enumerate(no_way) if ways[at]]
     if not reached:
         return None

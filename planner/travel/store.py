@@ -128,7 +128,7 @@ class TimeStore:
         """The newest stored values among these distinct points."""
         shape = len(points), len(points)
         names = ["fetched_at", "seconds", *(["metres"] if self._provider.remote else [])]
-        values = [np.zeros(shape), *(np.full(shape, np.nan, np.float32) for _ in names[1:])]
+        values: list[Any] = [np.zeros(shape), *(np.full(shape, np.nan, np.float32) for _ in names[1:])]
         for cells, columns in self._rows_among(points, names):
             is_newer = columns[0] >= values[0].take(cells)
             newer = slice(None) if is_newer.all() else is_newer

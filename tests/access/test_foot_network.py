@@ -287,13 +287,23 @@ def test_a_crew_walks_to_a_near_pylon_of_another_line(tmp_path):
     assert second.span_walk.points[-1] == (second.lon, second.lat)
 
 
+@pytest.mark.parametrize("has_bridge", [False, True])
+def test_the_roads_reached_are_all_those_within_the_radius_to_which_a_way_leads(tmp_path, has_bridge):
+    ways = [across(RIVER), *(line({"highway": "track"}, (-100, north), (100, north)) for north in (250, -100, -400))]
+    ways += [line(PATH | {"bridge": "yes"}, (600, 70), (600, 130))] * has_bridge
+    extract = one_map([write_osm(tmp_path / "map.osm", ways)])
+    paths = network.FootNetwork(extract, [at(0, 0)], Pace(1.1, 0.5, 6, 2))
+    found = paths.roads_reached(at(0, 0), limit_s=9000, within_m=300, most=99)
+    assert [point.lat > at(0, 0).lat for point in found] == [False] * 4 + [True] * 4 * has_bridge
+
+
 def test_an_edit_repeats_only_the_searches_that_it_touches(tmp_path, monkeypatch):
     monkeypatch.setenv("PYLONPLAN_CACHE", str(tmp_path / "cache"))
     rows = [pylon(str(n), 300 * n, 150) for n in range(5)]
     folder = Folder(tmp_path, rows, osm=write_osm(tmp_path / "map.osm", [ROAD]))
     folder.crawl()
     starts, search = set(), reach.Reach
-    monkeypatch.setattr(reach, "Reach", lambda window, start, *more: starts.add(start) or search(window, start, *more))
+    monkeypatch.setattr(reach, "Reach", lambda *given, **how: starts.add(given[1]) or search(*given, **how))
     folder.write([*rows[:4], pylon("4", 1200, 170)])
     folder.crawl()
     assert starts == {at(1200, 170)}

@@ -10,6 +10,9 @@ import pytest
 
 from pylonplan.planner.errors import InputError
 from pylonplan.planner.geo.points import Point
+from pylonplan.planner.progress import Progress
+from pylonplan.planner.travel.providers import graphs
+from pylonplan.planner.travel.providers.base import Request
 from pylonplan.planner.travel.providers.engine import Engine
 from pylonplan.planner.travel.providers.graphs import graph, osrm_folder, run_tool, tool_command
 from tests.maps import write_osm, write_tile
@@ -112,6 +115,35 @@ def test_a_graph_is_built_once_whatever_the_extract_is_called(tmp_path):
     assert graph(tmp_path / "renamed.osm") == graph(VALLEY)
 
 
+def test_a_graph_that_is_stopped_leaves_no_tool_running_and_is_built_next_time(tmp_path, monkeypatch):
+    class Stopping(Progress):
+        def step(self, label, done, total):
+            if set(psutil.Process().children()) - before:
+                raise KeyboardInterrupt
+
+    monkeypatch.setattr(graphs, "HEARTBEAT_S", 0.001)
+    monkeypatch.setenv("PYLONPLAN_CACHE", str(tmp_path / "cache"))
+    before, extract = (
+        set(psutil.Process().children()),
+        write_osm(tmp_path / "map.osm", [(ROAD, {"highway": "primary"})]),
+    )
+    with pytest.raises(KeyboardInterrupt):
+        graph(extract, progress=Stopping())
+    assert set(psutil.Process().children()) <= before
+    assert Engine(extract).drive(Point(*ROAD[0]), Point(*ROAD[9])).line
+
+
+def test_pairs_that_share_a_table_get_the_answers_that_they_get_alone(tmp_path):
+    router = Engine(write_osm(tmp_path / "map.osm", [(ROAD, {"highway": "primary"})]))
+    starts, ends = (tuple(Point(ROAD[n][0], 29.201) for n in some) for some in ((3, 3, 40, 9), (9, 50, 3, 3)))
+    together = router.ask(Request("drive", starts, ends, paired=True))
+    alone = [router.ask(Request("drive", (start,), (end,))) for start, end in zip(starts, ends, strict=True)]
+    assert together.seconds.tolist() == [each.seconds[0] for each in alone]
+    assert together.origins_used + together.destinations_used == tuple(
+        Point(point.lon, 29.2) for point in starts + ends
+    )
+
+
 def test_the_extract_and_the_cache_may_have_spaces_in_their_paths(tmp_path, monkeypatch):
     monkeypatch.setenv("PYLONPLAN_CACHE", str(tmp_path / "Li Ming 的 cache"))
     extract = write_osm(tmp_path / "my map v1. new.osm", [(ROAD, {"highway": "secondary"})])
@@ -124,11 +156,12 @@ def osrm_routed(tmp_path):
     for file in (VALLEY, osrm_folder() / "share/profiles/foot.lua"):
         shutil.copy(file, tmp_path)
     run_tool(VALLEY, tmp_path, "osrm-extract", "-p", "foot.lua", "-o", paths.name, VALLEY.name)
-    run_tool(VALLEY, tmp_path, "osrm-contract", paths.name)
+    for tool in ("osrm-partition", "osrm-customize"):
+        run_tool(VALLEY, tmp_path, tool, paths.name)
     for served in (graph(VALLEY), paths):
         port = free_port()
         program, needed = tool_command("osrm-routed")
-        command = [program, "-i", "127.0.0.1", "-p", str(port), "-t", "1", served.name]
+        command = [program, "-i", "127.0.0.1", "-p", str(port), "-t", "1", "-a", "MLD", served.name]
         servers.append(subprocess.Popen(command, cwd=served.parent, env=environment(needed), stdout=subprocess.DEVNULL))
         urls.append(f"http://127.0.0.1:{port}")
 

@@ -36,6 +36,15 @@ def test_a_time_a_missing_route_and_an_unknown_pair_stay_apart(tmp_path):
     assert np.isnan(seconds[1, 0])
 
 
+def test_a_table_is_found_in_parts_and_under_newer_single_pairs(tmp_path):
+    times, seconds = opened(tmp_path), np.arange(6.0)
+    times.add(Request("drive", tuple(POINTS[:2]), tuple(POINTS[2:5])), Answer(seconds, seconds))
+    times.add(Request("drive", (POINTS[1],), (POINTS[4],), paired=True), Answer(np.array([50.0]), np.array([0.0])))
+    assert times.table([POINTS[n] for n in (4, 1, 9, 2)]).seconds[1].tolist()[::3] == [50, 3]
+    legs = times.legs([(POINTS[i], POINTS[j]) for i, j in ((0, 3), (3, 0), (1, 4), (0, 9))])
+    assert [leg.seconds for leg in legs.values()] == [1, 50]
+
+
 def test_other_options_and_modes_share_nothing(tmp_path):
     add(opened(tmp_path), 0, 1, 42.0)
     pair = [(POINTS[0], POINTS[1])]

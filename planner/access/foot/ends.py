@@ -1,13 +1,10 @@
 """Joining a walk's ends to the network, each from its own side of whatever is near it."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 import numpy as np
 from numpy.typing import NDArray
 
 from .grid import Positions
-from .kernels.search import Links
+from .kernels.search import Ground, Links
 from .sides import BANK_CELLS, on_own_side
 from .window import Window
 
@@ -17,10 +14,10 @@ STEEP_FACTOR = 2  # how many times longer the steep ground around a pylon takes
 ON_PATH_CELLS = 0.6  # the nodes of a path are at most a cell apart
 
 
-def links(window: Window, ends: Positions) -> Links:
+def links(window: Window, ground: Ground, ends: Positions) -> Links:
     """An end outside the window gets none."""
     nodes = [
-        _nodes_for(window, end) if held else np.empty(0, np.int64)
+        _nodes_for(window, ground, end) if held else np.empty(0, np.int64)
         for end, held in zip(ends, window.grid.holds(ends), strict=True)
     ]
     point = np.repeat(np.arange(len(ends)), [len(each) for each in nodes])
@@ -32,29 +29,28 @@ def links(window: Window, ends: Positions) -> Links:
     return Links(node, level_s + rises_m * window.pace.mean_climb_s_per_m, point)
 
 
-@contextmanager
-def steep_ends_opened(window: Window, ends: Positions) -> Iterator[None]:
+def with_steep_ends_open(window: Window, ends: Positions) -> Ground:
     """A pylon on steep ground was built there, so the ground around it can be crossed, slowly and at a slant."""
     opened = [np.empty(0, np.int64)]
-    for end in ends[window.grid.holds(ends)] if window.steep.any() else ():
+    for end in ends[window.grid.holds(ends)] if window.has_steep_ground else ():
         if window.steep[window.grid.cells_near(end, LINK_CELLS)].any() and not len(
             _paths_near(window, end, ON_PATH_CELLS)
         ):
             opened.append(window.grid.cells_near(end, STEEP_REACH_M / window.grid.cell_m))
     cells = np.concatenate(opened)
     cells = cells[window.steep[cells] & ~window.barred[cells]]
-    window.ground.cell_s[cells] = window.cover_s[cells] * STEEP_FACTOR
-    try:
-        yield
-    finally:
-        window.ground.cell_s[cells] = np.inf
+    if not len(cells):
+        return window.ground
+    cell_s = window.ground.cell_s.copy()
+    cell_s[cells] = window.cover_s[cells] * STEEP_FACTOR
+    return window.ground._replace(cell_s=cell_s)
 
 
-def _nodes_for(window: Window, end: Positions) -> NDArray[np.int64]:
+def _nodes_for(window: Window, ground: Ground, end: Positions) -> NDArray[np.int64]:
     beside_barrier = window.barred[window.grid.cells_near(end, LINK_CELLS + 1)].any()
     radius = BANK_CELLS if beside_barrier else LINK_CELLS
     cells = window.grid.cells_near(end, radius)
-    open_cells = cells[np.isfinite(window.ground.cell_s[cells])]
+    open_cells = cells[np.isfinite(ground.cell_s[cells])]
     nodes: NDArray[np.int64] = np.concatenate([open_cells, _paths_near(window, end, radius)])
     return (
         nodes[on_own_side(window.barriers, end, window.node_positions(nodes))]

@@ -6,19 +6,26 @@ from itertools import batched
 from pathlib import Path
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
 import shapely
 from numpy.typing import NDArray
 
+from ... import cache
 from ...errors import InputError
 from ...geo.extracts import METRES_PER_DEGREE, part_of_extract
 from ...geo.map_files import FIRST_DRAWN_ID
 from ...geo.map_objects import closed_off, joined, shapes_in
 from ...geo.points import Point
+from ...memory import return_free_memory
 from ...messages import Message
+from ...progress import Progress
 from .tags import COVER_FACTORS, KEYS, Kind, kinds_of
 
 type Shapes = NDArray[np.object_]
-_BATCH = 20_000  # shapes are sorted out in batches, so that a province is never in memory whole
+_BATCH = 10_000  # shapes are sorted out in batches, so that a province is never in memory whole
+_USUAL_BATCHES = 2  # for the progress, since their number is not known ahead
+_FILE = "features.parquet"
 GATE_DEGREES = 18 / METRES_PER_DEGREE  # the gap on each side of a gate; the grid would not see a narrower one
 TOUCH_DEGREES = 1 / METRES_PER_DEGREE
 
@@ -38,24 +45,43 @@ class Features:
         )
 
 
-class FeatureIndex:
-    def __init__(self, extract: Path, areas: Shapes, *, private: bool) -> None:
-        """Reads what touches `areas`, in degrees. With `private`, private paths may be walked."""
-        wanted, shapes, kinds = shapely.STRtree(areas), [np.empty(0, object)], [np.empty(0, np.int8)]
+def stored_features(extract: Path, boxes: Sequence[Sequence[float]], *, private: bool, progress: Progress) -> Path:
+    """A file for `FeatureIndex`, with what touches the boxes. With `private`, private paths may be walked."""
+
+    def build(folder: Path) -> None:
         try:
-            with part_of_extract(extract, shapely.bounds(areas)) as part:
-                for batch in batched(_shapes_in(part, private), _BATCH):
-                    found = np.array([shape for _, shape in batch], object)
-                    near = np.unique(wanted.query(found)[0])
-                    shapes.append(found[near])
-                    kinds.append(np.array([kind for kind, _ in batch], np.int8)[near])
+            features = _read(extract, boxes, private, progress)
         except RuntimeError as error:
             raise InputError(Message("roads.extract_unreadable", path=extract, error=error)) from None
-        features = Features(np.concatenate(shapes), np.concatenate(kinds))
-        # Only the two ends of a whole tunnel or bridge are at the ground's height.
-        self._all = _with_gates_and_yards(
-            features.replacing(Kind.OFF_GROUND, joined(list(features.of(Kind.OFF_GROUND))))
-        )
+        pq.write_table(pa.table({"shape": shapely.to_wkb(features.shapes), "kind": features.kinds}), folder / _FILE)
+
+    file = cache.built(cache.entry("paths", __file__, extract, boxes, private) / "features", build) / _FILE
+    return_free_memory()
+    return file
+
+
+def _read(extract: Path, boxes: Sequence[Sequence[float]], private: bool, progress: Progress) -> Features:
+    wanted = shapely.STRtree(np.asarray(shapely.box(*np.reshape(boxes, (-1, 4)).T)))
+    shapes, kinds, label = [np.empty(0, object)], [np.empty(0, np.int8)], Message("foot.reading_map")
+    with part_of_extract(extract, boxes) as part:
+        for done, batch in enumerate(batched(_shapes_in(part, private), _BATCH), 1):
+            found = np.array([shape for _, shape in batch], object)
+            near = np.unique(wanted.query(found)[0])
+            shapes.append(found[near])
+            kinds.append(np.array([kind for kind, _ in batch], np.int8)[near])
+            progress.step(label, done, done + _USUAL_BATCHES)
+    features = Features(np.concatenate(shapes), np.concatenate(kinds))
+    # Only the two ends of a whole tunnel or bridge are at the ground's height.
+    features = _with_gates_and_yards(features.replacing(Kind.OFF_GROUND, joined(list(features.of(Kind.OFF_GROUND)))))
+    progress.step(label, 1, 1)
+    return features
+
+
+class FeatureIndex:
+    def __init__(self, file: Path) -> None:
+        with pq.ParquetFile(file) as stored:
+            shapes, kinds = (column.to_numpy() for column in stored.read().columns)
+        self._all = Features(np.asarray(shapely.from_wkb(shapes)), kinds)
         self._tree = shapely.STRtree(self._all.shapes)
         self._enclosures = np.flatnonzero(np.isin(self._all.kinds, (Kind.CLOSED, Kind.YARD)))
         self._enclosure_tree = shapely.STRtree(self._all.shapes[self._enclosures])

@@ -14,11 +14,12 @@ from ...geo.distance import distances_m
 from ...geo.map_files import one_map
 from ...geo.points import Point
 from ...geo.way import Way
+from ...progress import SILENT, Progress
 from ...project.settings import Settings
 from ..elevation_files import tile_files
 from ..hazards import Hazards
 from ..terrain import Terrain
-from .features import FeatureIndex
+from .features import FeatureIndex, stored_features
 from .grid import Grid
 from .pace import Pace
 from .stored_answers import StoredAnswers
@@ -31,7 +32,7 @@ STEEPEST_DEGREES = 35.0
 LONGEST_WALK_S = 4 * 3600.0  # there and back would fill a workday
 # A search starts in a small window, and takes the next while a quicker way could lie outside: (margin, cell size).
 WINDOWS_M = ((320, 10), (960, 10), (2560, 10), (5120, 10), (10240, 20))
-WINDOWS_KEPT = 2  # of each size, for each thread
+WINDOWS_KEPT = 3  # of each size
 ROAD_SPACING_M = 60
 LIKELY_FACTOR = 2  # few walks take longer than this many times the straight line on level ground
 
@@ -56,8 +57,10 @@ class FootNetwork:
         self.terrain, self.pace = Terrain(dem), pace
         self._extract, self._places, self._private = extract, list(places), private
         self._steepest_degrees = steepest_degrees
-        self._of_thread = threading.local()  # a search changes its window for a while
+        self._windows: dict[int, dict[object, Window]] = {margin_m: {} for margin_m, _ in WINDOWS_M}
         self._building = threading.Lock()
+        self._features_file: Path | None = None
+        self._index: FeatureIndex | None = None
         tiles = tile_files(dem)
         terms = [file.name for file in tiles], astuple(pace), steepest_degrees, private
         self.stored = StoredAnswers(cache.entry("walks", __file__, extract, *tiles, terms) / "answers.sqlite")
@@ -152,7 +155,8 @@ class FootNetwork:
         wanted = len(ends) if handicaps_s is None else 1
         sizes = [size for size in WINDOWS_M[:-2] if size[0] >= needed_m] + list(WINDOWS_M[-2:])
         for size in sizes:
-            reach = Reach(self._window(start, *size, opened), start, ends, float(limit_s), handicaps_s)
+            window, may_grow = self._window(start, *size, opened), size in WINDOWS_M[:-2] and size[0] < enough_m
+            reach = Reach(window, start, ends, float(limit_s), handicaps_s, within_m=enough_m, may_grow=may_grow)
             # The last window is coarser, so it is only for ends that no other window reaches.
             if not reach.at_edge or size[0] >= enough_m or (size == WINDOWS_M[-2] and len(reach.ways) == wanted):
                 break
@@ -162,25 +166,33 @@ class FootNetwork:
         from .window import Window
 
         grid = Grid.around(start, margin_m=margin_m, cell_m=cell_m)
-        kept: dict[object, Window] = vars(self._of_thread).setdefault(str(margin_m), {})
-        if (key := (grid, opened)) not in kept:
-            with self._building:
-                features = self._features.within(grid.box, opened)
-                kept[key] = Window(grid, features, self.terrain, self.pace, self._steepest_degrees)
-        kept[key] = kept.pop(key)  # the last used goes last
-        if len(kept) > WINDOWS_KEPT:
-            del kept[next(iter(kept))]
-        return kept[key]
+        kept, key, features = self._windows[margin_m], (grid, opened), self._features
+        with self._building:
+            if (window := kept.pop(key, None)) is None:
+                if len(kept) == WINDOWS_KEPT:
+                    del kept[next(iter(kept))]
+                own = features.within(grid.box, opened)
+                window = Window(grid, own, self.terrain, self.pace, self._steepest_degrees)
+            kept[key] = window  # the last used goes last
+        return window
 
     @cached_property
     def hazards(self) -> Hazards:
         return Hazards(self._extract)
 
-    @cached_property
+    def read_map(self, progress: Progress = SILENT) -> Path:
+        """Called before many searches, it shows progress and can be interrupted. The cache keeps what it reads."""
+        if self._features_file is None:
+            grids = {Grid.around(place, margin_m=WINDOWS_M[-1][0], cell_m=WINDOWS_M[-1][1]) for place in self._places}
+            boxes = sorted(grid.box.bounds for grid in grids)
+            self._features_file = stored_features(self._extract, boxes, private=self._private, progress=progress)
+        return self._features_file
+
+    @property
     def _features(self) -> FeatureIndex:
-        margin_m, cell_m = WINDOWS_M[-1]
-        grids = {Grid.around(place, margin_m=margin_m, cell_m=cell_m) for place in self._places}
-        return FeatureIndex(self._extract, np.array([grid.box for grid in grids], object), private=self._private)
+        with self._building:
+            self._index = self._index or FeatureIndex(self.read_map())
+        return self._index
 
 
 def nearby_first(points: Sequence[Point]) -> list[int]:

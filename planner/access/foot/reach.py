@@ -9,34 +9,50 @@ from numpy.typing import NDArray
 from ...geo.distance import distances_m
 from ...geo.points import Point
 from ...geo.way import Way
-from .ends import STEEP_FACTOR, links, steep_ends_opened
+from .ends import STEEP_FACTOR, links, with_steep_ends_open
 from .grid import Positions, numbered_parts
-from .kernels.search import UNREACHED, Labels, search, straighten
+from .kernels.search import UNREACHED, Labels, Links, search, straighten
 from .window import Window
 
 MOST_AIMS = 24  # steering towards more ends than this costs more than it saves
 _COLLINEAR_CELLS = 0.002
+_SCALE_SLACK = 1.03  # a cell's true width varies with the latitude
 
 
 class Reach:
     """With `handicaps_s`, it finds only the way whose time plus its end's handicap is least.
 
-    Times here are the mean of both directions. Without ends, it reaches everything within the limit.
+    Times here are the mean of both directions. Without ends, it reaches the roads within the limit and `within_m`.
+    If it `may_grow`, it gives up at the window's edge, for a larger window to be tried.
     """
 
     def __init__(
-        self, window: Window, start: Point, ends: Sequence[Point], limit_s: float, handicaps_s: Sequence[float] | None
+        self,
+        window: Window,
+        start: Point,
+        ends: Sequence[Point],
+        limit_s: float,
+        handicaps_s: Sequence[float] | None,
+        *,
+        within_m: float,
+        may_grow: bool,
     ) -> None:
-        self._window, self._points = window, [start, *ends]
+        self._window, self._points, self._may_grow = window, [start, *ends], may_grow
         self._positions = window.grid.positions(np.array(self._points))
         self._handicaps_s = np.zeros(len(ends)) if handicaps_s is None else np.array(handicaps_s, float)
         self._labels = _new_labels(len(window.node_heights_m))
-        with steep_ends_opened(window, self._positions):
-            self._goals = links(window, self._positions[1:])
-            arrivals_s, self.at_edge = self._search(limit_s, first_only=handicaps_s is not None)
-            reached = np.flatnonzero(np.isfinite(arrivals_s) & (arrivals_s <= limit_s))
-            if handicaps_s is not None:
-                reached = reached[np.argsort(arrivals_s[reached], kind="stable")[:1]]
+        self._ground = with_steep_ends_open(window, self._positions)
+        self._starts = links(window, self._ground, self._positions[:1])
+        self._goals = links(window, self._ground, self._positions[1:])
+        self.ways: dict[int, Way] = {}
+        if not ends:
+            self.at_edge = self._search_for_roads(limit_s, within_m)
+            return
+        arrivals_s, self.at_edge = self._search_for_ends(limit_s, first_only=handicaps_s is not None)
+        reached = np.flatnonzero(np.isfinite(arrivals_s) & (arrivals_s <= limit_s))
+        if handicaps_s is not None:
+            reached = reached[np.argsort(arrivals_s[reached], kind="stable")[:1]]
+        if not (self.at_edge and may_grow):
             self.ways = {end: self._way(end) for end in reached.tolist()}
 
     def roads(self) -> Positions:
@@ -46,22 +62,34 @@ class Reach:
         reached = np.flatnonzero(window.on_road & np.isfinite(seconds))
         return window.grid.degrees(window.paths.positions[reached[np.argsort(seconds[reached], kind="stable")]])
 
-    def _search(self, limit_s: float, *, first_only: bool) -> tuple[NDArray[np.float64], bool]:
-        window, ends = self._window, self._positions[1:]
+    def _search_for_roads(self, limit_s: float, within_m: float) -> bool:
+        window, roads = self._window, np.empty(0, np.int64)
+        if not self._may_grow:  # then no road outside the window counts, and the last one within it ends the search
+            roads = window.roads_joined_to(self._starts.node)
+            gaps_m = np.hypot(*(window.node_positions(roads) - self._positions[0]).T) * window.grid.cell_m
+            if not len(roads := roads[gaps_m <= _SCALE_SLACK * within_m]):
+                return True
+        return self._search(self._goals._replace(node=roads), np.empty((0, 3)), np.empty(0), limit_s, first_only=False)
+
+    def _search_for_ends(self, limit_s: float, *, first_only: bool) -> tuple[NDArray[np.float64], bool]:
+        ends = self._positions[1:]
         goals = self._goals._replace(seconds=self._goals.seconds + self._handicaps_s[self._goals.point])
-        is_goal = np.zeros(len(self._labels.seconds), bool)
-        is_goal[goals.node] = True
         # Nobody waits for an end that stands in a lake. One outside the window may yet be reached.
-        hopeful = np.isin(np.arange(len(ends)), goals.point) | ~window.grid.holds(ends)
-        if len(ends) and not hopeful.any():
+        hopeful = np.isin(np.arange(len(ends)), goals.point) | ~self._window.grid.holds(ends)
+        if not hopeful.any():
             return np.full(len(ends), np.inf), False
         arrivals_s = np.where(hopeful | first_only, np.inf, 0.0)
         aims = np.column_stack([ends, self._handicaps_s])[hopeful & (len(ends) <= MOST_AIMS)]
-        starts = links(window, self._positions[:1])
-        at_edge = search(
-            window.ground, window.paths, self._labels, starts, goals, is_goal, aims, arrivals_s, limit_s, first_only
-        )
+        at_edge = self._search(goals, aims, arrivals_s, limit_s, first_only=first_only)
         return np.where(hopeful, arrivals_s, np.inf), at_edge
+
+    def _search(
+        self, goals: Links, aims: Positions, arrivals_s: NDArray[np.float64], limit_s: float, *, first_only: bool
+    ) -> bool:
+        is_goal = np.zeros(len(self._labels.seconds), bool)
+        is_goal[goals.node] = True
+        network = self._ground, self._window.paths, self._labels
+        return search(*network, self._starts, goals, is_goal, aims, arrivals_s, limit_s, first_only, self._may_grow)
 
     def _way(self, end: int) -> Way:
         window, labels = self._window, self._labels
@@ -76,7 +104,7 @@ class Reach:
         of_paths = np.concatenate([[False], nodes >= window.cell_count, [False]])
         on_path = np.append(of_paths[:-1] & of_paths[1:], False)
         kept = np.arange(len(corners)) == 0
-        straighten(window.ground, np.column_stack([corners, seconds]), on_path, kept)
+        straighten(self._ground, np.column_stack([corners, seconds]), on_path, kept)
         heights_m = window.heights_m(corners)
         heights_m[1:-1] = window.node_heights_m[nodes]
         line = shapely.simplify(shapely.linestrings(corners[kept]), _COLLINEAR_CELLS, preserve_topology=False)

@@ -1,6 +1,7 @@
 """Many searches on the foot network at once. Each is independent, so the answers do not depend on the threads."""
 
 import os
+import threading
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
@@ -11,7 +12,7 @@ from ...messages import Message
 from ...progress import Progress
 from .network import nearby_first
 
-MOST_THREADS = 2  # only the search itself runs outside Python's lock, and each thread has windows of its own
+MOST_THREADS = 2  # only the search itself runs outside Python's lock
 PLACES_AT_ONCE = 16  # neighbours, which share their windows
 
 
@@ -20,10 +21,11 @@ def for_each_place[Answer](
 ) -> dict[int, Answer]:
     """What `work` makes of each place's number, neighbours together."""
     numbers, context = list(places), copy_context()
+    stopped = threading.Event()
 
     def answers_for(some: Sequence[int]) -> list[tuple[int, Answer]]:
         # The work may report progress, and a thread without the caller's context would not know its run.
-        return [(number, context.copy().run(work, number)) for number in some]
+        return [(number, context.copy().run(work, number)) for number in some if not stopped.is_set()]
 
     batches = batched((numbers[at] for at in nearby_first(list(places.values()))), PLACES_AT_ONCE)
     threads = ThreadPoolExecutor(min(MOST_THREADS, os.cpu_count() or 1))
@@ -33,5 +35,6 @@ def for_each_place[Answer](
             found.update(answers)
             progress.step(label, len(found), len(places))
     finally:
+        stopped.set()
         threads.shutdown(cancel_futures=True)
     return found

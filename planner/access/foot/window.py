@@ -1,11 +1,14 @@
 """The foot network on one grid: open ground as cells, and paths as a graph that is joined to them."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
-from scipy.ndimage import distance_transform_edt, map_coordinates
+from scipy.ndimage import distance_transform_edt, label, map_coordinates
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from ..terrain import Terrain
 from .features import Features
@@ -19,6 +22,8 @@ EDGE_CELLS = 1.5  # a road along the edge of closed land often strays across its
 
 
 class Window:
+    """Threads may share it."""
+
     def __init__(self, grid: Grid, features: Features, terrain: Terrain, pace: Pace, steepest_degrees: float) -> None:
         self.grid, self.pace, self._terrain = grid, pace, terrain
         self.cell_count = grid.side**2
@@ -33,6 +38,7 @@ class Window:
         if terrain:
             north_m, east_m = np.gradient(self._heights_m)
             self.steep = (north_m**2 + east_m**2 > steepest_m**2).ravel()
+        self.has_steep_ground = bool(self.steep.any())
         self._lay_paths(features)
         self.ground = Ground(
             grid.side,
@@ -53,6 +59,21 @@ class Window:
         positions, of_paths = self.grid.centres(nodes), nodes >= self.cell_count
         positions[of_paths] = self.paths.positions[nodes[of_paths] - self.cell_count]
         return positions
+
+    def roads_joined_to(self, nodes: NDArray[np.int64]) -> NDArray[np.int64]:
+        """The nodes of roads that no barrier cuts off from these nodes."""
+        roads = np.flatnonzero(self.on_road) + self.cell_count
+        return roads[np.isin(self._regions[roads], self._regions[nodes])]
+
+    @cached_property
+    def _regions(self) -> NDArray[np.int32]:
+        """A number for each node. No way in this window leads from one number to another."""
+        fields, count = label(~self.barred.reshape(self.grid.side, -1))
+        of_paths, first_edge = count + 1 + np.arange(len(self.on_road)), self.paths.first_edge[self.cell_count :]
+        parts, size = np.append(fields, of_paths), count + 1 + len(of_paths)
+        edges = of_paths.repeat(np.diff(first_edge)), parts[self.paths.edge_end[first_edge[0] :]]
+        graph = coo_array((np.ones(len(edges[0]), bool), edges), shape=(size, size))
+        return np.asarray(connected_components(graph, directed=False)[1][parts])
 
     def _barred_cells(self, features: Features) -> NDArray[np.bool_]:
         areas = features.of(Kind.WATER, Kind.CLOSED)

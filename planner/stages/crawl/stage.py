@@ -91,7 +91,9 @@ class CrawlStage(ProviderStage):
 
     @cached_property
     def _network(self) -> FootNetwork | None:
-        return FootNetwork.from_settings(self.settings, [pylon.position for pylon in self.pylons])
+        if network := FootNetwork.from_settings(self.settings, [pylon.position for pylon in self.pylons]):
+            network.read_map(self)
+        return network
 
     @cached_property
     def _engine(self) -> Engine | None:
@@ -184,7 +186,7 @@ class CrawlStage(ProviderStage):
             is_paid = bool(self.crawler.provider.daily_quota)
             sites = with_walked_pylons(sites, self._parkings, Pedestrian.from_settings(self.settings), is_paid=is_paid)
             if advice := four_by_four_advice(
-                sites, survey.office.position, self._engine, self._network, limit_m=limit_m
+                sites, survey.office.position, self._engine, self._network, limit_m=limit_m, progress=self
             ):
                 self.warn(advice)
         else:

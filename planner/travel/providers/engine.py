@@ -17,11 +17,12 @@ from ...geo.points import Point, rounded
 from ...messages import Message
 from ...progress import SILENT, Progress
 from .base import Answer, Limits, Mode, Provider, RefusedError, Request
-from .graphs import Algorithm, graph, graph_key, osrm_folder
+from .graphs import graph, graph_key, osrm_folder
 from .vehicle import CAR, Vehicle
 
 # The profile adds more than this to a route's weight, and not to its time, for a private road or gate.
 PRIVATE_WEIGHT = 2500
+CELLS_PER_SEARCH = 100  # a table has about so many cells in the time that a search for one pair takes
 _CHANGING_FOLDER = threading.Lock()
 
 
@@ -30,23 +31,24 @@ class Drive(NamedTuple):
     private: bool  # it uses a private or destination-only road, or passes a private or locked gate
 
 
+class _Table(NamedTuple):
+    seconds: NDArray[np.float64]
+    metres: NDArray[np.float64]
+    origins_used: tuple[Point, ...]
+    destinations_used: tuple[Point, ...]
+
+
 class Engine(Provider):
     name = "engine"
     title = Message("providers.engine")
     walks = False
 
     def __init__(
-        self,
-        extract: Path,
-        progress: Progress = SILENT,
-        *,
-        vehicle: Vehicle = CAR,
-        reach_m: float = 0,
-        algorithm: Algorithm = "CH",
+        self, extract: Path, progress: Progress = SILENT, *, vehicle: Vehicle = CAR, reach_m: float = 0
     ) -> None:
         """`reach_m` is how far from the places of `keep_to` a drive may start or end."""
         self.extract, self.vehicle = extract, vehicle
-        self._progress, self._reach_m, self._algorithm = progress, reach_m, algorithm
+        self._progress, self._reach_m = progress, reach_m
         self._places: Sequence[Point] = ()
         self._loaded: list[Any] = []
         self._loading = threading.Lock()
@@ -59,9 +61,8 @@ class Engine(Provider):
             self._places = places
             self._loaded.clear()
 
-    def for_a_few_drives(self, vehicle: Vehicle) -> "Engine":
-        """An engine for another vehicle, which is quick to build and slow with large tables."""
-        other = Engine(self.extract, self._progress, vehicle=vehicle, reach_m=self._reach_m, algorithm="MLD")
+    def with_vehicle(self, vehicle: Vehicle) -> "Engine":
+        other = Engine(self.extract, self._progress, vehicle=vehicle, reach_m=self._reach_m)
         other.keep_to(self._places)
         return other
 
@@ -73,13 +74,19 @@ class Engine(Provider):
 
     def ask(self, request: Request) -> Answer:
         if not request.paired:
-            return self._table(request.origins, request.destinations)
-        answers = [self._table((origin,), (destination,)) for origin, destination in request.pairs()]
+            seconds, metres, *used = self._table(request.origins, request.destinations)
+            return Answer(seconds.ravel(), metres.ravel(), *used)
+        origins, destinations = tuple(dict.fromkeys(request.origins)), tuple(dict.fromkeys(request.destinations))
+        if len(origins) * len(destinations) <= CELLS_PER_SEARCH * request.size:
+            whole = self._table(origins, destinations)
+            cells = [(whole, origins.index(start), destinations.index(end)) for start, end in request.pairs()]
+        else:
+            cells = [(self._table((start,), (end,)), 0, 0) for start, end in request.pairs()]
         return Answer(
-            np.concatenate([answer.seconds for answer in answers]),
-            np.concatenate([answer.metres for answer in answers]),
-            tuple(point for answer in answers for point in answer.origins_used or ()),
-            tuple(point for answer in answers for point in answer.destinations_used or ()),
+            np.array([table.seconds[row, column] for table, row, column in cells]),
+            np.array([table.metres[row, column] for table, row, column in cells]),
+            tuple(table.origins_used[row] for table, row, _ in cells),
+            tuple(table.destinations_used[column] for table, _, column in cells),
         )
 
     def _router(self) -> Any:
@@ -87,15 +94,10 @@ class Engine(Provider):
         with self._loading:
             if not self._loaded:
                 path = graph(
-                    self.extract,
-                    self.vehicle,
-                    places=self._places,
-                    reach_m=self._reach_m,
-                    algorithm=self._algorithm,
-                    progress=self._progress,
+                    self.extract, self.vehicle, places=self._places, reach_m=self._reach_m, progress=self._progress
                 )
                 with _ascii_name(path) as name:
-                    router = _osrm().OSRM(storage_config=name, algorithm=self._algorithm, use_shared_memory=False)
+                    router = _osrm().OSRM(storage_config=name, algorithm="MLD", use_shared_memory=False)
                 self._loaded.append(router)
             return self._loaded[0]
 
@@ -128,7 +130,7 @@ class Engine(Provider):
         route = answer["routes"][0]
         return Drive([Point(*corner) for corner in route["geometry"]["coordinates"]], _is_private(route["legs"][0]))
 
-    def _table(self, origins: Sequence[Point], destinations: Sequence[Point]) -> Answer:
+    def _table(self, origins: Sequence[Point], destinations: Sequence[Point]) -> _Table:
         router = self._router()  # first: a fault that kept the parameters alive would end in a leak report
         points = [tuple(point) for point in (*origins, *destinations)]
         parameters = _osrm().TableParameters(
@@ -143,7 +145,7 @@ class Engine(Provider):
         except RuntimeError as error:
             raise RefusedError(Message("providers.engine_error", error=error)) from None
         used = _locations(table["sources"]), _locations(table["destinations"])
-        return Answer(_cells(table["durations"]), _cells(table["distances"]), *used)
+        return _Table(_cells(table["durations"]), _cells(table["distances"]), *used)
 
 
 @contextmanager
@@ -178,7 +180,7 @@ def _is_private(leg: Any) -> bool:
 
 
 def _cells(rows: Any) -> NDArray[np.float64]:
-    cells = np.array([list(row) for row in rows], dtype=np.float64).ravel()
+    cells = np.array([list(row) for row in rows], dtype=np.float64)
     return np.where(np.isnan(cells), np.inf, np.maximum(cells, 0))
 
 

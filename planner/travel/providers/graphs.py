@@ -11,10 +11,10 @@ import os
 import shutil
 import subprocess
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -34,15 +34,15 @@ SMALL_ISLAND = 200  # a point near a piece of road with fewer nodes is moved to 
 ROOM_TO_GROW_M = 4000  # a pylon that is added this near to another needs no new graph
 GRAPH_FILE, WAYS_FILE, WHOLE = "map.osrm", "ways.npy", "whole"
 
-# OSRM's two algorithms give the same drives. CH is slow to prepare and quick with large tables; MLD is the opposite.
-type Algorithm = Literal["CH", "MLD"]
-PREPARATION = {"CH": ("osrm-contract",), "MLD": ("osrm-partition", "osrm-customize")}
+# OSRM's multi-level Dijkstra gives the same drives as its contraction hierarchies, and a county's graph is prepared in
+# one second instead of thirty. With cells smaller than OSRM's own, its tables are three times as fast.
+CELL_SIZES = "64,512,4096,32768,262144,2097152"
+HEARTBEAT_S = 0.5
 
 
 class _Recipe(NamedTuple):
     extract: Path
     vehicle: Vehicle
-    algorithm: Algorithm
     progress: Progress
 
     def step(self, done: int) -> None:
@@ -68,12 +68,11 @@ def graph(
     *,
     places: Sequence[Point] = (),
     reach_m: float = 0,
-    algorithm: Algorithm = "CH",
     progress: Progress = SILENT,
 ) -> Path:
     """The path of a graph for drives within `reach_m` of `places`, the office first; without any, for all drives."""
-    family = cache.entry("graphs", __file__, graph_key(extract, vehicle), algorithm)
-    recipe = _Recipe(extract, vehicle, algorithm, progress)
+    family = cache.entry("graphs", __file__, graph_key(extract, vehicle))
+    recipe = _Recipe(extract, vehicle, progress)
     if places and not is_small(extract) and not (family / WHOLE).exists():
         part = _part_serving(family, boxes_around(places, reach_m)) or _new_part(
             family, recipe, boxes_around(places, reach_m + ROOM_TO_GROW_M)
@@ -131,10 +130,10 @@ def _build(roads: Path, recipe: _Recipe, folder: Path) -> None:
     recipe.step(1)
     with _inside(folder, PROFILE, "profile") as profile, _inside(folder, roads, "input") as source:
         options = "-p", profile, "--small-component-size", str(SMALL_ISLAND), "-o", GRAPH_FILE
-        run_tool(extract, folder, "osrm-extract", *options, source, environment=choices)
+        run_tool(extract, folder, "osrm-extract", *options, source, environment=choices, beat=lambda: recipe.step(1))
     recipe.step(2)
-    for tool in PREPARATION[recipe.algorithm]:
-        run_tool(extract, folder, tool, GRAPH_FILE)
+    for command in (("osrm-partition", "--max-cell-sizes", CELL_SIZES), ("osrm-customize",)):
+        run_tool(extract, folder, *command, GRAPH_FILE, beat=lambda: recipe.step(2))
     recipe.step(3)
 
 
@@ -164,22 +163,33 @@ def tool_command(tool: str, platform: str = sys.platform) -> tuple[Path, dict[st
 
 
 def run_tool(
-    extract: Path, folder: Path, tool: str, *arguments: str, environment: dict[str, str] | None = None
+    extract: Path,
+    folder: Path,
+    tool: str,
+    *arguments: str,
+    environment: dict[str, str] | None = None,
+    beat: Callable[[], None] = lambda: None,
 ) -> None:
+    """`beat` is called again and again while the tool runs. Any exception ends the tool, Ctrl-C included."""
     program, needed = tool_command(tool)
-    # subprocess.run kills the tool on any exception, Ctrl-C included.
-    result = subprocess.run(
+    with subprocess.Popen(
         [program, "--verbosity", "ERROR", *arguments],
         cwd=folder,
         env=os.environ | needed | (environment or {}),
         stdin=subprocess.DEVNULL,
-        capture_output=True,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
         text=True,
         errors="replace",
-        check=False,
-    )
-    if result.returncode:
-        said = " ".join((result.stderr or result.stdout).split())[-300:] or Message(
-            "providers.exit_code", number=result.returncode
-        )
+    ) as process:
+        try:
+            output = None
+            while output is None:
+                with suppress(subprocess.TimeoutExpired):
+                    output = process.communicate(timeout=HEARTBEAT_S)[0]
+                beat()
+        finally:
+            process.kill()
+    if process.returncode:
+        said = " ".join(output.split())[-300:] or Message("providers.exit_code", number=process.returncode)
         raise InputError(Message("providers.build_failed", path=extract, tool=tool, said=said))

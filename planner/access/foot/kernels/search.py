@@ -16,7 +16,7 @@ type Numbers = NDArray[np.int64]
 
 # With the knight's moves, a way over the grid is at most 3% longer than the straight line.
 MOVES = np.array([(x, y) for x in range(-2, 3) for y in range(-2, 3) if math.gcd(x, y) == 1])
-MOVE_LENGTHS = np.hypot(*MOVES.T)
+MOVE_LENGTHS = np.sqrt((MOVES**2).sum(axis=1))
 EDGE_CELLS = 2  # no move from further in can leave the grid
 STRAIGHT_SLACK = 1.02  # a straight line is sampled more finely than the grid's moves, which may make it look slower
 UNREACHED, DONE = -1, -2  # instead of a place in the heap
@@ -60,48 +60,47 @@ class Labels(NamedTuple):
 @kernel
 def search(
     ground: Ground, paths: Paths, labels: Labels, starts: Links, goals: Links, is_goal: NDArray[np.bool_],
-    aims: Floats, arrivals_s: Floats, limit_s: float, first_only: bool,
+    aims: Floats, arrivals_s: Floats, limit_s: float, first_only: bool, until_edge: bool,
 ) -> bool:  # fmt: skip
     """Fill `labels` and `arrivals_s`. Returns whether a quicker way might lie outside the grid.
 
     Each row of `aims` is a goal's x, y and handicap in seconds. They only steer the search, and may be left out.
+    Without `arrivals_s` it ends once it has been at every node of `is_goal`; with `until_edge`, at the grid's edge.
     """
-    return _search(ground, paths, labels, starts, goals, is_goal, aims, arrivals_s, limit_s, first_only)
+    return _search(ground, paths, labels, starts, goals, is_goal, aims, arrivals_s, limit_s, first_only, until_edge)
 
 
 @inner_kernel  # counting the references to so many arrays would take most of the time
 def _search(
     ground: Ground, paths: Paths, labels: Labels, starts: Links, goals: Links, is_goal: NDArray[np.bool_],
-    aims: Floats, arrivals_s: Floats, limit_s: float, first_only: bool,
+    aims: Floats, arrivals_s: Floats, limit_s: float, first_only: bool, until_edge: bool,
 ) -> bool:  # fmt: skip
     size, at_edge = 0, False
     for link in range(len(starts.node)):
         size = _offer(ground, paths, labels, aims, size, -1, starts.node[link], starts.seconds[link])
-    bound_s = limit_s
-    while size and labels.keys[0] <= bound_s:
+    bound_s, goals_left = limit_s, len(goals.node)
+    while size and labels.keys[0] <= bound_s and not (at_edge and until_edge):
         size -= 1
         node = _pop(labels, size)
         seconds = labels.seconds[node]
-        if is_goal[node]:
+        if is_goal[node] and len(arrivals_s):
             bound_s = min(limit_s, _arrive(goals, arrivals_s, node, seconds, first_only))
+        elif is_goal[node] and not (goals_left := goals_left - 1):
+            break
         x, y = _position(ground, paths, node)
         if min(x, y) < EDGE_CELLS or max(x, y) >= ground.side - EDGE_CELLS:
             at_edge = True
             continue
-        edge, last_edge = paths.first_edge[node], paths.first_edge[node + 1]
-        moves = len(MOVES) if node < len(ground.cell_s) else 0
-        for step in range(moves + last_edge - edge):
-            if step < moves:
-                other = node + MOVES[step, 1] * ground.side + MOVES[step, 0]
-                if labels.seconds[other] <= seconds + MOVE_LENGTHS[step] * ground.open_cell_s:
-                    continue
-                step_s = _move_s(ground, node, other, MOVES[step, 0], MOVES[step, 1])
-            else:
-                other, step_s = paths.edge_end[edge + step - moves], paths.edge_s[edge + step - moves]
-                if other < len(ground.cell_s) and ground.cell_s[other] == np.inf:
-                    continue
-            if seconds + step_s < labels.seconds[other]:
-                size = _offer(ground, paths, labels, aims, size, node, other, seconds + step_s)
+        for move in range(len(MOVES) if node < len(ground.cell_s) else 0):
+            other = node + MOVES[move, 1] * ground.side + MOVES[move, 0]
+            if seconds + MOVE_LENGTHS[move] * ground.open_cell_s < labels.seconds[np.uint64(other)]:
+                across_s = seconds + _move_s(ground, node, other, move)
+                if across_s < labels.seconds[other]:
+                    size = _offer(ground, paths, labels, aims, size, node, other, across_s)
+        for edge in range(paths.first_edge[node], paths.first_edge[node + 1]):
+            end, along_s = paths.edge_end[edge], seconds + paths.edge_s[edge]
+            if along_s < labels.seconds[end] and (end >= len(ground.cell_s) or ground.cell_s[end] < np.inf):
+                size = _offer(ground, paths, labels, aims, size, node, end, along_s)
     return at_edge
 
 
@@ -125,7 +124,8 @@ def _position(ground: Ground, paths: Paths, node: int) -> tuple[float, float]:
 
 
 @inner_kernel
-def _move_s(ground: Ground, cell: int, other: int, east: int, north: int) -> float:
+def _move_s(ground: Ground, cell: int, other: int, move: int) -> float:
+    east, north = MOVES[move, 0], MOVES[move, 1]
     # Both cells that the move brushes must be open, or it could slip through a thin barrier.
     if abs(east) == 2:
         beside = east // 2
@@ -134,7 +134,7 @@ def _move_s(ground: Ground, cell: int, other: int, east: int, north: int) -> flo
     else:
         beside = east
     cell_s = ground.cell_s[cell] + ground.cell_s[other] + ground.cell_s[cell + beside] + ground.cell_s[other - beside]
-    length, rise_m = math.sqrt(east * east + north * north), abs(ground.heights_m[other] - ground.heights_m[cell])
+    length, rise_m = MOVE_LENGTHS[move], abs(ground.heights_m[other] - ground.heights_m[cell])
     return np.inf if rise_m > ground.steepest_m * length else length * cell_s / 4 + rise_m * ground.climb_s_per_m
 
 
@@ -176,8 +176,7 @@ def _pop(labels: Labels, size: int) -> int:
     node, key, place = labels.heap[size], labels.keys[size], 0
     while 2 * place + 1 < size:
         child = 2 * place + 1
-        if child + 1 < size and labels.keys[child + 1] < labels.keys[child]:
-            child += 1
+        child += int(labels.keys[child + 1] < labels.keys[child])  # a branch would be mispredicted half the time
         if labels.keys[child] >= key:
             break
         _put(labels, place, labels.heap[child], labels.keys[child])
