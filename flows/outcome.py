@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ..planner.plans.frames import stops_frame, stored_frame, teams_frame
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -19,13 +21,9 @@ class Outcome:
     @property
     def teams(self) -> "pd.DataFrame":
         """The plan in the output folder, a row for each team."""
-        from ..planner.plans.stored_frames import teams_in
-
-        return teams_in(self.out, several_offices=self.several_offices)
+        return stored_frame(self.out, teams_frame, self.several_offices)
 
     @property
     def stops(self) -> "pd.DataFrame":
         """The plan in the output folder, a row for each pylon that it visits."""
-        from ..planner.plans.stored_frames import stops_in
-
-        return stops_in(self.out, several_offices=self.several_offices)
+        return stored_frame(self.out, stops_frame, self.several_offices)

@@ -8,7 +8,7 @@ from prefect.utilities.engine import link_state_to_flow_run_result
 
 from ..planner.messages import translated
 from ..tasks.job import Job
-from ..tasks.summary import summarise
+from ..tasks.steps import summarise
 from .frame import project_flow
 from .outcome import Outcome
 from .stages import calibrate, crawl, matrix, plan, publish

@@ -1,8 +1,14 @@
-"""The tasks of the stages after the crawl. Each works from the files of the stages before it."""
+"""The tasks of the stages after the crawl, each from the files of the stages before it, and a run's summary."""
 
+import logging
 from collections.abc import Callable
 
+from ..planner.messages import Message, joined
+from ..planner.plans.shortfall import shortfall
 from ..planner.plans.verified import read_verified
+from ..planner.project.plans_address import REPORT, url_of
+from ..planner.project.records import recorded_warnings
+from ..planner.reports.summary import sentences
 from ..planner.stages.calibrate import CalibrateStage, read_calibration
 from ..planner.stages.matrix import MatrixStage
 from ..planner.stages.plan import PlanStage
@@ -49,3 +55,16 @@ def _unless_skipped[S: Stage](job: Job, kind: type[S], work: Callable[[S], None]
     if not (cached := stage.skipped()):
         work(stage)
     return files_of(stage, cached=cached)
+
+
+def summarise(job: Job) -> Message:
+    """Log the plan's summary, show it as an artifact, and return it as one text."""
+    project, progress = job.open(), RunProgress(job)
+    document = read_verified(project.out)
+    artifacts.show_summary(job, document, recorded_warnings(project.out))
+    progress.log(summary := joined(sentences(document)))
+    if missing := shortfall(document):
+        progress.log(missing, logging.WARNING)
+    report = project.out / REPORT
+    progress.log(Message("runs.open_report", path=url_of(project.top, report) or report))
+    return joined([summary, missing])

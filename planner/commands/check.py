@@ -10,9 +10,8 @@ from ..errors import InputError
 from ..messages import Message, counted, joined, message_of, some_of
 from ..project.pylon_list import read_list
 from ..project.settings import Settings
-from ..sites.done import read_done
 from ..sites.evidence import RECORD
-from ..sites.inspections import Inspection, inspection_files, read_inspections, until
+from ..sites.inspections import Inspection, inspection_files, read_done, read_inspections, until
 from ..sites.lookup import names_pylons
 from ..sites.model import Duty, ListedDates, PylonList
 from ..sites.route_sheets import split_tables

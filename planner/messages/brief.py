@@ -1,7 +1,7 @@
 """Many warnings or faults in a few lines: one entry for each kind, which keeps the rest for a file."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from .message import Argument, Message, joined, verbatim
 
@@ -46,7 +46,7 @@ def and_others(same: list[Message]) -> Message:
 
 def in_full(message: Message) -> Message:
     """With everything that `briefly` and `some_of` hid. It equals the message if they hid nothing."""
-    arguments = {name: _each_in_full(value) for name, value in message.arguments.items()}
+    arguments = {name: _each(value, in_full) for name, value in message.arguments.items()}
     rest = arguments.get("rest")
     if isinstance(rest, list) and message.code == "common.and_others":
         return Message("common.joined_by_line", parts=[arguments["first"], *rest])
@@ -57,9 +57,8 @@ def in_full(message: Message) -> Message:
 
 def without_rest(message: Message) -> Message:
     """The same words without what they hide, for a file that need not grow with the list."""
-    return Message(
-        message.code, **{name: _each_without_rest(value) for name, value in message.arguments.items() if name != "rest"}
-    )
+    kept = {name: _each(value, without_rest) for name, value in message.arguments.items() if name != "rest"}
+    return Message(message.code, **kept)
 
 
 def full_list(messages: Iterable[str]) -> Message:
@@ -80,13 +79,8 @@ def _hides_some(messages: Iterable[Argument]) -> bool:
     )
 
 
-def _each_in_full(value: Argument) -> Argument:
+def _each(value: Argument, change: Callable[[Message], Message]) -> Argument:
+    """With the messages that hide something changed."""
     if isinstance(value, list):
-        return [_each_in_full(item) for item in value]
-    return in_full(value) if isinstance(value, Message) and _hides_some([value]) else value
-
-
-def _each_without_rest(value: Argument) -> Argument:
-    if isinstance(value, list):
-        return [_each_without_rest(item) for item in value]
-    return without_rest(value) if isinstance(value, Message) else value
+        return [_each(item, change) for item in value]
+    return change(value) if isinstance(value, Message) and _hides_some([value]) else value

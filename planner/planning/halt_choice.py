@@ -1,13 +1,13 @@
-"""Sets up the choice of halts: from the settings, and from the halts of the published plan."""
+"""Sets up the choice of halts: from the settings, the published plan's halts and the planner's own routes."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
 
 import numpy as np
 
 from ..access.halts.chooser import HaltChooser
 from ..access.halts.drone import inspection_s, usable_battery_s
-from ..access.halts.model import Itinerary, Station
+from ..access.halts.model import Halt, Itinerary, Station
 from ..access.halts.no_fly import NoFly
 from ..access.halts.parking import Parking
 from ..errors import InputError
@@ -17,7 +17,7 @@ from ..plans.document import Stop
 from ..plans.timetable import drop_off, launch_point, position
 from ..progress import Progress
 from ..project.settings import Settings, flag
-from ..sites.crew_model import CrewList
+from ..sites.crew_model import CrewList, OwnRoutes
 from ..sites.model import PylonIndex
 from ..sites.span_rules import SpanRule
 from ..travel.matrix import Matrix
@@ -126,3 +126,26 @@ def _stations(
         flown = tuple(today[stop.index] for stop in here if stop.flight)
         yield from (Station(parking.position(pylon), (pylon,)) for pylon in walked[:-1])
         yield Station(parking.position(walked[-1]) if walked else moved.get(point, point), tuple(walked[-1:]), flown)
+
+
+def sharing_groups(pylons: Iterable[PylonIndex], own: OwnRoutes) -> list[set[PylonIndex]]:
+    """The pylons in groups that may share a halt: those of one own route, or with the same crew and date."""
+    routes = {pylon: route for route in own.routes for pylon in route.pylons}
+    groups: dict[object, set[PylonIndex]] = {}
+    for pylon in pylons:
+        groups.setdefault(routes.get(pylon) or own.pins.get(pylon), set()).add(pylon)
+    return list(groups.values())
+
+
+def in_typed_order(halts: Sequence[Halt], order: Sequence[int], chooser: HaltChooser) -> Iterator[Halt]:
+    """A halt stays as far as its pylons follow each other in that order."""
+    halt_of = {pylon: halt for halt in halts for pylon in halt.pylons}
+    for _, group in groupby(order, key=lambda pylon: id(halt_of[pylon])):
+        halt = halt_of[(pylons := list(group))[0]]
+        forth = halt.itinerary
+        back = forth._replace(stations=forth.stations[::-1])
+        parts = (
+            halt if each == forth and halt.pylons == pylons else chooser.part_of(each, pylons) for each in (forth, back)
+        )
+        whole = next((part for part in parts if part and part.pylons == pylons), None)
+        yield from [whole] if whole else (each for pylon in pylons for each in chooser.choose([pylon]))

@@ -20,8 +20,7 @@ from ..sites.model import PylonIndex
 from ..sites.runs import Run
 from ..units import clock
 from .baseline import Baseline
-from .halt_choice import published_halts
-from .halt_groups import in_typed_order, sharing_groups
+from .halt_choice import in_typed_order, published_halts, sharing_groups
 from .jobs import Job, Jobs
 from .problem import Ground, PlanningProblem, routing_problem
 from .shifts import longest_workday_s, usable_workday_s

@@ -1,6 +1,7 @@
 """The content of `plan.json`, from which every other published file is drawn. Positions are WGS-84."""
 
 import datetime as dt
+from collections.abc import Iterable
 from typing import Annotated, Any, Literal
 
 from pydantic import (
@@ -16,7 +17,6 @@ from pydantic import (
 from ..calibration.model import Calibration
 from ..messages import Language, Message, translated, verbatim
 from ..sites.model import PylonId, PylonIndex
-from .proof import Condition
 
 PLAN_FORMAT = 3  # a plan is written in the lowest format that holds it
 Source = Literal["crawled", "given", "estimated"]
@@ -37,6 +37,8 @@ Reason = Literal[
     "time",
 ]
 Setting = bool | int | float | str | None
+# Each has an entry in `proof.toml`, and a line in `PlanDocument.proof_conditions`.
+Condition = Literal["estimated_times", "chained_estimates", "chosen_halts", "fixed_routes"]
 
 
 def _in_asked_language(text: str, info: SerializationInfo) -> str:
@@ -388,3 +390,9 @@ class PlanDocument(BaseModel):
         """Every pylon, whether planned, left out, done or left for later, in the list's order."""
         planned: list[Site] = [stop for team in self.teams for stop in team.stops]
         return sorted([*planned, *self.unplanned, *self.done, *self.waiting()], key=lambda site: site.index)
+
+
+def qualifier(conditions: Iterable[Condition]) -> str:
+    """Such as ` on estimated times`. Empty if the proof holds without conditions."""
+    phrases = [Message(f"proof.{condition}") for condition in dict.fromkeys(conditions)]
+    return Message("proof.only", conditions=phrases) if phrases else ""

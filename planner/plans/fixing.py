@@ -6,8 +6,7 @@ from ..units import clock
 from .document import PlanDocument, Team
 from .shortfall import in_minutes, late_as_fixed
 from .terms import Terms
-from .timetable import label
-from .workdays import workday_s, workdays_s
+from .timetable import label, workday_s, workdays_s
 
 
 def pinned_count(team: Team) -> int:

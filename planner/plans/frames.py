@@ -3,12 +3,18 @@
 pandas is imported late, so that `solve` starts quickly.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ..errors import InputError
+from ..files import read_model
+from ..messages import Message
+from ..project.districts import OFFICES_FILE, OFFICES_FORMAT, Districts
+from ..project.folder import office_folder
 from .document import PlanDocument, Site, Team
-from .timetable import Visit, label, visits
-from .workdays import workday_s
+from .timetable import Visit, label, visits, workday_s
+from .verified import VERIFIED_FILE, read_verified
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -75,3 +81,22 @@ def _frame(rows: Iterable[Mapping[str, object]], types: Mapping[str, str]) -> "p
     import pandas as pd
 
     return pd.DataFrame(list(rows), columns=list(types)).astype(types)
+
+
+def stored_frame(
+    out: Path, frame_of: Callable[[PlanDocument], "pd.DataFrame"], several_offices: bool
+) -> "pd.DataFrame":
+    """Of an output folder's verified plan. With several offices, the first column names the office."""
+    import pandas as pd
+
+    if not several_offices:
+        return frame_of(_plan_in(out))
+    offices = read_model(out / OFFICES_FILE, Districts, supported=OFFICES_FORMAT).offices
+    frames = {office.name: frame_of(_plan_in(out / office_folder(office.name))) for office in offices}
+    return pd.concat(frames, names=["office"]).reset_index("office").reset_index(drop=True)
+
+
+def _plan_in(folder: Path) -> PlanDocument:
+    if not (folder / VERIFIED_FILE).exists():
+        raise InputError(Message("solving.no_plan", folder=folder))
+    return read_verified(folder)

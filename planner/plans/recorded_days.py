@@ -11,8 +11,7 @@ from ..calibration.model import DayTimes, RecordedDay
 from ..sites.identity import identities, recognised
 from ..sites.model import Pylon
 from .document import PlanDocument, Team
-from .timetable import identities_in
-from .workdays import workday_s
+from .timetable import identities_in, workday_s
 
 SHARE_OF_DAYS = 0.9
 

@@ -241,3 +241,16 @@ def drop_off(stop: Stop) -> Point | None:
 
 def launch_point(stop: Stop) -> Point | None:
     return Point(stop.flight.launch_lon, stop.flight.launch_lat) if stop.flight else None
+
+
+def workday_s(document: PlanDocument, team: Team) -> int:
+    return team.workday_seconds or document.workday_seconds
+
+
+def workdays_s(document: PlanDocument) -> list[int]:
+    """The different lengths among the routes, from the shortest."""
+    return sorted({workday_s(document, team) for team in document.teams})
+
+
+def share_of_day(document: PlanDocument, team: Team) -> float:
+    return team.seconds / workday_s(document, team)

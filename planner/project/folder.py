@@ -8,8 +8,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from ..errors import InputError
-from ..file_names import safe_file_name
-from ..files import reason_of
+from ..files import reason_of, safe_file_name
 from ..messages import Message
 from ..progress import SILENT, Progress
 from .settings import Settings

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ..messages import Message
-from ..plans.document import Horizon, PlanDocument, Site, SpanSaving
+from ..plans.document import Horizon, PlanDocument, Site, SpanSaving, qualifier
 from ..plans.due_status import overdue_and_due
 from ..plans.fixing import (
     cost_of_fixing,
@@ -16,10 +16,8 @@ from ..plans.fixing import (
     pinned_count,
     what_is_fixed,
 )
-from ..plans.proof import qualifier
 from ..plans.shortfall import remedy
-from ..plans.timetable import totals
-from ..plans.workdays import share_of_day, workdays_s
+from ..plans.timetable import share_of_day, totals, workdays_s
 from .due import teams_on
 from .sections import describe_wholeness, section_counts
 from .words import Words

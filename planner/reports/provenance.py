@@ -3,8 +3,7 @@
 from collections.abc import Mapping
 
 from ..calibration.model import Calibration
-from ..plans.document import PlanDocument, Times
-from ..plans.proof import qualifier
+from ..plans.document import PlanDocument, Times, qualifier
 from ..plans.timetable import totals
 from .halt_notes import halt_counts
 from .words import Words

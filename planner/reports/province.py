@@ -9,9 +9,8 @@ from typing import Any
 
 from ..files import write_text
 from ..messages import Language
-from ..plans.document import PlanDocument
+from ..plans.document import PlanDocument, qualifier
 from ..plans.due_status import overdue_and_due
-from ..plans.proof import qualifier
 from ..plans.terms import Terms
 from ..plans.timetable import totals
 from .key_figures import KeyFigure

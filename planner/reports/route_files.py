@@ -1,6 +1,6 @@
 """The names under which a route's and a crew's own files stand in `plan/`."""
 
-from ..file_names import safe_file_name
+from ..files import safe_file_name
 from ..plans.document import Team
 
 

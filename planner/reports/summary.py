@@ -7,14 +7,12 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..messages import Message, counted, joined
-from ..plans.document import Horizon, PlanDocument, SpanSaving, Team
+from ..plans.document import Horizon, PlanDocument, SpanSaving, Team, qualifier
 from ..plans.due_status import overdue_and_due
 from ..plans.fixing import cost_of_fixing, fixed_mark, is_all_fixed, only_fixed_are_unbalanced, what_is_fixed
-from ..plans.proof import qualifier
 from ..plans.shortfall import in_minutes, shortfall
 from ..plans.terms import Terms
-from ..plans.timetable import label
-from ..plans.workdays import share_of_day, workday_s, workdays_s
+from ..plans.timetable import label, share_of_day, workday_s, workdays_s
 from ..units import clock
 from .halt_notes import halt_counts
 from .sections import describe_sections, sections_text

@@ -10,8 +10,7 @@ from ..plans.calendar import CrewCalendar, crew_calendar
 from ..plans.document import Horizon, Team
 from ..plans.due_status import status_of, teams_by_pylon
 from ..plans.fixing import fixed_mark
-from ..plans.timetable import back_at_office_s, label, time_of_day, totals
-from ..plans.workdays import workday_s, workdays_s
+from ..plans.timetable import back_at_office_s, label, time_of_day, totals, workday_s, workdays_s
 from .all_stops import add_all_stops
 from .day_sheets import DaySheet, SheetRow
 from .key_figures import key_figures

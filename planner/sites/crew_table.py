@@ -8,18 +8,16 @@ from pathlib import Path
 from typing import Any
 
 from ..messages import Message
-from ..tables.columns import Schema, cell
-from ..tables.fields import Field, field_name
+from ..tables.columns import Field, Schema, cell, field_name
 from ..tables.findings import Fault, Findings, name_place, quote
 from ..tables.formats.table import Row
 from ..tables.sheets import Sheet, open_sheets
 from ..tables.values import is_blank, listed_words
 from ..tables.working_times import parse_dates, parse_time_of_day, parse_weekday_names, parse_workday_s
 from .crew_model import Crew
-from .lookup import NAMING, PylonLookup
+from .lookup import NAMING, PylonLookup, SideTable, side_table, warn_of_unread_columns
 from .model import Pylon, PylonId
 from .names import loose
-from .side_tables import SideTable, side_table, warn_of_unread_columns
 from .vocabulary import CREW, LINE, OFFICE
 
 _OWNS = "(所辖|管辖|负责|责任|包干|运维|巡视|巡检)"

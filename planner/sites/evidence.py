@@ -6,17 +6,15 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..messages import Message
-from ..tables.columns import cell
+from ..tables.columns import Field, Vocabulary, cell
 from ..tables.dates import dates_in, readable_dates
-from ..tables.fields import Field, Vocabulary
 from ..tables.findings import quote
 from ..tables.formats.table import Row
 from ..tables.headers import fold
 from ..tables.sheets import Sheet
 from ..tables.values import is_date
 from .lookup import NAMING, NamingRow, PylonLookup
-from .marks import Marks
-from .statuses import DONE_WORDS, ZH_DONE_WORDS, Status, status_of
+from .marks import DONE_WORDS, ZH_DONE_WORDS, Marks, Status, status_of
 from .vocabulary import LAST
 
 _DONE, _ZH_DONE = f"({DONE_WORDS.replace(' ?', '')})", f"({ZH_DONE_WORDS})"

@@ -15,9 +15,9 @@ from ..tables.formats.table import Row
 from ..tables.sheets import source_of
 from ..tables.values import is_blank, is_date
 from .evidence import RECORD
+from .marks import Status, denies_visit, status_of
 from .model import PylonId
 from .route_sheets import RouteSheet
-from .statuses import Status, denies_visit, status_of
 
 _SCHEMA = Schema(RECORD, bool, Message("sites.needs_pylon"))
 _TICK = re.compile("[√✓✔✅☑]\ufe0f?")

@@ -7,14 +7,12 @@ from functools import cached_property
 from ..geo.coordinate_system import CoordinateSystem
 from ..messages import Message
 from ..tables.angles import Axis
-from ..tables.columns import CHOSEN, Column, Layout, Schema, cell, columns_flag, headers_above, untitled
-from ..tables.fields import field_name
+from ..tables.columns import CHOSEN, Column, Layout, Schema, cell, columns_flag, field_name, headers_above, untitled
 from ..tables.findings import quote
 from ..tables.formats.table import Row, Table
-from ..tables.likeness import likeness, respelled, words_in
+from ..tables.headers import likeness, respelled, words_in
 from ..tables.values import is_blank, is_date, parse_seconds
-from .coordinate_columns import Values, are_short_pairs, looks_like_position, values_of
-from .hemispheres import hemisphere_in
+from .coordinate_columns import Values, are_short_pairs, hemisphere_in, looks_like_position, values_of
 from .position_checks import is_polar
 from .positions import FIELD_SETS, has_position
 from .vocabulary import DETAIL_WORDS, KNOWN_WORDS

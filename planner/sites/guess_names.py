@@ -15,11 +15,10 @@ from ..messages import Message
 from ..tables.columns import CHOSEN, Column, cell, columns_flag
 from ..tables.findings import quote
 from ..tables.formats.table import Row
-from ..tables.headers import compact, fold
-from ..tables.likeness import likeness, words_in
+from ..tables.headers import compact, fold, likeness, words_in
 from ..tables.sheets import Sheet
 from ..tables.values import is_blank, is_date
-from .limits import SAME_PYLON_M
+from .model import SAME_PYLON_M
 from .names import loose
 from .positions import PositionReader
 from .vocabulary import KNOWN_WORDS, OTHER_SUBJECTS, ROW_COUNTER

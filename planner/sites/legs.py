@@ -11,9 +11,8 @@ from ..tables.findings import Findings
 from ..tables.formats.table import Row
 from ..tables.sheets import Sheet, open_sheets
 from ..tables.values import is_blank, is_no_route
-from .lookup import PylonLookup, is_office
+from .lookup import PylonLookup, SideTable, is_office, side_table
 from .model import Pylon, PylonId
-from .side_tables import SideTable, side_table
 from .vocabulary import LINE, TIME, end_fields
 
 _SCHEMA = Schema(

@@ -1,13 +1,14 @@
-"""Finds the pylons that the rows of a side table name."""
+"""What the side tables have in common: finding the pylons that their rows name, and warning of the rest."""
 
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import partial
+from pathlib import Path
 from typing import NamedTuple
 
-from ..messages import Message
-from ..tables.columns import cell
-from ..tables.fields import Vocabulary
+from ..messages import Message, some_of
+from ..tables.columns import Vocabulary, cell
+from ..tables.findings import Findings, quote
 from ..tables.formats.table import Row
 from ..tables.sheets import Sheet
 from ..tables.values import is_blank, is_date
@@ -25,6 +26,10 @@ NAMING: Vocabulary = {
     "to_pylon": end_fields("to")["to_pylon"],
 }
 _OFFICE = re.compile(r"(the)?(office|depot|base)|办公室|办公点|驻地|基地|单位|工区|运维站|供电所")
+_ONLY_FOR_PEOPLE = re.compile(
+    r"(?i)no\.?|#|id|.*(note|remark|comment|reason|leader|member|phone|vehicle|count|lon|lat).*"
+    r"|.*(序号|编号|备注|说明|原因|人|员|班长|组长|电话|车|数|经度|纬度|电压).*"
+)
 
 
 def names_pylons(fields: Collection[str]) -> bool:
@@ -141,3 +146,23 @@ def _naming_fields(sheet: Sheet) -> list[str]:
     # Beside a section, a column such as "No." numbers the rows.
     is_vague = sheet.candidates("pylon")[0].rank >= VAGUE_PYLON_RANK
     return sections if is_vague and sections else ["pylon", *sections]
+
+
+class SideTable[T](NamedTuple):
+    content: T
+    warnings: tuple[Message, ...]  # the last names the `unknown_ids`, if there are any
+    unknown_ids: tuple[str, ...]
+
+
+def side_table[T](
+    path: Path, content: T, lookup: PylonLookup, findings: Findings, unknown_code: str = "travel.unknown_pylons"
+) -> SideTable[T]:
+    unknown = [Message(unknown_code, file=path.name, names=some_of(lookup.unknown_ids))] if lookup.unknown_ids else []
+    return SideTable(content, (*findings.warnings, *unknown), lookup.unknown_ids)
+
+
+def warn_of_unread_columns(sheet: Sheet, known_headers: Message) -> None:
+    """In a table of rules, such a column may be one of ours under a header that we do not know."""
+    filled = (column.title for column in sheet.free_columns() if any(cell(row, column) for row in sheet.rows))
+    if titles := [quote(title) for title in filled if not _ONLY_FOR_PEOPLE.fullmatch(title)]:
+        sheet.warn(Message("crews.unread_columns", titles=some_of(titles), known=known_headers))

@@ -12,6 +12,11 @@ INVENTED_NAME_PREFIX = "auto-"  # begins the name of a pylon that its list leave
 # A pylon's row in today's list, from 1. It is `index` in plan.json, and the row of its drop-off in the matrix.
 PylonIndex = NewType("PylonIndex", int)
 
+MAX_PYLONS_PER_OFFICE = 10_000
+MAX_PYLONS = 100_000
+MAX_FILES = 2_000
+SAME_PYLON_M = 15.0  # two surveys of one id with a hand-held GPS
+
 
 class PylonId(NamedTuple):
     line: str

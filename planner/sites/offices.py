@@ -8,8 +8,7 @@ from ..geo.points import Datum, Point
 from ..messages import Message, message_of
 from ..progress import SILENT, Progress
 from ..tables.angles import east_first, parse_pair
-from ..tables.columns import Schema
-from ..tables.fields import Field
+from ..tables.columns import Field, Schema
 from ..tables.findings import Findings, quote
 from ..tables.formats.encoding import text_encoding
 from ..tables.formats.table import tidy

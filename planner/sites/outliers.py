@@ -10,7 +10,7 @@ from ..messages import Message
 from ..tables.findings import located
 from ..tables.formats.osm import NO_LINE
 from .entries import Entry
-from .limits import MAX_PYLONS_PER_OFFICE
+from .model import MAX_PYLONS_PER_OFFICE
 
 FAR_FROM_LINE_M = 2_000.0
 FAR_DROP_OFF_M = 3_000.0

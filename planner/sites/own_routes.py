@@ -10,10 +10,9 @@ from ..messages import Message, some_of
 from ..tables.findings import Fault, Findings, located, quote
 from .crew_model import Crew, OwnRoute, OwnRoutes, Pin
 from .crew_names import crew_called, number_in
-from .lookup import PylonLookup
+from .lookup import PylonLookup, SideTable, side_table
 from .model import Pylon, PylonId, PylonIndex
 from .route_rows import RouteRow, place_of, read_route_rows
-from .side_tables import SideTable, side_table
 
 type Rows = Sequence[RouteRow]
 

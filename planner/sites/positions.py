@@ -11,14 +11,13 @@ from ..geo.points import Datum, Point
 from ..geo.projection import projection
 from ..messages import Message, message_of
 from ..tables.angles import Coordinate, Pair, east_first, parse_coordinate, parse_pair, unpack_degrees
-from ..tables.columns import CHOSEN, Column, cell, columns_flag
-from ..tables.fields import field_name
+from ..tables.columns import CHOSEN, Column, cell, columns_flag, field_name
 from ..tables.findings import all_of, quote
 from ..tables.formats.table import Row
 from ..tables.headers import datum_named, fold
 from ..tables.sheets import Sheet
 from ..tables.values import is_blank
-from .hemispheres import axes_in, hemisphere_in
+from .coordinate_columns import axes_in, hemisphere_in
 from .position_checks import (
     check_stated_datum,
     datum_conflict,

@@ -12,8 +12,7 @@ from ..geo.coordinate_system import CoordinateSystem
 from ..geo.datums import in_china
 from ..geo.points import Datum
 from ..messages import Message, joined, some_of
-from ..tables.columns import CHOSEN, Schema
-from ..tables.fields import field_name
+from ..tables.columns import CHOSEN, Schema, field_name
 from ..tables.findings import Fault, Findings, quote
 from ..tables.formats.encoding import text_encoding
 from ..tables.formats.load import GIS_SUFFIXES, LIST_SUFFIXES, files_of
@@ -22,8 +21,7 @@ from ..tables.sheets import Sheet, open_sheets
 from .bad_rows import raise_or_skip, without_bad_rows
 from .entries import Entry, EntryReader, dates_and_duties
 from .guess_layout import complete_layout
-from .limits import MAX_FILES, MAX_PYLONS, MAX_PYLONS_PER_OFFICE
-from .model import Pylon, PylonList
+from .model import MAX_FILES, MAX_PYLONS, MAX_PYLONS_PER_OFFICE, Pylon, PylonList
 from .names import loose
 from .outliers import outlier_warnings
 from .positions import NEEDS_POSITION, has_position

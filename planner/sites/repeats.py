@@ -11,8 +11,7 @@ from ..geo.points import Point
 from ..messages import Message, some_of
 from ..tables.findings import Findings, all_of
 from .entries import Entry
-from .limits import SAME_PYLON_M
-from .model import INVENTED_NAME_PREFIX, Pylon
+from .model import INVENTED_NAME_PREFIX, SAME_PYLON_M, Pylon
 
 SAME_TOWER_M = 1.0
 

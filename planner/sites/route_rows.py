@@ -8,17 +8,15 @@ from functools import partial
 from pathlib import Path
 
 from ..messages import Message, joined, some_of
-from ..tables.columns import Schema, find_layout
+from ..tables.columns import Field, Schema, find_layout
 from ..tables.dates import dates_in
-from ..tables.fields import Field
 from ..tables.findings import Findings, located, name_place, quote
 from ..tables.sheets import Sheet, load, open_sheets
 from ..tables.values import parse_number, parse_yes_no
 from .crew_names import number_in, route_key
-from .lookup import NAMING, NamingRow, PylonLookup, names_pylons
+from .lookup import NAMING, NamingRow, PylonLookup, names_pylons, warn_of_unread_columns
 from .model import PylonIndex
 from .route_sheets import Place, route_tables
-from .side_tables import warn_of_unread_columns
 from .vocabulary import CREW
 
 _OPEN, _CLOSED = "x|open|开放|可以?", "closed|fixed|固定|不可以?"

@@ -7,15 +7,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..messages import Message
-from ..tables.columns import Schema
-from ..tables.fields import Field
+from ..tables.columns import Field, Schema
 from ..tables.findings import Findings
 from ..tables.formats.table import Row
 from ..tables.sheets import Sheet, open_sheets
 from ..tables.values import is_blank, parse_yes_no
-from .lookup import PylonLookup, names_pylons
+from .lookup import PylonLookup, SideTable, names_pylons, side_table
 from .model import Pylon, PylonId
-from .side_tables import SideTable, side_table
 from .vocabulary import LINE, SECTION, end_fields
 
 _WALK = "(walk|walking|步行|徒步)"

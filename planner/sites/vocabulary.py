@@ -2,7 +2,7 @@
 
 import re
 
-from ..tables.fields import Field, Vocabulary
+from ..tables.columns import Field, Vocabulary
 from ..tables.headers import fold
 
 _NUMBER = "(no|nr|nro|n|num|number|numero|nummer)"

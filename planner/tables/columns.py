@@ -1,4 +1,4 @@
-"""Finds a table's header, in one row or several, and which column holds which field."""
+"""Finds a table's header, in one row or several, and which column holds which field, such as the longitude."""
 
 import re
 from collections import defaultdict
@@ -10,8 +10,8 @@ from typing import Literal, NamedTuple
 
 from ..errors import InputError
 from ..messages import Message, joined
+from ..messages.message import topic_entries
 from ..messages.shell import for_shell
-from .fields import Vocabulary, field_name
 from .findings import quote
 from .formats.table import Row, Table
 from .headers import Header, compact, fold, read_header
@@ -31,6 +31,19 @@ _NUMBER = re.compile(r"[-+]?[\d.,:]*\d")
 _UNIT_ONLY = re.compile(r"[\W_]*(m|km|kv|米|ft)?[\W_]*", re.IGNORECASE)
 
 
+@dataclass(frozen=True)
+class Field:
+    """`patterns` match the keys of `headers.read_header`. Where several columns fit, the earliest pattern wins."""
+
+    patterns: tuple[str, ...]
+    is_time: bool = False
+    is_repeatable: bool = False  # a row may give several values
+    may_be_split: bool = False  # over several columns, of which each row fills one
+
+
+Vocabulary = Mapping[str, Field]
+
+
 class Column(NamedTuple):
     place: int  # 0-based
     title: str
@@ -46,6 +59,14 @@ class Column(NamedTuple):
 def untitled(place: int) -> str:
     """What a column without a header is called, in messages and in the `columns` setting."""
     return f"column{place + 1}"
+
+
+def field_name(name: str) -> str:
+    """A field as messages name it. Every language shows its key, because the `columns` setting takes that."""
+    angle, _, part = name.rpartition("_")
+    if part in ("minutes", "seconds"):
+        return Message(f"fields.{part}_of", angle=field_name(angle))
+    return Message(f"fields.{name}") if name in topic_entries("fields") else name
 
 
 def columns_flag(titles: Mapping[str, str]) -> str:

@@ -14,8 +14,7 @@ from ..periods import arabic_numerals, parse_days
 from .columns import Column, cell
 from .findings import quote
 from .formats.table import Table
-from .headers import fold, read_header
-from .likeness import words_in
+from .headers import fold, read_header, words_in
 from .sheets import Sheet
 from .values import plain_signs
 

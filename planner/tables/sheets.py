@@ -8,8 +8,7 @@ from pathlib import Path
 
 from ..messages import Message, joined, message_of, some_of
 from .angles import parse_coordinate
-from .columns import CHOSEN, Column, Layout, Schema, cell, columns_flag, find_layout
-from .fields import field_name
+from .columns import CHOSEN, Column, Layout, Schema, cell, columns_flag, field_name, find_layout
 from .findings import Fault, Findings, all_of, located, name_rows, quote
 from .formats.load import load_tables
 from .formats.table import Row, Table, UnreadableError

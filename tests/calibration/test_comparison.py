@@ -1,7 +1,7 @@
 import numpy as np
 
-from pylonplan.planner.calibration.comparison import calibrate_survey
 from pylonplan.planner.calibration.model import Calibration
+from pylonplan.planner.calibration.observed import calibrate_survey
 from pylonplan.planner.geo.points import Point
 from pylonplan.planner.messages import translated
 from pylonplan.planner.sites.legs import GivenLeg

@@ -5,7 +5,7 @@ from pathlib import PureWindowsPath
 import pytest
 from markdown_it import MarkdownIt
 
-from pylonplan.planner.file_names import safe_file_name
+from pylonplan.planner.files import safe_file_name
 from pylonplan.planner.reports.names import markdown_text
 
 AWKWARD = ["", ".", "..", "../x", "a/b", "a\\b", "a:b", "CON", "nul.txt", "x.", "x ", "a\nb", "线" * 200, "线" * 201]

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from pylonplan.planner.errors import InputError
-from pylonplan.planner.file_names import safe_file_name
+from pylonplan.planner.files import safe_file_name
 from pylonplan.planner.reports.province import OfficeOutcome, publish_summary
 from pylonplan.planner.reports.publish import publish
 from tests.reports.plans import full_plan, make_plan

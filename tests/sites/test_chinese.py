@@ -8,7 +8,7 @@ import pytest
 from pylonplan.planner.errors import InputError
 from pylonplan.planner.messages import message_of, translated
 from pylonplan.planner.sites.vocabulary import PYLON_LIST, end_fields
-from pylonplan.planner.tables.fields import field_name
+from pylonplan.planner.tables.columns import field_name
 from pylonplan.planner.tables.findings import RowKind, name_rows
 from tests.sites.lists import ROWS, as_text, read
 

@@ -5,7 +5,7 @@ import pytest
 from pylonplan.planner.errors import InputError
 from pylonplan.planner.messages import message_of
 from pylonplan.planner.messages.brief import in_full
-from pylonplan.planner.sites.limits import MAX_PYLONS_PER_OFFICE
+from pylonplan.planner.sites.model import MAX_PYLONS_PER_OFFICE
 from pylonplan.planner.sites.pylons import read_pylons
 from tests.shared_data import shared
 from tests.sites.lists import HEADER, INPUTS, ROWS, as_text, assert_clean, read, refusal, warned, write

@@ -7,8 +7,7 @@ import pytest
 
 from pylonplan.planner.errors import InputError
 from pylonplan.planner.geo.points import Point
-from pylonplan.planner.sites.done import read_done
-from pylonplan.planner.sites.inspections import read_inspections
+from pylonplan.planner.sites.inspections import read_done, read_inspections
 from pylonplan.planner.sites.pylons import read_pylons
 from pylonplan.planner.tables.dates import parse_date
 from tests.projects import Folder

@@ -4,7 +4,7 @@ import pytest
 
 from pylonplan.planner.errors import InputError
 from pylonplan.planner.geo.points import Point
-from pylonplan.planner.sites.done import read_done
+from pylonplan.planner.sites.inspections import read_done
 from pylonplan.planner.sites.lookup import PylonLookup
 from pylonplan.planner.sites.model import Pylon, PylonId
 from tests.sites.lists import positions, workbook, write

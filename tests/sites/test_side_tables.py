@@ -6,7 +6,7 @@ import pytest
 from pylonplan.planner.calibration.observed import read_observed
 from pylonplan.planner.errors import InputError
 from pylonplan.planner.geo.points import Point
-from pylonplan.planner.sites.done import read_done
+from pylonplan.planner.sites.inspections import read_done
 from pylonplan.planner.sites.legs import read_legs
 from pylonplan.planner.sites.model import Pylon, PylonId
 from pylonplan.planner.sites.offices import read_offices

@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from itertools import chain, pairwise
 
+from ...geo.distance import distances_m
+from ...geo.points import Point
 from ...messages import Message
 from ...progress import SILENT, Progress
 from ...project.settings import Settings
@@ -13,7 +15,6 @@ from ..foot.threads import for_each_place
 from ..spans import DETOUR
 from .drone import Drone, inspection_s
 from .flights import FlightCandidates
-from .joining import with_flight_to, with_walk_to
 from .loops import LoopCandidates
 from .model import Candidate, Halt, HaltStep, Itinerary, Station, Stretch
 from .nearness import nearest
@@ -114,9 +115,9 @@ class HaltChooser:
         near = nearest([point for _, point in stations], [top], NEAR_STATIONS, reach_m)[0]
         for key in dict.fromkeys(stations[at][0] for at in near):
             host = hosts[key]
-            itineraries = list(with_flight_to(host.itinerary, pylon, self.drone)) if self.drone else []
+            itineraries = list(_with_flight_to(host.itinerary, pylon, self.drone)) if self.drone else []
             if walks and not self._is_by_road(host.itinerary):
-                itineraries += with_walk_to(host.itinerary, pylon, top, settings.span_limit)
+                itineraries += _with_walk_to(host.itinerary, pylon, top, settings.span_limit)
             for halt in filter(self.fits, filter(None, map(self._timed, itineraries))):
                 yield self._cost_s(halt) - self._cost_s(host), key, halt
 
@@ -223,3 +224,22 @@ class HaltChooser:
 
     def _candidate(self, halt: Halt) -> Candidate:
         return Candidate(halt.itinerary, self._cost_s(halt))
+
+
+def _with_flight_to(itinerary: Itinerary, pylon: int, drone: Drone) -> Iterator[Itinerary]:
+    """Flown last from each station that serves it."""
+    stations = itinerary.stations
+    for at, station in enumerate(stations):
+        if drone.alone_s(station.point, pylon) is not None:
+            longer = station._replace(flown=(*station.flown, pylon))
+            yield itinerary._replace(stations=(*stations[:at], longer, *stations[at + 1 :]))
+
+
+def _with_walk_to(itinerary: Itinerary, pylon: int, top: Point, limit_m: float) -> Iterator[Itinerary]:
+    """Walked to just before or after the nearest station, if no new walk between stations exceeds the limit."""
+    stations = itinerary.stations
+    gaps_m = [distances_m(*station.point, *top) for station in stations]
+    closest = gaps_m.index(min(gaps_m))
+    for slot in (closest, closest + 1):
+        if max(gaps_m[max(slot - 1, 0) : slot + 1]) <= limit_m:
+            yield itinerary._replace(stations=(*stations[:slot], Station(top, (pylon,)), *stations[slot:]))

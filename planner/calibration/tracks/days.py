@@ -104,7 +104,6 @@ def _days(line: Timeline, ground: Ground, is_utc: bool, doubts: list[Message]) -
         seconds=max(0, last - first) * STEP_S - break_s,
         drive_s=sum(after.steps.start - before.steps.stop for before, after in pairwise(duty)) * STEP_S,
         walk_s=walk_s,
-        break_s=break_s,
         stays=stays,
         walks=[walk for each in working for walk in each.walks()],
         drives=[drive for before, after in pairwise(duty) if (drive := _drive(line, before, after, ground))],

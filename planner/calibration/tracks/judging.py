@@ -36,10 +36,6 @@ class CrewDay:
     flights: list[Wait] = field(default_factory=list)  # under `--drone`, the first phone's waits near pylons
 
 
-def usual_inspection_s(pylons: Sequence[Pylon], settings: Settings) -> list[float]:
-    return [settings.inspect if pylon.inspect_s is None else pylon.inspect_s for pylon in pylons]
-
-
 def limit_s(limit: tuple[float, float], usual_s: float) -> float:
     return max(limit[0], limit[1] * usual_s)
 
@@ -68,7 +64,7 @@ def _is_long(stay: Stay, usual_s: float) -> bool:
 
 def crew_days(days: Sequence[Day], pylons: Sequence[Pylon], settings: Settings) -> list[CrewDay]:
     """In the order of their dates. A day that came near no pylon is left out."""
-    usual_s = usual_inspection_s(pylons, settings)
+    usual_s = [settings.inspect if pylon.inspect_s is None else pylon.inspect_s for pylon in pylons]
     positions = np.array([pylon.position for pylon in pylons]).reshape(-1, 2)
     by_date = defaultdict(list)
     for day in days:

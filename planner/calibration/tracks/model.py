@@ -60,7 +60,6 @@ class Day(BaseModel):
     seconds: int  # without breaks
     drive_s: int
     walk_s: int
-    break_s: int
     stays: list[Stay]
     walks: list[RecordedWalk]
     drives: list[Drive]

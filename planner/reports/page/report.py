@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ...messages import Message
 from ...plans.calendar import crew_calendar
-from ...plans.workdays import workday_s, workdays_s
+from ...plans.timetable import workday_s, workdays_s
 from ...project.settings_file import SETTINGS_FILE
 from ..costly_walks import costly_walks
 from ..day_sheets import name_seen_from

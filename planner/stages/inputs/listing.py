@@ -11,8 +11,7 @@ from ...project.districts import District
 from ...project.pylon_list import read_list
 from ...project.settings import Settings
 from ...sites.bad_rows import skipped_rows
-from ...sites.limits import MAX_PYLONS_PER_OFFICE
-from ...sites.model import Office, PylonList
+from ...sites.model import MAX_PYLONS_PER_OFFICE, Office, PylonList
 from ...sites.offices import parse_point
 
 _MAY_BE_SWAPPED = ("coordinates.polar", "coordinates.unknown_order", "guesses.position_order")

@@ -14,7 +14,6 @@ from ... import cache
 from ...files import value_digest, write_text
 from ...messages import Message, message_of, some_of
 from ...project.districts import pylons_of_other_offices
-from ...sites.done import read_done
 from ...sites.filled_sheets import Filled, filled_in
 from ...sites.inspections import (
     Inspection,
@@ -22,13 +21,13 @@ from ...sites.inspections import (
     Note,
     from_route_sheets,
     inspection_files,
+    read_done,
     read_inspections,
     until,
 )
-from ...sites.lookup import PylonLookup
+from ...sites.lookup import PylonLookup, side_table
 from ...sites.model import PylonIndex
 from ...sites.route_sheets import split_tables
-from ...sites.side_tables import side_table
 from ...tables.findings import Findings
 from ...tables.formats.load import load_tables
 from ...tables.formats.table import UnreadableError

@@ -6,14 +6,13 @@ from pathlib import Path
 from ...access.foot.network import FootNetwork
 from ...access.pedestrian import Pedestrian
 from ...access.spans import Spans, span_pairs, span_ways, walkable_spans
-from ...calibration.comparison import calibrate_survey
 from ...calibration.model import Calibration, Observation
-from ...calibration.observed import read_observed
+from ...calibration.observed import calibrate_survey, read_observed
 from ...messages import Message
 from ...project.districts import pylons_of_other_offices
 from ...sites.legs import GivenLeg, read_legs
+from ...sites.lookup import SideTable
 from ...sites.model import Pylon
-from ...sites.side_tables import SideTable
 from ...sites.span_rules import SpanRule, read_span_rules
 from ...tables.formats.encoding import text_encoding
 from ...travel.matrix import Matrix
