@@ -1,14 +1,12 @@
 """Wall time and peak memory of whole runs of the command line, with every process that they start.
 
-    python -m benchmarks.pipeline example | waiting | regions | scale | county
+    python -m benchmarks.pipeline example | waiting | regions
 
 Each case starts with an empty Prefect home, output folder and cache of maps. The searches are already compiled,
 except in the example's first run.
 """
 
 import json
-import math
-import random
 import shutil
 import statistics
 import sys
@@ -24,49 +22,50 @@ from benchmarks.tables import print_head
 from pylonplan.planner.cache import cache_folder
 from pylonplan.planner.plans.document import PlanDocument
 from pylonplan.planner.reports.sections import section_counts
-from tests.invented_roads import Map, on_earth, winding
 from tests.processes import call, pylonplan, running
 from tests.projects import judged, write_rows
-from tests.shared_data import SHARED
+from tests.shared_data import ROOT, SHARED
 
 REGIONS = SHARED / "data/regions"
 EXTRACTS = {"harrisburg": "harrisburg.osm.pbf", "bayreuth": "north-bayreuth.osm.gz", "andorra": "andorra.osm.pbf"}
-BLOCK_M = 1500
-MOST_CHECKED_MB = 200  # the independent check reads the whole matrix as text
+AS_INSTALLED = dict.fromkeys(["PREFECT_API_URL", "PYTHONDONTWRITEBYTECODE"])  # these variables are unset
 
 
-def peak_bytes(run: psutil.Popen) -> int:
-    """Waits for its end. The memory is that of all its processes together."""
-    peak = 0
-    while run.poll() is None:
-        with suppress(psutil.NoSuchProcess):
-            peak = max(peak, sum(each.memory_info().rss for each in [run, *run.children(recursive=True)]))
-        time.sleep(0.25)
-    return peak
+def timed_run(folder: Path, *flags: object, checkout: Path = ROOT) -> tuple[float, float]:
+    """The seconds of `pylonplan run`, and the peak GB of all the benchmark's other processes together."""
+    own = AS_INSTALLED | {"PREFECT_HOME": folder / "prefect", "PYLONPLAN_CACHE": folder / "cache"}
+    began, log, peak = time.perf_counter(), folder / "log", 0
+    command = "python", "-m", "pylonplan", "run", *flags
+    with running(*command, cwd=folder, env=own | {"PYTHONPATH": checkout / "src"}, log=log) as run:
+        while run.poll() is None:
+            with suppress(psutil.NoSuchProcess):
+                peak = max(peak, sum(each.memory_info().rss for each in psutil.Process().children(recursive=True)))
+            time.sleep(0.25)
+    if run.returncode not in (0, 4):
+        sys.exit(log.read_text())
+    return time.perf_counter() - began, peak / 1e9
+
+
+def copy_compiled(folder: Path) -> None:
+    shutil.copytree(cache_folder() / "compiled", folder / "cache/compiled")
 
 
 def measure(label: str, folder: Path, *flags: object, compiled: bool = True) -> None:
     if compiled:
-        shutil.copytree(cache_folder() / "compiled", folder / "cache/compiled")
-    fresh = {"PREFECT_HOME": folder / "prefect", "PREFECT_API_URL": None, "PYLONPLAN_CACHE": folder / "cache"}
-    began = time.perf_counter()
-    with running("pylonplan", "run", *flags, cwd=folder, env=fresh, log=folder / "log") as run:
-        peak = peak_bytes(run)
-    took_s, out = time.perf_counter() - began, folder / "data/processed"
-    if run.returncode not in (0, 4):
-        sys.exit((folder / "log").read_text())
+        copy_compiled(folder)
+    (took_s, peak_gb), out = timed_run(folder, *flags), folder / "data/processed"
     plan = json.loads((out / "plan/plan.json").read_text(encoding="utf-8"))
     hours = [sum(team[part] for team in plan["teams"]) / 3600 for part in ("drive_seconds", "walk_seconds")]
     figures = f"{len(plan['teams'])} (at least {plan['min_teams_bound']}) | {hours[0]:.1f} | {hours[1]:.1f}"
     figures += " | {:,} ({:,})".format(*section_counts(PlanDocument.model_validate(plan)))
     written_mb = sum(file.stat().st_size for file in out.rglob("*")) / 1e6
-    print(f"| {label} | {took_s:.0f} | {peak / 1e9:.2f} | {written_mb:.0f} | {figures} | ", end="", flush=True)
-    print(judged(out, "plan/plan.json").strip() if written_mb < MOST_CHECKED_MB else "not checked", "|", flush=True)
+    print(f"| {label} | {took_s:.0f} | {peak_gb:.2f} | {written_mb:.0f} | {figures} | ", end="", flush=True)
+    print(judged(out, "plan/plan.json").strip(), "|", flush=True)
 
 
 def measure_waiting(folder: Path) -> None:
     """The example's runs with little or nothing to do, against the import of Prefect. Medians of interleaved rounds."""
-    own_server = {"PREFECT_HOME": folder / "prefect", "PREFECT_API_URL": None}
+    own_server = AS_INSTALLED | {"PREFECT_HOME": folder / "prefect"}
 
     def took_s(*command: str) -> float:
         began = time.perf_counter()
@@ -98,35 +97,6 @@ def region_flags(name: str, folder: Path, *, drop_offs: bool) -> list[object]:
     return ["--pylons", "pylons.csv", office_flag(name), "--osm", REGIONS / name / EXTRACTS[name], *dem]
 
 
-def one_span_on(at: tuple[float, float], heading: float) -> tuple[float, float]:
-    return at[0] + 300 * math.cos(heading), at[1] + 300 * math.sin(heading)
-
-
-def county_flags(count: int, folder: Path) -> list[object]:
-    """An invented county: a grid of winding roads around the office, and straight lines of 100 pylons across it."""
-    chance, county = random.Random(count), Map()
-    blocks = math.ceil(math.sqrt(count) * 0.55)
-    for i in range(blocks + 1):
-        for j in range(blocks):
-            kind = "secondary" if i % 4 == 0 else "unclassified"
-            for ends in (((i, j), (i, j + 1)), ((j, i), (j + 1, i))):
-                start, end = ((x * BLOCK_M, y * BLOCK_M) for x, y in ends)
-                county.add(winding(chance, start, end, sway_m=60), highway=kind)
-    county.write(folder / "invented-county.osm")
-    side_m, rows = blocks * BLOCK_M, []
-    for line in range(count // 100):
-        at = chance.uniform(0, side_m), chance.uniform(0, side_m)
-        heading = chance.uniform(0, math.tau)
-        for number in range(100):
-            while not all(0 < part < side_m for part in one_span_on(at, heading)):
-                heading += 1.0
-            at = one_span_on(at, heading)
-            rows.append({"line": f"L{line + 1}", "pylon": number + 1, **on_earth(at)._asdict()})
-    write_rows(folder / "pylons.csv", rows)
-    office = "{},{}".format(*on_earth((blocks // 2 * BLOCK_M,) * 2))
-    return ["--pylons", "pylons.csv", "--office", office, "--osm", "invented-county.osm"]
-
-
 def main(which: str, scratch: Path) -> None:
     def new_folder() -> Path:
         return Path(tempfile.mkdtemp(dir=scratch))
@@ -144,11 +114,6 @@ def main(which: str, scratch: Path) -> None:
         for drop_offs in (True, False):
             label = f"{name}, drop-offs {'given' if drop_offs else 'chosen'}"
             measure(label, folder := new_folder(), *region_flags(name, folder, drop_offs=drop_offs))
-    if which == "county":
-        extract = REGIONS / "imperial/imperial-county.osm.pbf"
-        measure("Imperial County", new_folder(), "--pylons", extract, "--osm", extract, office_flag("imperial"))
-    for count in (300, 3000) if which == "scale" else ():
-        measure(f"{count:,} invented pylons", folder := new_folder(), *county_flags(count, folder))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""A first run and the daily changes after it, by this checkout and by another, in turns on the same machine.
+"""A first run by another checkout, and then a first run and the daily changes after it by this one.
 
     python -m benchmarks.replanning COMMIT_OR_FOLDER imperial | andorra | bayreuth | harrisburg
 
@@ -13,20 +13,20 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
 
-from benchmarks.pipeline import EXTRACTS, REGIONS, office_flag, peak_bytes
+from benchmarks.pipeline import EXTRACTS, REGIONS, office_flag, timed_run
+from benchmarks.tables import print_head, print_row
 from pylonplan.planner.cache import cache_folder
 from pylonplan.planner.project.pylon_list import read_list
 from pylonplan.planner.project.settings import Settings
-from tests.processes import running
 from tests.projects import write_rows
 from tests.shared_data import ROOT
 
@@ -53,14 +53,7 @@ class Contender:
     def run(self, pylons: pd.DataFrame, *flags: object) -> Figures:
         write_rows(self.folder / "pylons.csv", pylons)
         site = "--pylons", "pylons.csv", office_flag(self.region), "--osm", extract_of(self.region)
-        own = {"PREFECT_HOME": self.folder / "prefect", "PREFECT_API_URL": None}
-        own |= {"PYTHONPATH": self.checkout / "src", "PYLONPLAN_CACHE": self.folder / "cache"}
-        began, log = time.perf_counter(), self.folder / "log"
-        with running("python", "-m", "pylonplan", "run", *site, *flags, cwd=self.folder, env=own, log=log) as run:
-            peak = peak_bytes(run)
-        if run.returncode not in (0, 4):
-            sys.exit(log.read_text())
-        return Figures(time.perf_counter() - began, peak / 1e9, len(self.teams()))
+        return Figures(*timed_run(self.folder, *site, *flags, checkout=self.checkout), len(self.teams()))
 
     def teams(self) -> list[dict[str, Any]]:
         return list(json.loads((self.folder / "data/processed/plan/plan.json").read_bytes())["teams"])
@@ -96,45 +89,42 @@ def checked_out(commit: str, folder: Path) -> Path:
     return folder
 
 
-def compiled_contender(checkout: Path, folder: Path, region: str) -> Contender:
-    """The smallest region compiles the checkout's searches, unless the usual cache has them."""
+def compiled_contender(checkout: Path, folder: Path, region: str, *uses: Sequence[object]) -> Contender:
+    """The smallest region, run with each of these flags, compiles the searches that the usual cache lacks."""
     trial = Contender(checkout, folder.with_suffix(".trial"), "harrisburg")
     (trial.folder / "cache/compiled").mkdir(parents=True)
     with suppress(FileNotFoundError):
         shutil.copytree(cache_folder() / "compiled", trial.folder / "cache/compiled", dirs_exist_ok=True)
-    for flags in ((), (*HORIZON, 2)):
+    for flags in uses:
         trial.run(pylons_of(trial.region), *flags)
     shutil.copytree(trial.folder / "cache/compiled", folder / "cache/compiled")
     return Contender(checkout, folder, region)
 
 
-def cases(both: list[Contender], pylons: pd.DataFrame) -> Iterator[tuple[str, list[Figures]]]:
-    """Each change comes on top of those before it."""
-    yield "The first run", [each.run(pylons) for each in both]
-    teams = both[0].teams()
+def cases(this: Contender, pylons: pd.DataFrame) -> Iterator[tuple[str, Figures]]:
+    """Each change of the list comes on top of those before it."""
+    yield "The first run", this.run(pylons)
+    teams = this.teams()
     planned = (pylons[["line", "pylon"]] == pd.Series(name_of(teams[len(teams) // 2]["stops"][0]))).all(axis="columns")
     pylons.loc[planned, "lat"] += MOVED_M * DEGREES_PER_M
-    yield "One pylon moved", [each.run(pylons) for each in both]
+    yield "One pylon moved", this.run(pylons)
     added = pylons[planned].assign(
         pylon=lambda row: row.pylon + "+1", lat=lambda row: row.lat + ADDED_M * DEGREES_PER_M
     )
     pylons = pd.concat([pylons, added]).sort_index(kind="stable")
-    yield "One pylon added", [each.run(pylons) for each in both]
-    yield "A day's records added", [each.run(pylons, *each.with_records()) for each in both]
+    yield "One pylon added", this.run(pylons)
+    yield "A day's records added", this.run(pylons, *this.with_records())
     for crews in (2, 20):
-        yield f"A 14-day horizon, {crews} crews", [each.run(pylons, *HORIZON, crews) for each in both]
+        yield f"A 14-day horizon, {crews} crews", this.run(pylons, *HORIZON, crews)
 
 
 def main(commit: str, region: str, scratch: Path) -> None:
-    checkouts = {"other": checked_out(commit, scratch / "checkout"), "this": ROOT}
-    both = [compiled_contender(checkout, scratch / name, region) for name, checkout in checkouts.items()]
-    print(f"Each cell has {commit}, then this checkout.\n")
-    print(f"| Case | Wall s | Of the first run of {commit} | Peak GB | Teams |\n" + "|---" * 5 + "|")
-    first_s = 0.0
-    for case, runs in cases(both, pylons_of(region)):
-        first_s = first_s or runs[0].wall_s
-        cells = [(f"{each:.0f}", f"{each / first_s:.2f}", f"{gb:.2f}", str(teams)) for each, gb, teams in runs]
-        print("|", " | ".join([case, *map(", ".join, zip(*cells, strict=True))]), "|", flush=True)
+    other = compiled_contender(checked_out(commit, scratch / "checkout"), scratch / "other", region, ())
+    this = compiled_contender(ROOT, scratch / "this", region, (), (*HORIZON, 2))
+    print_head("Case", "Wall s", f"Of the first run of {commit}", "Peak GB", "Teams")
+    first = other.run(pylons := pylons_of(region))
+    for case, run in chain([(f"The first run of {commit}", first)], cases(this, pylons)):
+        print_row(case, round(run.wall_s), f"{run.wall_s / first.wall_s:.2f}", f"{run.peak_gb:.2f}", run.teams)
 
 
 if __name__ == "__main__":
