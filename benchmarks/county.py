@@ -18,7 +18,7 @@ from benchmarks.tables import print_head, print_row
 from pylonplan.planner.planning.ranking import rank
 from pylonplan.planner.progress import SILENT
 from pylonplan.planner.routing.problem import Problem
-from pylonplan.planner.routing.search.precompile import compile_search
+from pylonplan.planner.routing.search.chain import compile_search
 from pylonplan.planner.routing.solve import solve
 
 

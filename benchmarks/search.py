@@ -32,10 +32,9 @@ from pylonplan.planner.progress import SILENT
 from pylonplan.planner.project.settings import Settings
 from pylonplan.planner.routing.problem import Plan
 from pylonplan.planner.routing.search.candidates import first_routes
-from pylonplan.planner.routing.search.chain import Cooling, advance, new_chain
+from pylonplan.planner.routing.search.chain import Cooling, advance, compile_search, new_chain
 from pylonplan.planner.routing.search.kernels.steps import STEPS_PER_ROUND
 from pylonplan.planner.routing.search.leg_tables import build_leg_tables
-from pylonplan.planner.routing.search.precompile import compile_search
 from pylonplan.planner.routing.solve import solve
 
 

@@ -7,14 +7,13 @@ from contextvars import ContextVar
 
 from ..planner.messages import Message
 from ..planner.stages.crawl.assign import AssignStage
-from ..planner.stages.crawl.stage import CrawlStage
+from ..planner.stages.crawl.stage import SITES_FILE, CrawlStage
 from ..planner.travel.survey import Survey, write_survey
 from . import artifacts
 from .fetching import find_key, retrying_dispatch
 from .job import Files, Job
 from .progress import RunProgress
 from .states import step
-from .steps import files_of
 
 DRAFTS = "stages/drafts"
 # The tasks of one crawl share the provider as they would a database connection: its key, its loaded map, its count
@@ -43,17 +42,18 @@ def assign_pylons(job: Job) -> Files:
     if not (cached := stage.skipped()):
         with stage.resumable():
             stage.assign()
-    return files_of(stage, cached=cached)
+    return Files(stage.out, cached)
 
 
 @step("read the pylon list")
 def read_list(job: Job) -> Files:
     """Ends Cached, with the last crawl's files, if those are still the answer."""
     stage = _connection.get()
-    if not stage.skipped():
-        return Files(stage.out, {}, {"pylons": len(stage.pylons)})
-    artifacts.show_crawl(job, stage.unchanged())
-    return files_of(stage, cached=True, pylons=len(stage.pylons))
+    if cached := stage.skipped():
+        artifacts.show_crawl(job, stage.unchanged())
+    else:
+        _ = stage.pylons  # so that a fault in the list fails this task, and not the next
+    return Files(stage.out, cached)
 
 
 @step("find drop-offs and the office's drives")
@@ -64,25 +64,24 @@ def place_pylons(job: Job, listed: Files) -> Files:
 @step("time the walks")
 def time_walks(job: Job, placed: Files) -> Files:
     stage = _connection.get()
-    return _draft("walked", stage.time_walks(stage.read_draft(placed.path)))
+    return _draft("walked", stage.time_walks(stage.read_draft(placed.folder / SITES_FILE)))
 
 
 @step("time the drives between drop-offs")
 def time_drives(job: Job, walked: Files) -> Files:
     stage = _connection.get()
-    stage.time_drives(stage.read_draft(walked.path))
-    return Files(stage.project.times, {}, {"fetched": stage.crawler.sender.fetched})
+    stage.time_drives(stage.read_draft(walked.folder / SITES_FILE))
+    return Files(stage.project.times)
 
 
 @step("save the sites")
 def save_sites(job: Job, walked: Files, drives: Files) -> Files:
     stage = _connection.get()
-    report = stage.save(stage.read_draft(walked.path))
-    artifacts.show_crawl(job, report)
-    return files_of(stage, pylons=report.pylons, fetched=report.fetched)
+    artifacts.show_crawl(job, stage.save(stage.read_draft(walked.folder / SITES_FILE)))
+    return Files(stage.out)
 
 
 def _draft(name: str, survey: Survey) -> Files:
-    folder, file = _connection.get().out / DRAFTS, f"{name}.parquet"
-    write_survey(folder / file, survey)
-    return Files.of(folder, [file], pylons=len(survey.sites))
+    folder = _connection.get().out / DRAFTS / name
+    write_survey(folder / SITES_FILE, survey)
+    return Files(folder)

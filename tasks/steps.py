@@ -46,15 +46,11 @@ def write_plan_files(job: Job) -> Files:
     return published
 
 
-def files_of(stage: Stage, *, cached: bool = False, **counts: int) -> Files:
-    return Files(stage.out, stage.outputs(), counts, cached)
-
-
 def _unless_skipped[S: Stage](job: Job, kind: type[S], work: Callable[[S], None]) -> Files:
     stage = kind(job.open(), RunProgress(job))
     if not (cached := stage.skipped()):
         work(stage)
-    return files_of(stage, cached=cached)
+    return Files(stage.out, cached)
 
 
 def summarise(job: Job) -> Message:

@@ -41,11 +41,8 @@ class Projection:
         west, south, east_edge, north_edge = self._area.bounds
         width = (east_edge - west) % 360 or 360
         is_inside = (point.lon - west + _AREA_MARGIN_DEGREES) % 360 <= width + 2 * _AREA_MARGIN_DEGREES
-        return (
-            point
-            if is_inside and south - _AREA_MARGIN_DEGREES <= point.lat <= north_edge + _AREA_MARGIN_DEGREES
-            else None
-        )
+        is_inside &= south - _AREA_MARGIN_DEGREES <= point.lat <= north_edge + _AREA_MARGIN_DEGREES
+        return point if is_inside else None
 
     def is_shift_unknown(self, near: Point) -> bool:
         """A datum may have a published shift to WGS-84 for only a part of its area."""

@@ -41,11 +41,8 @@ class Rota:
         for day, date in enumerate(self.dates):
             is_day_off[day] = [not works_on(self._settings, date, *kind[:1]) for kind in self._kinds]
         may_visit, fixed_day = np.ones((nodes, len(self._kinds)), np.bool_), np.full(nodes, ANY_DAY)
-        is_held, keeps_order, called_out = (
-            np.zeros(nodes, np.bool_),
-            np.zeros(nodes, np.bool_),
-            np.zeros_like(is_day_off),
-        )
+        is_held, keeps_order = np.zeros((2, nodes), np.bool_)
+        called_out = np.zeros_like(is_day_off)
         pinned: list[tuple[Route, Pin, OwnRoute | None]] = [
             (stops, route.pin, route) for route, stops in problem.own_nodes.items()
         ]
@@ -75,9 +72,8 @@ class Rota:
             return DayRoute(0, stops, is_closed)
         if kind is None or (self.dates and team.date not in self.dates) or (team.day or 1) > self._days:
             return None
-        return DayRoute(
-            self.dates.index(team.date) if team.date and self.dates else (team.day or 1) - 1, stops, is_closed, kind
-        )
+        day = self.dates.index(team.date) if team.date and self.dates else (team.day or 1) - 1
+        return DayRoute(day, stops, is_closed, kind)
 
     def shifts(
         self, problem: PlanningProblem, routes: Sequence[DayRoute], before: Sequence[Team | None], turn: int = 0

@@ -25,9 +25,8 @@ class RouteFinder:
         self.problem, self._out, self._progress = problem, out, progress
         self._routing, self._settings = problem.routing, problem.settings
         self._is_sparse, self._has_halts = problem.ground.survey.sparse, any(job.halt for job in problem.jobs)
-        self._may_chain = bool(
-            problem.done or problem.barred or self._has_halts
-        )  # a sparse crawl bought its legs for other jobs
+        # A sparse crawl bought its legs for other jobs than these.
+        self._may_chain = bool(problem.done or problem.barred or self._has_halts)
         self._spots = spots_of(problem.jobs, problem.ground.survey.pylons)
 
     def from_nothing(self, start: Sequence[Route] = ()) -> Plan:

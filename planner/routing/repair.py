@@ -204,10 +204,8 @@ def _regrouped(problem: Problem, routes: list[Route], area: Sequence[int], seed:
     nodes = [0, *sorted(pylon for place in area for pylon in routes[place])]
     part = replace(problem.restricted(nodes), teams=problem.teams and len(area))
     if rest and problem.balance_s is not None:
-        rest_s, mean_s = (
-            [problem.day_of(route) for route in rest],
-            np.mean([problem.day_of(routes[place]) for place in area]),
-        )
+        rest_s = [problem.day_of(route) for route in rest]
+        mean_s = np.mean([problem.day_of(routes[place]) for place in area])
         room_s = min(min(rest_s) + problem.balance_s - mean_s, mean_s - max(rest_s) + problem.balance_s)
         part = replace(part, balance_s=min(problem.balance_s, 2 * float(room_s))) if room_s > 0 else part
     start = [tuple(map(nodes.index, routes[place])) for place in area]

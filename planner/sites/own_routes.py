@@ -8,8 +8,7 @@ from pathlib import Path
 
 from ..messages import Message, some_of
 from ..tables.findings import Fault, Findings, located, quote
-from .crew_model import Crew, OwnRoute, OwnRoutes, Pin
-from .crew_names import crew_called, number_in
+from .crew_model import Crew, OwnRoute, OwnRoutes, Pin, crew_called, number_in
 from .lookup import PylonLookup, SideTable, side_table
 from .model import Pylon, PylonId, PylonIndex
 from .route_rows import RouteRow, place_of, read_route_rows

@@ -13,7 +13,7 @@ from ..tables.dates import dates_in
 from ..tables.findings import Findings, located, name_place, quote
 from ..tables.sheets import Sheet, load, open_sheets
 from ..tables.values import parse_number, parse_yes_no
-from .crew_names import number_in, route_key
+from .crew_model import number_in, route_key
 from .lookup import NAMING, NamingRow, PylonLookup, names_pylons, warn_of_unread_columns
 from .model import PylonIndex
 from .route_sheets import Place, route_tables

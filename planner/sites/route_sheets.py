@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ..messages import LANGUAGES, Message, translated
 from ..tables.dates import parse_date
 from ..tables.formats.table import Row, Table, tidy
-from .crew_names import number_in
+from .crew_model import number_in
 
 _NAMING = ("report_sheets.stop", "report_page.line", "report_page.pylon")
 _TIMES = tuple(f"report_sheets.{name}" for name in ("drive_minutes", "drop_off_at", "walk_minutes", "finish_at"))

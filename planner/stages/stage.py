@@ -144,11 +144,6 @@ class Stage(Progress):
         self._list_warnings()
         return_free_memory()
 
-    def outputs(self) -> dict[str, str]:
-        """The digests of the files that the stage last wrote, by their names."""
-        record = read_record(self.out, self.name)
-        return record.outputs if record else {}
-
     def further_settings(self) -> tuple[str, ...]:
         """The settings of other stages that shape this one's result."""
         return ()

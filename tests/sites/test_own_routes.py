@@ -6,8 +6,7 @@ import pytest
 
 from pylonplan.planner.errors import InputError
 from pylonplan.planner.geo.points import Point
-from pylonplan.planner.sites.crew_model import Crew, OwnRoute, Pin
-from pylonplan.planner.sites.crew_names import number_in
+from pylonplan.planner.sites.crew_model import Crew, OwnRoute, Pin, number_in
 from pylonplan.planner.sites.model import Pylon, PylonId
 from pylonplan.planner.sites.own_routes import read_routes
 

@@ -9,7 +9,7 @@ import threading
 import time
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -69,8 +69,11 @@ def anneal(
     heat = min(heat, max(tuning.least_heat, allowance.steps / (tuning.full_heat_steps_per_pylon * pylons)))
     hot_s, cold_s = _temperatures_s(context, routes)
     strictness *= max(1.0, problem.split_s / hot_s)  # or no step could afford a split, and no penalty outweigh one
-    cooling = replace(
-        _cooling(context, hot_s * strictness * heat, cold_s * strictness, strictness),
+    cooling = Cooling(
+        hot_s * strictness * heat,
+        cold_s * strictness,
+        strictness,
+        context.firm_workday,
         enough_teams=len(routes) if until_valid else until_teams or 0,
         packing=None if until_teams is None else context.parameters.packing,
     )
@@ -98,7 +101,7 @@ def anneal_area(
     for chain in chains:
         set_window(chain, floor_s, cap_s)
     hot_s, cold_s = _temperatures_s(context, area)
-    cooling = _cooling(context, hot_s * strictness, cold_s, strictness)
+    cooling = Cooling(hot_s * strictness, cold_s, strictness, context.firm_workday)
     return _run_epochs(context, problem, chains, cooling, context.budget.allow(share), split=False) or area
 
 
@@ -109,16 +112,6 @@ def _temperatures_s(context: Context, routes: Sequence[Route]) -> tuple[float, f
     return (
         min(leg_s * tuning.hot_legs, workday_s * tuning.firm_hot_workdays),
         min(leg_s * tuning.cold_legs, workday_s * tuning.firm_cold_workdays),
-    )
-
-
-def _cooling(context: Context, hot_s: float, cold_s: float, strictness: float) -> Cooling:
-    return Cooling(
-        hot_s,
-        cold_s,
-        strictness,
-        firm_workday=context.firm_workday,
-        penalties=context.parameters.penalties,
     )
 
 
@@ -213,11 +206,8 @@ def _replace_worst(chains: Sequence[Chain], fraction: float) -> None:
 
 def _halves(context: Context, problem: Problem, whole: Chain, random: np.random.Generator) -> list[Chain]:
     """A partial chain for each of two areas, under the whole plan's window and weights."""
-    halves = [
-        new_chain(problem, area, seed=_draw_seed(random), partial=True, penalties=context.parameters.penalties)
-        for area in two_areas(context.tables, routes_of(whole, CURRENT), random)
-        if area
-    ]
+    areas = filter(None, two_areas(context.tables, routes_of(whole, CURRENT), random))
+    halves = [new_chain(problem, area, seed=_draw_seed(random), partial=True) for area in areas]
     for half in halves:
         copy_penalties(half, whole)
     return halves
@@ -225,8 +215,7 @@ def _halves(context: Context, problem: Problem, whole: Chain, random: np.random.
 
 def _informed_chain(context: Context, problem: Problem, routes: Sequence[Route], *, partial: bool = False) -> Chain:
     """A new chain that knows the best orders which earlier chains missed."""
-    seed = _draw_seed(context.random)
-    chain = new_chain(problem, routes, seed=seed, partial=partial, penalties=context.parameters.penalties)
+    chain = new_chain(problem, routes, seed=_draw_seed(context.random), partial=partial)
     for route in sorted(context.reordered_routes):
         record_best_order(context.tables, chain, route, route_cost_s(context.tables, route))
     return chain

@@ -71,15 +71,10 @@ class Budget:
 
 
 def budget_for(
-    pylons: int,
-    teams: int,
-    seconds: float | None,
-    effort: float,
-    work: WorkParameters,
-    progress: Progress,
-    started: float,
+    pylons: int, teams: int, seconds: float | None, effort: float, progress: Progress, started: float
 ) -> Budget:
     """The budget for a problem of this size: `effort` times the usual work, or at most `seconds` from `started`."""
+    work = WorkParameters()
     step_cost = 1 + max(0, pylons / teams - work.usual_route_stops) / work.stops_per_extra_cost
     if seconds is None:
         usual_steps = min(

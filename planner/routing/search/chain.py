@@ -1,4 +1,4 @@
-"""One annealing chain, seen from Python: creating it, advancing it, and reading its plans."""
+"""One annealing chain, seen from Python: compiling its kernels, creating it, advancing it, and reading its plans."""
 
 import math
 from collections.abc import Sequence
@@ -7,12 +7,16 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ...messages import Message
 from ...planning.ranking import Rank
+from ...progress import Progress
+from ..compiled import needs_compiling
 from ..ordering import PROVEN_STOPS
 from ..problem import Problem, Route
 from .kernels.state import CHAIN_STATE, CURRENT, NO_ROUTE_S, TRIAL, Chain, LegTables
 from .kernels.steps import run_rounds
-from .parameters import DEFAULTS, PackingParameters, PenaltyParameters
+from .leg_tables import build_leg_tables
+from .parameters import PENALTIES, PackingParameters
 
 _WEIGHTS = ("overtime_weight", "cap_weight", "floor_weight")
 _WINDOW = ("cap_s", "floor_s")
@@ -26,20 +30,12 @@ class Cooling:
     hot_s: float
     cold_s: float
     strictness: float = 1.0  # multiplies the penalties
-    enough_teams: int = 0  # stop at the first plan without overtime that has no more teams
     firm_workday: bool = False  # the plan has no overtime, and no step may cause any
+    enough_teams: int = 0  # stop at the first plan without overtime that has no more teams
     packing: PackingParameters | None = None  # to free teams, by a cost on waste
-    penalties: PenaltyParameters = DEFAULTS.penalties
 
 
-def new_chain(
-    problem: Problem,
-    routes: Sequence[Route],
-    *,
-    seed: int,
-    partial: bool = False,
-    penalties: PenaltyParameters = DEFAULTS.penalties,
-) -> Chain:
+def new_chain(problem: Problem, routes: Sequence[Route], *, seed: int, partial: bool = False) -> Chain:
     """A chain that starts from `routes`, none of them empty. Its first step places the pylons that they lack.
 
     A `partial` chain leaves those pylons alone instead, and does not move its window.
@@ -59,23 +55,23 @@ def new_chain(
     set_window(chain, -NO_ROUTE_S, NO_ROUTE_S)
     state["overtime_weight"] = state["cap_weight"] = 1.0
     has_long_routes = len(pylons) > PROVEN_STOPS * len(routes)
-    state["most_floor_weight"] = penalties.long_route_floor_weight if has_long_routes else math.inf
-    state["steepening"] = penalties.steepening_per_workday / max(problem.workday_s, 1)
+    state["most_floor_weight"] = PENALTIES.long_route_floor_weight if has_long_routes else math.inf
+    state["steepening"] = PENALTIES.steepening_per_workday / max(problem.workday_s, 1)
     state["best_overtime_s"] = state["least_total_s"] = math.inf
     return chain
 
 
 def advance(tables: LegTables, chain: Chain, cooling: Cooling, done: float, rounds: int) -> None:
     """Run some rounds of steps. `done` is the position in the cooling, from 0 to 1."""
-    state, penalties = chain.state[0], cooling.penalties
+    state = chain.state[0]
     state["temperature_s"] = _between(cooling.hot_s, cooling.cold_s, done)
-    most_weight = _between(penalties.most_weight_hot, penalties.most_weight_cold, done)
+    most_weight = _between(PENALTIES.most_weight_hot, PENALTIES.most_weight_cold, done)
     state["most_cap_weight"] = most_weight * cooling.strictness
-    state["most_overtime_weight"] = penalties.overtime_factor * state["most_cap_weight"]
+    state["most_overtime_weight"] = PENALTIES.overtime_factor * state["most_cap_weight"]
     if done == 0 and cooling.strictness > 1:
         state["overtime_weight"], state["cap_weight"] = state["most_overtime_weight"], state["most_cap_weight"]
     if cooling.firm_workday:
-        state["firm_workday"], state["overtime_weight"] = True, penalties.firm_overtime_weight
+        state["firm_workday"], state["overtime_weight"] = True, PENALTIES.firm_overtime_weight
     if packing := cooling.packing:
         state["waste_weight"] = _between(packing.first_waste_weight, packing.last_waste_weight, done)
         state["waste_scale_s"] = state["workday_s"] * _between(
@@ -83,7 +79,7 @@ def advance(tables: LegTables, chain: Chain, cooling: Cooling, done: float, roun
         )
     if state["balance_s"] < math.inf and state["best_overtime_s"] < NO_ROUTE_S / 2:
         best_range_s = state["balance_s"] + state["best_imbalance_s"]
-        narrowed = penalties.window_of_best_range - penalties.early_narrowing * (1 - done) ** 2
+        narrowed = PENALTIES.window_of_best_range - PENALTIES.early_narrowing * (1 - done) ** 2
         state["width_s"] = max(state["balance_s"], best_range_s * narrowed)
     run_rounds(tables, chain, rounds)
 
@@ -182,3 +178,15 @@ def _empty_chain(pylon_count: int, pylons: NDArray[np.uint16], teams: int) -> Ch
         known_day_s=np.zeros(_KNOWN_SLOTS),
         state=np.zeros(1, dtype=CHAIN_STATE),
     )
+
+
+def search_needs_compiling() -> bool:
+    return needs_compiling(run_rounds)
+
+
+def compile_search(progress: Progress) -> None:
+    """Compile the kernels or load them from the cache, by running them on one pylon, so that no time limit pays."""
+    if search_needs_compiling():
+        progress.say(Message("routing.compiling_search"))
+    tiny = Problem(np.ones((2, 2)), np.zeros(2), workday_s=2, balance_s=None)
+    advance(build_leg_tables(tiny), new_chain(tiny, [(1,)], seed=0), Cooling(1, 1), done=0, rounds=0)

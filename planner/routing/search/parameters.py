@@ -241,9 +241,7 @@ class OrderParameters(_Checked):
 
 @dataclass(frozen=True)
 class SearchParameters:
-    work: WorkParameters = WorkParameters()
     annealing: AnnealingParameters = AnnealingParameters()
-    penalties: PenaltyParameters = PenaltyParameters()
     first_plan: FirstPlanParameters = FirstPlanParameters()
     fewer_teams: FewerTeamsParameters = FewerTeamsParameters()
     packing: PackingParameters = PackingParameters()
@@ -253,4 +251,4 @@ class SearchParameters:
     order: OrderParameters = OrderParameters()
 
 
-DEFAULTS = SearchParameters()
+DEFAULTS, PENALTIES = SearchParameters(), PenaltyParameters()

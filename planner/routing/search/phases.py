@@ -17,13 +17,13 @@ from ..problem import Plan, Problem, Route
 from .balance import balance_price_s
 from .budget import budget_for
 from .candidates import Candidate, candidate_of
+from .chain import compile_search
 from .context import Context
 from .exhaustive import MOST_PYLONS, try_every_grouping
 from .kernels.state import NO_ROUTE_S
 from .leg_tables import build_leg_tables
 from .overtime import is_uneven, stretched
 from .parameters import DEFAULTS, SearchParameters
-from .precompile import compile_search
 from .route_order import better_in_best_order, shorten_single_tour
 from .sections import balance_with_sections, sections_price_s
 from .team_count import first_plan, first_plan_with_teams, packed_plan, remove_teams
@@ -53,8 +53,9 @@ def search(
         counting = Counting(problem)
         teams_bound = fewest_teams(counting.floors(problem.workday_s), problem.workday_s)
     teams = problem.teams or teams_bound
-    budget = budget_for(problem.pylon_count, teams, seconds, effort, parameters.work, progress, started)
-    random, split_s = np.random.default_rng(seed % 2**64), _split_s(problem, parameters)
+    budget = budget_for(problem.pylon_count, teams, seconds, effort, progress, started)
+    random = np.random.default_rng(seed % 2**64)
+    split_s = min(problem.split_s, parameters.sections.most_split_s) if problem.keeps_sections else 0.0
     context = Context(replace(problem, split_s=0), tables.result(), budget, random, parameters, split_s)
     best = _run_phases(context, start, teams_bound)
     sections_s = sections_price_s(context, best)
@@ -63,10 +64,6 @@ def search(
         plan = replace(plan, balance_price_s=balance_price_s(context, best, sum(plan.days_s) - sections_s))
     budget.close()
     return replace(plan, search_s=budget.elapsed_s), counting
-
-
-def _split_s(problem: Problem, parameters: SearchParameters) -> float:
-    return min(problem.split_s, parameters.sections.most_split_s) if problem.keeps_sections else 0.0
 
 
 def _run_phases(context: Context, start: Sequence[Route], teams_bound: int) -> Candidate:

@@ -31,11 +31,8 @@ def better_in_best_order(context: Context, best: Candidate, candidate: Candidate
 
 def shorten_single_tour(context: Context, plan: Candidate) -> Candidate:
     """One team has nothing to balance, and its tour can often be solved exactly."""
-    problem, budget, tuning = (
-        replace(context.problem, balance_s=None, teams=1),
-        context.budget,
-        context.parameters.order,
-    )
+    budget, tuning = context.budget, context.parameters.order
+    problem = replace(context.problem, balance_s=None, teams=1)
     if LONGEST_SINGLE_TOUR < problem.pylon_count <= LONGEST_MERGED_TOUR:
         return _merge_tours(context, problem, plan)
     of_rest = tuning.solvable_tour_of_rest if problem.pylon_count <= LONGEST_SINGLE_TOUR else tuning.long_tour_of_rest

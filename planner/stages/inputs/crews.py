@@ -9,11 +9,10 @@ from ...errors import InputError
 from ...messages import Message, some_of
 from ...project.districts import read_districts
 from ...sites.crew_model import Crew, CrewList, OwnRoutes
-from ...sites.crew_table import CrewRow, read_crews
+from ...sites.crew_table import CrewRow, read_crews, with_visitors
 from ...sites.model import PylonIndex
 from ...sites.names import loose
 from ...sites.own_routes import read_routes
-from ...sites.visitors import with_visitors
 from ...tables.findings import quote
 from ...travel.survey import Survey
 from ..stage import Stage

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pylonplan.parent_process import wait_for_parent_to_end
 from pylonplan.planner.messages import Message
 from pylonplan.planner.progress import SILENT, Progress
-from pylonplan.planner.routing.search.precompile import compile_search, search_needs_compiling
+from pylonplan.planner.routing.search.chain import compile_search, search_needs_compiling
 
 
 @contextmanager
