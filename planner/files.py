@@ -49,6 +49,13 @@ def unreadable(path: Path, error: BaseException) -> Message:
     return Message("files.unreadable", path=path, reason=reason_of(error))
 
 
+def explained(error: BaseException) -> Message:
+    """What to tell the user of a failure of ours, or of a file."""
+    if not isinstance(error, OSError):
+        return message_of(error)
+    return Message("terminal.file_fault", path=error.filename or Message("terminal.a_file"), reason=reason_of(error))
+
+
 def patiently[*Arguments, Result](action: Callable[[*Arguments], Result], *arguments: *Arguments) -> Result:
     """Windows denies the use of a file while another thread or a virus scanner has it, which is seldom for long."""
     for pause_s in PAUSES_S:

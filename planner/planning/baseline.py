@@ -88,7 +88,8 @@ class Baseline:
         """Whether these settings are as they were. One that the plan does not know of counts as the same."""
         now = planning_settings(settings)
         then = self.document.planned_with or self._settings_of_release(settings)
-        return all(then.get(name, now[name]) == now[name] for name in names)
+        are_named = settings.crew_list and self.document.crews  # crews that get names keep their numbers
+        return all(then.get(name, now[name]) == now[name] for name in names if not (name == "crews" and are_named))
 
     def _settings_of_release(self, settings: Settings) -> dict[str, Setting]:
         """The first release did not record its settings, but its plans show most of them, in whole seconds."""

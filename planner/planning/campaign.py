@@ -50,9 +50,8 @@ def plan_campaign(work: Workload, published: Baseline | None, out: Path) -> Plan
     before = baseline.predecessors(found.routes, problem.jobs) if baseline else []
     last_number = max((team.number for team in baseline.document.teams), default=0) if baseline else 0
     routes = numbered(found.routes, found.shifts, before, last_number, problem.own_nodes)
-    closed, bounds = problem.closed_routes, found.beside_closed.bounds
-    bounds = Bounds(bounds.teams + len(closed), bounds.total_s + sum(map(problem.routing.day_of, closed)))
-    document = score(as_judged(problem, found.routes), routes, replace(found.beside_closed, bounds=bounds)).verified()
+    bounded = with_closed_routes(problem, found.beside_closed)
+    document = score(as_judged(problem, found.routes), routes, bounded).verified()
     if baseline:
         document.regrouped_for = [found.reason] if found.reason else []
         document.regrouped_for[:0] = baseline.overruled_by(document)
@@ -65,6 +64,13 @@ def plan_campaign(work: Workload, published: Baseline | None, out: Path) -> Plan
         plain = _to_compare(replace(work, ground=ground), baseline, out, WITHOUT_SPANS_FILE)
         document.span_saving = SpanSaving(plain_teams=len(plain.routes), plain_total_seconds=round(sum(plain.days_s)))
     return document
+
+
+def with_closed_routes(problem: PlanningProblem, rest: Plan) -> Plan:
+    """A plan of what lies beside the closed routes, with the bounds of the whole."""
+    closed, bounds = problem.closed_routes, rest.bounds
+    total_s = bounds.total_s + sum(map(problem.routing.day_of, closed))
+    return replace(rest, bounds=Bounds(bounds.teams + len(closed), total_s))
 
 
 def _found(problem: PlanningProblem, finder: RouteFinder, baseline: Baseline | None, start: Sequence[Route]) -> _Found:

@@ -15,8 +15,6 @@ from ..plans.due_status import teams_by_pylon
 from ..plans.terms import crew_label, crew_name_in
 from ..plans.timetable import label
 from ..progress import SILENT
-from ..routing.bounds.prove import quick_bounds
-from ..routing.problem import Plan
 from ..routing.shifts.demand import LOOK_BEYOND_DAYS, Demand
 from ..routing.shifts.horizon import plan_days, without_late_routes
 from ..routing.shifts.limits import rank_of
@@ -34,7 +32,7 @@ from .ranking import Rank
 from .rota import Rota
 from .score import score
 from .shifts import ShiftRoute, numbered
-from .sparse_proof import with_true_bounds
+from .sparse_proof import with_quick_bounds
 from .starts import start_from
 from .workload import Workload
 
@@ -113,7 +111,8 @@ class ComingDays:
         demand = self._demand(problem, problem.left_out([]))
         routes, reasons = self._routes(demand, problem)
         routes.sort()
-        document = score(problem, self._with_crews(problem, routes), self._bounded(problem, routes)).verified()
+        found = with_quick_bounds(problem, [route.stops for route in routes], self._work.progress)
+        document = score(problem, self._with_crews(problem, routes), found).verified()
         document.regrouped_for = [self._reason_to_start_anew] if self._reason_to_start_anew else reasons
         if self._baseline and not self._reason_to_start_anew:
             document.regrouped_for[:0] = self._baseline.overruled_by(document, since=self._today)
@@ -268,9 +267,3 @@ class ComingDays:
             before = [old or whole.get(frozenset(own)) for old, own in zip(before, nodes, strict=True)]
         shifts = self._rota.shifts(problem, routes, before, self._last_number)
         return numbered(nodes, shifts, before, self._last_number, problem.own_nodes)
-
-    def _bounded(self, problem: PlanningProblem, routes: Sequence[DayRoute]) -> Plan:
-        """The routes with the bounds of a plan for their own pylons."""
-        stops, routing = tuple(route.stops for route in routes), problem.routing
-        bounds = quick_bounds(routing.restricted([0, *sorted(set().union(*stops))]), len(stops))
-        return with_true_bounds(problem, Plan(stops, tuple(map(routing.day_of, stops)), bounds), self._work.progress)

@@ -1,13 +1,13 @@
 """What can truly be said of a plan after a sparse crawl."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
 from ..progress import Progress
-from ..routing.bounds.prove import with_bounds_over
+from ..routing.bounds.prove import quick_bounds, with_bounds_over
 from ..routing.problem import Plan, Problem, Route
 from ..travel.matrix import ESTIMATED, Matrix
 from ..travel.sparse.floors import at_floors
@@ -34,6 +34,12 @@ def with_true_bounds(problem: PlanningProblem, plan: Plan, progress: Progress) -
     factor = ground.calibration.factor if ground.calibration else 1.0
     floors = at_floors(ground.matrix, ground.survey, factor=factor, road_limit_m=settings.road_limit)
     return with_bounds_over(_routing_on(floors, problem), plan, seconds=settings.seconds, progress=progress)
+
+
+def with_quick_bounds(problem: PlanningProblem, routes: Sequence[Route], progress: Progress) -> Plan:
+    """A horizon's routes, with the bounds of a plan for their own pylons."""
+    bounds = quick_bounds(problem.routing.restricted([0, *sorted(set().union(*routes))]), len(routes))
+    return with_true_bounds(problem, Plan(tuple(routes), tuple(map(problem.routing.day_of, routes)), bounds), progress)
 
 
 def warn_if_held_back(problem: PlanningProblem, plan: Plan, progress: Progress) -> None:

@@ -64,9 +64,15 @@ class PlanStage(Stage):
 
     def plan(self, *, every_pylon: bool = False) -> None:
         """With `every_pylon`, a campaign also has the pylons that have a record of inspection."""
+        self.save(self.planned(every_pylon=every_pylon))
+
+    def planned(self, *, every_pylon: bool = False) -> PlanDocument:
         document = self.document(self.workload(every_pylon=every_pylon))
         document.notes = [] if every_pylon else self._notes(document)
-        write_text(self.out / VERIFIED_FILE, document.model_dump_json())
+        return document
+
+    def save(self, verified: PlanDocument) -> None:
+        write_text(self.out / VERIFIED_FILE, verified.model_dump_json())
         self.finish([self.out / VERIFIED_FILE])
         self.say(Message("stages.plan_done"))
 

@@ -32,16 +32,27 @@ def office_and_pylons(settings: Settings, district: District | None = None) -> t
         pylons = tuple(pylon for pylon in listed.pylons if pylon.id in own)
         # A skipped row may belong to any office.
         listed = replace(listed, pylons=pylons, warnings=tuple(skipped_rows(listed.warnings)))
-    elif settings.office is None:
-        raise InputError(Message("stages.no_office"))
+        _check_near(office, listed)
     else:
-        office = Office("office", rounded(parse_point(settings.office, datum=settings.datum, epsg=settings.epsg)))
+        office = the_office(settings, listed)
     if len(listed.pylons) > MAX_PYLONS_PER_OFFICE:
         raise InputError(Message("stages.too_many_pylons", n=len(listed.pylons), most=MAX_PYLONS_PER_OFFICE))
+    return office, listed
+
+
+def the_office(settings: Settings, listed: PylonList) -> Office:
+    """Of a project that has only one."""
+    if settings.office is None:
+        raise InputError(Message("stages.no_office"))
+    office = Office("office", rounded(parse_point(settings.office, datum=settings.datum, epsg=settings.epsg)))
+    _check_near(office, listed)
+    return office
+
+
+def _check_near(office: Office, listed: PylonList) -> None:
     try:
         check_office_is_near(office, listed.pylons)
     except InputError:
         if swapped := next((each for each in listed.warnings if kind_of(each) in _MAY_BE_SWAPPED), None):
             raise InputError(joined([Message("sites.list_far_from_office"), swapped], "line")) from None
         raise
-    return office, listed

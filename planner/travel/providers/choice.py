@@ -17,6 +17,7 @@ from .osrm_server import OsrmServer
 from .vehicle import Vehicle
 
 KeyFinder = Callable[[str], str | None]
+KEY_NAMES = {"baidu": ("BAIDU_AK", "BAIDU_SK"), "amap": ("AMAP_KEY", "AMAP_SECRET")}  # the key, and its secret
 
 
 def key_from_environment(name: str) -> str | None:
@@ -48,13 +49,13 @@ def open_provider(settings: Settings, *, find_key: KeyFinder | None = None, prog
                 raise InputError(Message("providers.no_url"))
             return OsrmServer(url=settings.url, foot_url=settings.foot_url, timeout_s=settings.timeout)
         case "baidu":
-            key, secret = _keys("BAIDU_AK", "BAIDU_SK", find_key)
+            key, secret = _keys(*KEY_NAMES["baidu"], find_key)
             service, tactics = settings.baidu_service, settings.baidu_tactics
             return Baidu(
                 key=key, secret=secret, url=settings.url, service=service, tactics=tactics, timeout_s=settings.timeout
             )
         case "amap":
-            key, secret = _keys("AMAP_KEY", "AMAP_SECRET", find_key)
+            key, secret = _keys(*KEY_NAMES["amap"], find_key)
             return Amap(key=key, secret=secret, url=settings.url, timeout_s=settings.timeout)
     raise InputError(Message("providers.no_source"))
 

@@ -15,7 +15,7 @@ from pylonplan.cli.language import language_of
 from pylonplan.cli.parser import new_app, usage_fault
 from pylonplan.cli.terminal import Terminal
 from pylonplan.planner.errors import INCOMPLETE, InputError, PylonplanError
-from pylonplan.planner.files import FILE_FAULTS, reason_of
+from pylonplan.planner.files import FILE_FAULTS, explained
 from pylonplan.planner.messages import Language, Message, message_of, translated
 from pylonplan.planner.messages.shell import for_shell
 from pylonplan.planner.project import settings as groups
@@ -53,8 +53,7 @@ def main() -> None:
     except OSError as error:
         if error.errno not in FILE_FAULTS:
             raise
-        path = error.filename or Message("terminal.a_file")
-        terminal.fail(Message("terminal.file_fault", path=path, reason=reason_of(error)))
+        terminal.fail(explained(error))
         code = InputError.exit_code
     finally:
         terminal.end_bars()

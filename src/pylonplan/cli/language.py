@@ -13,7 +13,7 @@ from pylonplan.planner.project.settings_file import SETTINGS_FILE, overlay, read
 
 def language_of(words: Sequence[str], folder: Path) -> Language:
     """That of `--lang` among the command's words, or the one that `replan` keeps, or the one in the folder's file."""
-    chosen = _flag(words, "--lang") or _kept_by_replan(words, folder) or _in_file(folder)
+    chosen = _flag(words, "--lang") or _kept_by_replan(words, folder) or language_in_file(folder)
     return next((lang for lang in LANGUAGES if lang == chosen), "en")
 
 
@@ -36,7 +36,7 @@ def _kept_by_replan(words: Sequence[str], folder: Path) -> str | None:
     return None
 
 
-def _in_file(folder: Path) -> str | None:
+def language_in_file(folder: Path) -> str | None:
     """Found by its line, since the file may be broken elsewhere or be saved in another encoding."""
     try:
         content = (folder / SETTINGS_FILE).read_bytes().replace(b"\0", b"").decode("ascii", errors="ignore")
