@@ -9,7 +9,7 @@ from ..plans.document import Horizon, Missed
 from ..sites.model import PylonIndex
 from .baseline import Baseline
 from .due_dates import Dates
-from .starts import Published
+from .starts import OpenRoute
 
 
 @dataclass(frozen=True)
@@ -22,14 +22,14 @@ class EarlierDays:
     handed_out_until: dt.date
 
     @cached_property
-    def open_routes(self) -> list[Published]:
+    def open_routes(self) -> list[OpenRoute]:
         lost, found = {each.team for each in self.missed if each.is_whole}, []
         for team in self.baseline.document.teams:
             if team.date and (self.today <= team.date <= self.until or team.number in lost):
                 is_handed_out = team.date <= self.handed_out_until
                 is_whole = is_handed_out or team.date not in self.working_days
                 pylons = [each for each in self.baseline.indices_of(team.stops) if self._stays(each, is_whole)]
-                found.append(Published(team, pylons, is_handed_out))
+                found.append(OpenRoute(team, pylons, is_handed_out))
         return found
 
     @cached_property

@@ -10,7 +10,7 @@ GOALS: tuple[Goal, ...] = ("overtime", "due_date", "team", "balance", "time")
 _DECIMALS = 7  # the order in which fractions were added must not break a tie that a later goal should
 
 
-class Limits(Protocol):
+class DayLimits(Protocol):
     @property
     def workday_s(self) -> float: ...
 
@@ -46,7 +46,7 @@ class Rank(NamedTuple):
 
 
 def rank(
-    limits: Limits,
+    limits: DayLimits,
     days_s: Sequence[float],
     *,
     lengths_s: Sequence[float] = (),

@@ -13,7 +13,7 @@ from .problem import PlanningProblem
 from .ranking import Goal
 from .rota import Rota
 from .shifts import Shift
-from .starts import Published, start_from
+from .starts import OpenRoute, start_from
 
 MOST_DAYS = 3000  # working days
 
@@ -45,7 +45,7 @@ def in_shifts(
 def _repaired(
     problem: PlanningProblem, baseline: Baseline, rota: Rota, campaign: ShiftCampaign
 ) -> tuple[list[DayRoute], Goal | None]:
-    published = [Published(team, baseline.indices_of(team.stops)) for team in baseline.document.teams]
+    published = [OpenRoute(team, baseline.indices_of(team.stops)) for team in baseline.document.teams]
     earlier = [(team, problem.jobs.route_of(pylons)) for team, pylons, _ in published]
     keeps_shifts = baseline.has_same(ROSTER_SETTINGS, problem.settings)
     kept, lost, own = start_from(published, problem, rota, campaign.staff, keeps_shifts=keeps_shifts)

@@ -15,7 +15,7 @@ from .problem import PlanningProblem
 from .rota import Rota
 
 
-class Published(NamedTuple):
+class OpenRoute(NamedTuple):
     """A published route that is still to be worked, or was lost."""
 
     team: Team
@@ -30,7 +30,7 @@ class Start(NamedTuple):
 
 
 def start_from(
-    published: Sequence[Published], problem: PlanningProblem, rota: Rota, staff: Staffing, *, keeps_shifts: bool = True
+    published: Sequence[OpenRoute], problem: PlanningProblem, rota: Rota, staff: Staffing, *, keeps_shifts: bool = True
 ) -> Start:
     start, taken = Start([], [], []), set(problem.left_out([]) if problem.horizon else ())
     earlier = [problem.jobs.route_of(each.pylons) for each in published]

@@ -14,7 +14,7 @@ from ..tables.headers import fold
 from ..tables.sheets import Sheet
 from ..tables.values import is_date
 from .lookup import NAMING, NamingRow, PylonLookup
-from .marks import DONE_WORDS, ZH_DONE_WORDS, Marks, Status, status_of
+from .marks import DONE_WORDS, ZH_DONE_WORDS, Mark, Marks, status_of
 from .vocabulary import LAST
 
 _DONE, _ZH_DONE = f"({DONE_WORDS.replace(' ?', '')})", f"({ZH_DONE_WORDS})"
@@ -54,13 +54,13 @@ _A_SCHEDULE = re.compile(r"计划|安排|\b(plan|planned|schedule)\b")
 _A_RECORD = re.compile(r"记录|完成|执行|实际|record|log|done|actual|complet")
 
 
-class Visit(NamedTuple):
+class RecordRow(NamedTuple):
     named: NamingRow
     is_inspection: bool
     date: dt.date | None
 
 
-def visits_in(sheet: Sheet, lookup: PylonLookup, *, needs_dates: bool) -> Iterator[Visit]:
+def visits_in(sheet: Sheet, lookup: PylonLookup, *, needs_dates: bool) -> Iterator[RecordRow]:
     """Every row of a table with the columns of `RECORD`. Each doubt about a row is a warning.
 
     Without `needs_dates` the table as a whole lists what is done, so a row counts unless something speaks against it.
@@ -83,7 +83,7 @@ def visits_in(sheet: Sheet, lookup: PylonLookup, *, needs_dates: bool) -> Iterat
         if counts and is_dated and not has_date and (needs_dates or _lacks_own_date(sheet, row, marks)):
             undated += [row.number] if named.names_any else []
             counts = False
-        yield Visit(named, counts, dates.get(row.number))
+        yield RecordRow(named, counts, dates.get(row.number))
     marks.warn()
     if undated:
         sheet.warn(Message("dates.undated"), undated)
@@ -114,7 +114,7 @@ def _lacks_own_date(sheet: Sheet, row: Row, marks: Marks) -> bool:
     """In a list of what is done, the date of the inspection may be the only mark."""
     text = sheet.text(row, "date")
     is_mark = sheet.use("date")[0].rank < _VAGUE_RANK and not marks.are_given
-    return is_mark and status_of(text) not in (Status.DONE, Status.YES) and not text[:1].isdigit()
+    return is_mark and status_of(text) not in (Mark.DONE, Mark.YES) and not text[:1].isdigit()
 
 
 def _is_schedule(sheet: Sheet) -> bool:

@@ -15,7 +15,7 @@ from ..tables.formats.table import Row
 from ..tables.sheets import source_of
 from ..tables.values import is_blank, is_date
 from .evidence import RECORD
-from .marks import Status, denies_visit, status_of
+from .marks import Mark, denies_visit, status_of
 from .model import PylonId
 from .route_sheets import RouteSheet
 
@@ -28,7 +28,7 @@ type _Kind = Literal["date", "tick", "denial", "unclear", "unread", "remark"]
 _CLAIMS = ("date", "tick")
 
 
-class Entry(NamedTuple):
+class FilledStop(NamedTuple):
     """A stop at which something was written."""
 
     pylon: PylonId
@@ -38,7 +38,7 @@ class Entry(NamedTuple):
 
 
 class Filled(NamedTuple):
-    entries: list[Entry]
+    entries: list[FilledStop]
     warnings: list[Message]
 
 
@@ -59,7 +59,7 @@ class _Reader:
         self._day_first = day_comes_first(row.at(place) for row in sheet.stops for place in sheet.added)
         self.doubts: dict[Message, list[int]] = defaultdict(list)
 
-    def entries(self) -> list[Entry]:
+    def entries(self) -> list[FilledStop]:
         """A tick has the route's date, or an earlier one that is written on the sheet: the crew went sooner."""
         entries = list(filter(None, map(self._entry, self._sheet.stops)))
         written = [entry.date for entry in entries if entry.date]
@@ -69,7 +69,7 @@ class _Reader:
             for entry in entries
         ]
 
-    def _entry(self, row: Row) -> Entry | None:
+    def _entry(self, row: Row) -> FilledStop | None:
         texts = {place: text for place in self._roles if not is_blank(text := row.at(place))}
         kinds = {place: _kind(self._roles[place], text) for place, text in texts.items()}
         dates, doubts = [], []
@@ -93,7 +93,7 @@ class _Reader:
         for doubt in doubts[:1]:
             self.doubts[doubt].append(row.number)
         pylon = PylonId(self._sheet.text(row, "line"), self._sheet.text(row, "pylon"))
-        return Entry(pylon, is_inspection, min(dates, default=None), note) if is_inspection or note else None
+        return FilledStop(pylon, is_inspection, min(dates, default=None), note) if is_inspection or note else None
 
     def _date(self, text: str) -> dt.date:
         return parse_date(_without_tick(text), day_first=self._day_first, day_zero=self._sheet.table.day_zero)
@@ -103,14 +103,14 @@ def _kind(role: str, text: str) -> _Kind:
     """What a cell says. An x is a tick to some and a cross to others."""
     status = status_of(text)
     is_dated = is_date(plain := _without_tick(text)) or _OTHER_DATE.fullmatch(plain)
-    is_claim = is_dated or status in (Status.YES, Status.DONE) or _TICK.match(text)
-    if denies_visit(text) or (status == Status.NO and role != "note"):
+    is_claim = is_dated or status in (Mark.YES, Mark.DONE) or _TICK.match(text)
+    if denies_visit(text) or (status == Mark.NO and role != "note"):
         return "denial"
     if role in ("note", "other"):
         return "unread" if not plain or (is_claim and role == "other") else "remark"
-    if is_claim or (status == Status.FOUND and role == "mark"):
+    if is_claim or (status == Mark.FOUND and role == "mark"):
         return "date" if is_dated else "tick"
-    if status == Status.PENDING:
+    if status == Mark.PENDING:
         return "denial"
     return "unclear" if role or text.lower() == "x" else "remark"
 
@@ -124,7 +124,7 @@ def _doubt_about(kind: _Kind, in_row: Collection[_Kind]) -> str | None:
 
 def as_note(texts: Sequence[str]) -> str:
     """Under a heading such as "Defect", a bare yes or no tells the next crew nothing."""
-    marks = (Status.BLANK, Status.YES, Status.NO, Status.DONE)
+    marks = (Mark.BLANK, Mark.YES, Mark.NO, Mark.DONE)
     return "; ".join(
         _without_tick(text) for text in texts if re.search(r"[ ,，]", text) or status_of(text) not in marks
     )

@@ -50,7 +50,7 @@ class Marks:
     def _names_only_defects(self, column: Column) -> bool:
         texts = self._texts(column)
         is_sound = any(re.search(r"ok|good|normal|pass|^no|正常|良好|完好|合格|^[无未]", fold(text)) for text in texts)
-        return not self._is_done_list and not is_sound and all(status_of(text) == Status.FOUND for text in texts)
+        return not self._is_done_list and not is_sound and all(status_of(text) == Mark.FOUND for text in texts)
 
     def _holds_statuses(self, column: Column) -> bool:
         """Under a header that we do not know, the words decide. A column of other words is read as remarks."""
@@ -59,16 +59,16 @@ class Marks:
             self._remarks.append(column)
             return False
         statuses = [status_of(text) for text in texts if not text.isdigit()]
-        telling = sum(status in (Status.DONE, Status.PENDING, Status.MISSED) for status in statuses)
-        is_status = telling and 2 * (telling + statuses.count(Status.FOUND)) >= len(statuses)
-        if (is_status and Status.DONE in statuses) or {*texts} & {*"√✓✔"}:
+        telling = sum(status in (Mark.DONE, Mark.PENDING, Mark.MISSED) for status in statuses)
+        is_status = telling and 2 * (telling + statuses.count(Mark.FOUND)) >= len(statuses)
+        if (is_status and Mark.DONE in statuses) or {*texts} & {*"√✓✔"}:
             self._sheet.warn(Message("dates.status_guessed", title=quote(column.title)))
             return True
         if is_status or denies_visit(title):
             self._exceptions.append(column)
             return False
-        are_marks = statuses and all(status in (Status.YES, Status.NO) for status in statuses)
-        is_unclear = _STATUS_HEADER.search(title) and set(statuses) != {Status.FOUND}
+        are_marks = statuses and all(status in (Mark.YES, Mark.NO) for status in statuses)
+        is_unclear = _STATUS_HEADER.search(title) and set(statuses) != {Mark.FOUND}
         if are_marks or is_unclear or {text.lower() for text in texts} == {"x"}:
             self._sheet.warn(Message("sites.unread_marks", title=quote(column.title), words=_some(sorted(texts))))
         self._remarks.append(column)
@@ -86,25 +86,25 @@ class Marks:
     def _denies(self, row: Row, column: Column) -> bool:
         text = cell(row, column)
         if denies_visit(column.title):  # such as "cancelled?" or "why not inspected"
-            return status_of(text) not in (Status.BLANK, Status.NO)
-        return status_of(text) in (Status.PENDING, Status.MISSED) if column in self._exceptions else denies_visit(text)
+            return status_of(text) not in (Mark.BLANK, Mark.NO)
+        return status_of(text) in (Mark.PENDING, Mark.MISSED) if column in self._exceptions else denies_visit(text)
 
     def _allows(self, row: Row, column: Column, is_dated: bool) -> bool:
         text = cell(row, column)
         status = status_of(text)
         # An x means yes if it is the only kind of mark. Beside other marks it may mean no.
         is_cross = text.lower() == "x" and self._words[column] == {"x"}
-        if is_cross or status in (Status.YES, Status.DONE, Status.FOUND):
+        if is_cross or status in (Mark.YES, Mark.DONE, Mark.FOUND):
             return True
-        if status == Status.BLANK:
-            is_marked = any(status_of(cell(row, other)) in (Status.YES, Status.DONE) for other in self._statuses)
+        if status == Mark.BLANK:
+            is_marked = any(status_of(cell(row, other)) in (Mark.YES, Mark.DONE) for other in self._statuses)
             if column in self._may_be_blank or (is_marked and column not in self._sheet.candidates("done")):
                 return True
             if is_dated:
                 self._doubts["dates.unmarked", column.title][row.number] = ""
-        elif status == Status.UNCLEAR and self._is_done_list and self._sheet.is_known(column.title):
+        elif status == Mark.UNCLEAR and self._is_done_list and self._sheet.is_known(column.title):
             self._sheet.fault_in(Message("tables.not_yes_or_no", text=quote(text)), row, column.title)
-        elif status == Status.UNCLEAR:
+        elif status == Mark.UNCLEAR:
             self._doubts["dates.unclear_status", column.title][row.number] = text
         elif is_dated and text.lower() != "planned":
             self._doubts["dates.denied", column.title][row.number] = text
@@ -119,7 +119,7 @@ def _some(texts: Sequence[str]) -> Message:
     return some_of([quote(text) for text in dict.fromkeys(texts)], 4)
 
 
-class Status(Enum):
+class Mark(Enum):
     BLANK = auto()
     YES = auto()  # these two mean what their column's header asks
     NO = auto()
@@ -170,22 +170,22 @@ _PENDING = re.compile(
 
 
 @lru_cache(maxsize=10_000)
-def status_of(text: str) -> Status:
+def status_of(text: str) -> Mark:
     if is_blank(text):
-        return Status.BLANK
+        return Mark.BLANK
     words = _words(text)
     if _NOT_VISITED.search(words):
-        return Status.MISSED
+        return Mark.MISSED
     if _CALLED_OFF.search(words):
-        return Status.PENDING
+        return Mark.PENDING
     if is_date(text) or _DONE.fullmatch(_words(re.split(r"[,;:(，；：（]| - ", text)[0])):
-        return Status.DONE
+        return Mark.DONE
     if _FOUND.search(words) and not _OBSTACLE.search(words):
-        return Status.FOUND
+        return Mark.FOUND
     try:
-        return Status.YES if parse_yes_no(text, yes="yes", no="no") else Status.NO
+        return Mark.YES if parse_yes_no(text, yes="yes", no="no") else Mark.NO
     except ValueError:
-        return Status.PENDING if _PENDING.fullmatch(words) else Status.UNCLEAR
+        return Mark.PENDING if _PENDING.fullmatch(words) else Mark.UNCLEAR
 
 
 @lru_cache(maxsize=10_000)

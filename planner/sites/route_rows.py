@@ -16,7 +16,7 @@ from ..tables.values import parse_number, parse_yes_no
 from .crew_model import number_in, route_key
 from .lookup import NAMING, NamingRow, PylonLookup, names_pylons, warn_of_unread_columns
 from .model import PylonIndex
-from .route_sheets import Place, route_tables
+from .route_sheets import PublishedStop, route_tables
 from .vocabulary import CREW
 
 _OPEN, _CLOSED = "x|open|开放|可以?", "closed|fixed|固定|不可以?"
@@ -53,7 +53,7 @@ class RouteRow:
     is_open: bool
     crew: str
     date: dt.date | None
-    published: Place | None
+    published: PublishedStop | None
 
     @property
     def key(self) -> int | str:
@@ -111,7 +111,7 @@ def _read_sheet(sheet: Sheet, lookup: PylonLookup) -> Iterator[RouteRow]:
         if not (route or crew or date):
             idle += [row.number] if named.names_any and not sheet.has("published") else []
         elif (pylons := _own_pylons(named, lookup)) is not None:
-            published = Place.in_text(sheet.text(row, "published"))
+            published = PublishedStop.in_text(sheet.text(row, "published"))
             stop = sheet.value(row, "stop", partial(parse_number, decimal_mark=sheet.decimal_mark))
             is_open = sheet.value(row, "open", partial(parse_yes_no, yes=_OPEN, no=_CLOSED)) or False
             yield RouteRow(sheet, row.number, pylons, route, stop, is_open, crew, date, published)

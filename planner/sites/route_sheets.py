@@ -97,14 +97,14 @@ def _spellings(*codes: str) -> dict[str, str]:
     return {tidy(translated(Message(code), lang)): code.partition(".")[2] for code in codes for lang in LANGUAGES}
 
 
-class Place(NamedTuple):
+class PublishedStop(NamedTuple):
     """Where a pylon stood when its plan was published."""
 
     route: int
     stop: int
 
     @classmethod
-    def in_text(cls, text: str) -> "Place | None":
+    def in_text(cls, text: str) -> "PublishedStop | None":
         numbers = re.findall(r"\d{1,6}", text)
         return cls(*map(int, numbers)) if len(numbers) == 2 else None
 
@@ -119,7 +119,7 @@ def route_tables(tables: Sequence[Table]) -> tuple[list[Table], list[str]] | Non
     if all_stops is None:
         return (own_sheets, []) if own_sheets else None
     cells = _cells(all_stops, "report_page.line", "report_page.pylon", _LAST_OF_ALL_STOPS)
-    places = {place: row.cells[:2] for row in cells if (place := Place.in_text(row.cells[2]))}
+    places = {place: row.cells[:2] for row in cells if (place := PublishedStop.in_text(row.cells[2]))}
     changed = [table for table in own_sheets if not _is_as_published(table, places)]
     changed += [table for table in tables if _has_other_routes(table, places)]
     return [all_stops], [table.sheet for table in changed]
@@ -134,10 +134,10 @@ def _own_sheet(table: Table) -> Table | None:
     return Table(rows, table.kind, table.sheet, header=["route", *columns])
 
 
-def _is_as_published(own_sheet: Table, places: dict[Place, list[str]]) -> bool:
+def _is_as_published(own_sheet: Table, places: dict[PublishedStop, list[str]]) -> bool:
     """Rows may have been deleted from the table of all stops, so the sheet may hold more than `places`."""
     route = number_in(own_sheet.sheet) or 0
-    now = {Place(route, stop): row.cells[2:] for stop, row in enumerate(own_sheet.rows, 1)}
+    now = {PublishedStop(route, stop): row.cells[2:] for stop, row in enumerate(own_sheet.rows, 1)}
     if [row.cells[1] for row in own_sheet.rows] != [str(place.stop) for place in now]:
         return False
     others = [pylon for place, pylon in places.items() if place.route != route]
@@ -145,7 +145,7 @@ def _is_as_published(own_sheet: Table, places: dict[Place, list[str]]) -> bool:
     return is_whole and not any(pylon in others for pylon in now.values())
 
 
-def _has_other_routes(table: Table, places: dict[Place, list[str]]) -> bool:
+def _has_other_routes(table: Table, places: dict[PublishedStop, list[str]]) -> bool:
     """Whether this is a horizon's sheet of inspections, and gives a pylon another route."""
     if not _header(table, "report_due.next_inspection"):
         return False
