@@ -35,6 +35,7 @@ def four_by_four_advice(
     no_way = [site for site in sites if site.reason and site.reason.code == NO_WAY and not site.pylon.drop]
     if engine.vehicle.kind == "4x4" or not (no_road or no_way):
         return None
+    network.forget_windows()  # building a graph takes memory too
     rugged = engine.with_vehicle(engine.vehicle._replace(kind="4x4"))
     chooser = DropOffChooser(rugged, office, network, limit_m=limit_m)
     reached = _near_a_road(no_road, office, rugged, limit_m)

@@ -71,7 +71,7 @@ class CalibrateStage(Stage):
             with whole_file(self.out / CALIBRATED_FILE) as draft:
                 shutil.copyfile(self.out / MATRIX_FILE, draft)
         else:
-            write_matrix(self.out / CALIBRATED_FILE, matrix)
+            write_matrix(self.out / CALIBRATED_FILE, matrix, self)
         write_text(self.out / CALIBRATION_FILE, calibration.model_dump_json(indent=1))
         self.finish([self.out / CALIBRATION_FILE, self.out / CALIBRATED_FILE, *from_tracks])
         learned = calibration.tracks.summary_message if calibration.tracks else None

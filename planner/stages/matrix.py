@@ -39,7 +39,7 @@ class MatrixStage(Stage):
             given=given_legs(self, survey),
             span_walk_s=spans.walk_s if spans else None,
         )
-        write_matrix(self.out / MATRIX_FILE, matrix)
+        write_matrix(self.out / MATRIX_FILE, matrix, self)
         if spans:
             write_span_ways(self.out / SPAN_WAYS_FILE, spans.ways)
         self.finish([self.out / MATRIX_FILE, *([self.out / SPAN_WAYS_FILE] if spans else [])])

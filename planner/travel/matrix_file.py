@@ -14,6 +14,7 @@ from ..errors import InputError
 from ..memory import return_free_memory
 from ..messages import Message
 from ..parquet import open_parquet, write_parquet
+from ..progress import SILENT, Progress
 from .matrix import ESTIMATED, SOURCES, Matrix, NodePair
 
 MATRIX_FORMAT = 1
@@ -38,13 +39,14 @@ _AS_WRITTEN = pa.schema(
 _REMEDY = Message("matrix.write_again")
 
 
-def write_matrix(path: Path, matrix: Matrix) -> None:
+def write_matrix(path: Path, matrix: Matrix, progress: Progress = SILENT) -> None:
     header = {"format": MATRIX_FORMAT, "nodes": len(matrix)}
     encodings = {"gradual": ("destination", "seconds"), "plain": ("origin", "down_s", "drive_s", "up_s")}
-    write_parquet(path, _AS_WRITTEN, _tables(matrix), header, searched=("origin", "span_walk_s", "source"), **encodings)
+    searched = "origin", "span_walk_s", "source"
+    write_parquet(path, _AS_WRITTEN, _tables(matrix, progress), header, searched=searched, **encodings)
 
 
-def _tables(matrix: Matrix) -> Iterator[pa.Table]:
+def _tables(matrix: Matrix, progress: Progress) -> Iterator[pa.Table]:
     count, walked = len(matrix), matrix.walked_spans()
     step, nodes = max(1, ROWS_AT_ONCE // count), np.arange(count, dtype=np.int32)
     for first in range(0, count, step):
@@ -62,6 +64,7 @@ def _tables(matrix: Matrix) -> Iterator[pa.Table]:
         times = map(_whole, (seconds, down_s, drive_s.ravel(), up_s, span_walk_s))
         words = _words(by_span, ("road", "span")), _words(matrix.source[rows].ravel(), SOURCES)
         yield pa.table([*ends, *times, *words], schema=_AS_WRITTEN)
+        progress.step(Message("matrix.writing"), first + len(origins), count)
 
 
 def _whole(values: NDArray[np.float32]) -> pa.Array:
@@ -83,14 +86,15 @@ def read_matrix(path: Path, *, office_only: bool = False) -> Matrix:
     with open_parquet(path, supported=MATRIX_FORMAT, remedy=_REMEDY, words=["source"]) as (file, header):
         count, first, span_walk_s = header["nodes"], 0, dict[NodePair, float]()
         drive_s = np.empty((1 if office_only else count, count), np.float32)
-        source, down_s = np.empty(drive_s.shape, np.uint8), np.zeros(count, np.float32)
+        source, down_s = np.zeros(drive_s.shape, np.uint8), np.zeros(count, np.float32)
         up_s = file.read_row_group(0, ["up_s"])["up_s"][:count].to_numpy().astype(np.float32)
         for group in range(1 if office_only else file.num_row_groups):
             rows = file.read_row_group(group, ["down_s", "drive_s"])[: drive_s.size]
             origins = slice(first, first := first + len(rows) // count)
             drives_s = rows["drive_s"].cast(pa.float32(), safe=False).fill_null(np.inf)
             drive_s[origins] = drives_s.to_numpy().reshape(-1, count)
-            source[origins] = _sources(file, group, count)[: len(drive_s)]
+            if (sources := _sources(file, group, count)).any():  # zeros take no memory until they are written
+                source[origins] = sources[: len(drive_s)]
             down_s[origins] = rows["down_s"].to_numpy()[::count]
             span_walk_s |= {} if office_only else _spans(file, group)
     return_free_memory()

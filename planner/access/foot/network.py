@@ -14,6 +14,7 @@ from ...geo.distance import distances_m
 from ...geo.map_files import one_map
 from ...geo.points import Point
 from ...geo.way import Way
+from ...memory import return_free_memory
 from ...progress import SILENT, Progress
 from ...project.settings import Settings
 from ..elevation_files import tile_files
@@ -32,7 +33,7 @@ STEEPEST_DEGREES = 35.0
 LONGEST_WALK_S = 4 * 3600.0  # there and back would fill a workday
 # A search starts in a small window, and takes the next while a quicker way could lie outside: (margin, cell size).
 WINDOWS_M = ((320, 10), (960, 10), (2560, 10), (5120, 10), (10240, 20))
-WINDOWS_KEPT = 3  # of each size
+WINDOWS_KEPT, LARGE_WINDOWS_KEPT = 4, 2  # of each size; one of the last two sizes takes some 50 MB
 ROAD_SPACING_M = 60
 LIKELY_FACTOR = 2  # few walks take longer than this many times the straight line on level ground
 
@@ -169,12 +170,20 @@ class FootNetwork:
         kept, key, features = self._windows[margin_m], (grid, opened), self._features
         with self._building:
             if (window := kept.pop(key, None)) is None:
-                if len(kept) == WINDOWS_KEPT:
+                is_large = (margin_m, cell_m) in WINDOWS_M[-2:]
+                if len(kept) == (LARGE_WINDOWS_KEPT if is_large else WINDOWS_KEPT):
                     del kept[next(iter(kept))]
                 own = features.within(grid.box, opened)
                 window = Window(grid, own, self.terrain, self.pace, self._steepest_degrees)
+                if is_large:
+                    return_free_memory()
             kept[key] = window  # the last used goes last
         return window
+
+    def forget_windows(self) -> None:
+        for kept in self._windows.values():
+            kept.clear()
+        return_free_memory()
 
     @cached_property
     def hazards(self) -> Hazards:
