@@ -57,6 +57,20 @@ def test_dragging_pans_and_the_wheel_zooms_about_the_pointer(page):
     assert on_screen(page, ".office") == pytest.approx([x, y], abs=1)
 
 
+def test_names_follow_a_drag_while_the_scale_bar_stays(page):
+    def places():
+        on_screen(page, ".office")
+        boxes = (page.locator(f"#map .{name}").bounding_box() for name in ("office-name", "scale-name"))
+        return [box[axis] for box in boxes for axis in "xy"]
+
+    x, y, *bar = places()
+    page.evaluate("Chart.REST = 1e6")
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(x + 60, y - 40)
+    assert places() == pytest.approx([x + 60, y - 40, *bar], abs=1)
+
+
 def test_two_fingers_zoom(page):
     size, touch = apparent_size(page), page.context.new_cdp_session(page)
     for kind, apart in (("touchStart", 50), ("touchMove", 100), ("touchEnd", None)):

@@ -40,7 +40,6 @@ class Chart {
     clearTimeout(this.resting);
     if (this.view.fitted || !this.drawn) this.redraw();
     else this.slide();
-    this.labels.draw(this.view, this.picked);
     this.baseMap.draw(this.view);
   }
 
@@ -48,6 +47,7 @@ class Chart {
   slide() {
     const [left, top] = this.view.toScreen(...this.drawn.corner);
     byId("drawing").style.transform = `translate(${left}px, ${top}px) scale(${this.drawn.scale / this.view.scale})`;
+    if (!this.labels.slide(this.view)) this.labels.draw(this.view, this.picked);
     this.resting = setTimeout(() => this.redraw(), Chart.REST);
   }
 
@@ -57,6 +57,7 @@ class Chart {
     drawing.setAttribute("viewBox", [...this.drawn.corner, width * scale, height * scale].join(" "));
     drawing.style.transform = "";
     drawing.style.setProperty("--dot", `${scale > 60 ? 4 : scale > 15 ? 6 : 8}px`);
+    this.labels.draw(this.view, this.picked);
   }
 
   /** The team whose number, or else the pylon, is under the pointer. */

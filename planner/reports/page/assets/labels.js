@@ -5,10 +5,13 @@ class MapLabels {
 
   constructor(svg, data, colours) {
     Object.assign(this, { svg, data, colours, badges: [] });
+    this.bar = Object.assign(svg.cloneNode(), { id: "scale-bar" }); // it stays while the labels slide
+    svg.after(this.bar);
   }
 
   draw(view, { team, pylon }) {
-    Object.assign(this, { view, taken: [], badges: [] });
+    Object.assign(this, { view, taken: [], badges: [], corner: view.toPlane(0, 0), scale: view.scale });
+    this.svg.style.transform = "";
     this.svg.replaceChildren();
     this.svg.setAttribute("viewBox", `0 0 ${view.width} ${view.height}`);
     const { office, places, pylons } = this.data;
@@ -26,8 +29,17 @@ class MapLabels {
     }
   }
 
+  /** Move the drawn labels along with a pan, which is far quicker than drawing them. False for any other change. */
+  slide(view) {
+    const [left, top] = view.toScreen(...this.corner);
+    if (view.scale !== this.scale || Math.hypot(left, top) < 0.01) return false;
+    this.svg.style.transform = `translate(${left}px, ${top}px)`;
+    return true;
+  }
+
   /** The team whose number is drawn at a screen point. */
-  teamAt(left, top) {
+  teamAt(...point) {
+    const [left, top] = this.view.toScreen(...this.corner).map((slid, axis) => point[axis] - slid);
     return this.badges.find((badge) => Math.hypot(badge.left - left, badge.top - top) < 13)?.team;
   }
 
@@ -78,6 +90,8 @@ class MapLabels {
     this.add("path", { d: `M10 ${y - 5}v5h${metres / this.view.scale}v-5` });
     const [pattern, count] = metres < 1000 ? [this.data.metres, metres] : [this.data.kilometres, metres / 1000];
     this.add("text", { x: 15, y: y - 5, class: "scale-name" }, pattern.replace("{n}", count));
+    this.bar.setAttribute("viewBox", this.svg.getAttribute("viewBox"));
+    this.bar.replaceChildren(...this.svg.children);
   }
 
   /** Take a rectangle of the screen, unless it is out of view or taken. */
