@@ -1,7 +1,5 @@
 """The shortest open chain through a set of places, which is how a power line runs between its towers."""
 
-from functools import lru_cache
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -51,12 +49,8 @@ def insert_cheapest(order: list[int], place: int, places: Places) -> list[int]:
 
 def shortest_chain(places: Places) -> list[int]:
     """A short chain (a heuristic), starting from the end that comes first in `places`."""
-    return list(range(len(places)) if len(places) < 3 else _chain_through(places.tobytes()))
-
-
-@lru_cache(maxsize=1024)  # a plan orders each line for its runs, and again for its sections
-def _chain_through(packed: bytes) -> list[int]:
-    places = np.frombuffer(packed).reshape(-1, 3)
+    if len(places) < 3:
+        return list(range(len(places)))
     order = _follow(_link_nearest_ends(places))
     if len(places) <= _MOST_PLACES_TO_IMPROVE:
         order = _improve(order, places)
@@ -94,26 +88,21 @@ def _follow(links: list[list[int]]) -> list[int]:
 
 
 def _improve(order: list[int], places: Places) -> list[int]:
-    """Reverse stretches (2-opt) and move single places for as long as that shortens the chain."""
+    """Reverse a stretch (2-opt) or move one place, whichever gains most, for as long as that shortens the chain."""
+    apart_m = norms(places[:, None] - places)
     while True:
-        before_m = length_m(order, places)
-        order = _reverse_stretches(order, places)
-        for place in list(order):
-            order = insert_cheapest([other for other in order if other != place], place, places)
-        if length_m(order, places) > before_m - 0.01:
+        gaps_m = np.pad(apart_m[np.ix_(order, order)], 1)  # beyond each end stands a place that is near to all
+        spans_m = gaps_m.diagonal(1)  # span i leads to order[i]
+        reversing_m = np.triu(spans_m[:, None] + spans_m - gaps_m[:-1, :-1] - gaps_m[1:, 1:], 2)
+        skipping_m = spans_m[:-1] + spans_m[1:] - gaps_m.diagonal(2)
+        moving_m = skipping_m[:, None] + spans_m - gaps_m[1:-1, :-1] - gaps_m[1:-1, 1:]  # each place into each span
+        for own_span in (moving_m, moving_m[:, 1:]):
+            np.fill_diagonal(own_span, 0)
+        if max(reversing_m.max(), moving_m.max()) <= 0.01:
             return order
-
-
-def _reverse_stretches(order: list[int], places: Places) -> list[int]:
-    chain = np.array(order)
-    for first in range(len(chain) - 1):
-        rest = places[chain[first:]]
-        # For each possible last place of the stretch, what changes at its far side and then at its near side.
-        gain_m = np.append(norms(np.diff(rest, axis=0)) - norms(rest[1:] - rest[0]), 0.0)
-        if first:
-            from_before_m = norms(rest - places[chain[first - 1]])
-            gain_m += from_before_m[0] - from_before_m
-        last = first + int(np.argmax(gain_m))
-        if gain_m.max() > 0.01:
-            chain[first : last + 1] = chain[first : last + 1][::-1].copy()
-    return [int(place) for place in chain]
+        if reversing_m.max() >= moving_m.max():
+            first, end = divmod(int(reversing_m.argmax()), len(spans_m))
+            order[first:end] = order[first:end][::-1]
+        else:
+            place = order.pop(int(moving_m.argmax()) // len(spans_m))
+            order = insert_cheapest(order, place, places)

@@ -4,8 +4,11 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import pairwise
 from statistics import median
+
+import numpy as np
 
 from ..geo.distance import earth_centred_m
 from .chain import Places, fix_u_turns, insert_cheapest, length_m, shortest_chain, u_turns
@@ -40,6 +43,12 @@ def names_by_line(pylons: Sequence[Pylon]) -> dict[str, dict[int, str]]:
 
 
 def order_of(names: list[str], places: Places) -> list[int]:
+    return list(_order_of(tuple(names), places.tobytes()))
+
+
+@lru_cache(maxsize=4096)  # a plan orders each line for its runs, and again whenever it is scored
+def _order_of(all_names: tuple[str, ...], packed: bytes) -> list[int]:
+    names, places = list(all_names), np.frombuffer(packed).reshape(-1, 3)
     by_name = _order_by_name(names, places)
     by_position = shortest_chain(places)
     shortest_m = length_m(by_position, places)
