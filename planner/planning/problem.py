@@ -7,7 +7,6 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..calibration.model import Calibration
 from ..geo.way import Way
@@ -16,7 +15,7 @@ from ..plans.document import Horizon, Site
 from ..project.settings import Settings
 from ..routing.line_order import in_line_order
 from ..routing.ordering import best_order
-from ..routing.problem import LeftOut, Problem, Route, neighbours_among
+from ..routing.problem import LeftOut, Legs, Problem, Route, neighbours_among
 from ..routing.solve import left_out
 from ..routing.via_neighbours import routes_via_neighbours
 from ..sites.crew_model import CrewList, OwnRoute, OwnRoutes
@@ -90,7 +89,7 @@ class PlanningProblem:
 
 
 def routing_problem(
-    travel_s: NDArray[np.float64],
+    travel_s: Legs,
     jobs: Jobs,
     settings: Settings,
     runs: Sequence[Run] = (),

@@ -87,7 +87,7 @@ def problem_key(problem: Problem, spots: Sequence[Spot], settings: Settings) -> 
     digest = hashlib.sha256(rest.inspect_s.tobytes())
     columns = np.array(order)
     for node in order:  # row by row, since a county's matrix is too large to copy
-        digest.update(problem.travel_s[node].take(columns).tobytes())
+        digest.update(problem.travel_s[node].take(columns).astype(np.float64))
     for value in (getattr(rest, each.name) for each in fields(rest) if each.name not in _NAMED_FIELDS):
         digest.update(b"" if value is None else b"/" + np.asarray(value, np.float64).tobytes())
     limits = rest.workday_s, rest.balance_s, rest.teams, settings.seed, settings.seconds

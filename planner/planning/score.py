@@ -136,7 +136,7 @@ def _unplanned(problem: PlanningProblem, causes: Mapping[int, LeftOut]) -> Itera
     if not causes:
         return
     routing, settings = problem.routing, problem.settings
-    out_s, back_s = routing.quickest_ways_s()
+    out_s, back_s = routing.quickest_ways_s
     least_s, alone_s = out_s + routing.inspect_s + back_s, routing.round_trip_days_s()
     nodes = {index: node for node in sorted(causes) for index in problem.jobs[node].pylons}
     for index, node in nodes.items():

@@ -188,7 +188,7 @@ class _Days:
         return self._leg_s(starts, pylons) + self._leg_s(pylons, ends) - self._leg_s(starts, ends)
 
     def _leg_s(self, origins: Integers, destinations: Integers) -> Floats:
-        return np.minimum(self._problem.travel_s[origins, destinations], _NO_ROUTE_S)
+        return np.minimum(self._problem.travel_s[origins, destinations], _NO_ROUTE_S, dtype=np.float64)
 
     def _day_s(self, route: Route) -> float:
         return min(self._problem.day_of(route), _NO_ROUTE_S)

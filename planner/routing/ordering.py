@@ -18,7 +18,7 @@ LONGEST_MERGED_TOUR = 250
 _SINGLE_TOUR_SOLVES, _SINGLE_TOUR_NODES = 80, 300
 _NOISE = 1e-6
 
-Matrix = NDArray[np.float64]
+Matrix = NDArray[np.floating]
 Members = NDArray[np.bool_]
 
 

@@ -16,14 +16,16 @@ from ..planning.ranking import Rank, rank
 Method = Literal["search", "greedy", "antcol", "sa"]
 Route = tuple[int, ...]  # pylons in visiting order, without the office
 LeftOut = Literal["unreachable", "too_long"]
+Legs = NDArray[np.floating]  # a project's are whole seconds, which float32 holds exactly in half the memory
 
 PADDING_S = 60  # a route is padded if another order of its pylons saves more than this
-_LONGER_THAN_ANY_DAY_S = 1e9
+LONGER_THAN_ANY_DAY_S = 1e9
+_BLOCK_ROWS = 128
 
 
 @dataclass(frozen=True)
 class Problem:
-    travel_s: NDArray[np.float64]  # (N+1, N+1), asymmetric, inf where there is no route
+    travel_s: Legs  # (N+1, N+1), asymmetric, inf where there is no route
     inspect_s: NDArray[np.float64]  # (N+1,), 0 for the office
     workday_s: float
     balance_s: float | None  # the most that the longest day may exceed the shortest; None is off
@@ -39,7 +41,7 @@ class Problem:
     def travel_of(self, route: Route) -> float:
         """Seconds of travel, office to office."""
         path = [0, *route, 0]
-        return float(self.travel_s[path[:-1], path[1:]].sum()) if route else 0.0
+        return float(self.travel_s[path[:-1], path[1:]].sum(dtype=np.float64)) if route else 0.0
 
     def day_of(self, route: Route) -> float:
         """Seconds of travel and inspection, office to office."""
@@ -52,11 +54,12 @@ class Problem:
     def cheapest_insertion(self, route: Route, pylon: int) -> tuple[float, Route]:
         """The least travel that the pylon adds to the route, and the route with it."""
         before, after = [0, *route], [*route, 0]
-        skipped_s = np.nan_to_num(self.travel_s[before, after], posinf=_LONGER_THAN_ANY_DAY_S)
+        skipped_s = np.minimum(self.travel_s[before, after], LONGER_THAN_ANY_DAY_S, dtype=np.float64)
         added_s = self.travel_s[before, pylon] + self.travel_s[pylon, after] - skipped_s
         place = int(added_s.argmin())
         return float(added_s[place]), (*route[:place], pylon, *route[place:])
 
+    @cached_property
     def quickest_ways_s(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """From the office to each node, and back. A way past other pylons may beat the leg, but inspects them."""
         return _from_office_s(self.travel_s, self.inspect_s), _from_office_s(self.travel_s.T, self.inspect_s)
@@ -65,9 +68,10 @@ class Problem:
         """For each node, the day of a route that visits it alone."""
         return np.asarray(self.travel_s[0] + self.travel_s[:, 0] + self.inspect_s)
 
-    def legs_with_inspection_s(self) -> NDArray[np.float64]:
+    def legs_with_inspection_s(self, no_route_s: float) -> NDArray[np.float64]:
         """A new matrix of each leg's travel plus the inspection at its end. A day is the sum of its legs in it."""
-        return self.travel_s + self.inspect_s
+        leg_s: NDArray[np.float64] = np.add(self.travel_s, self.inspect_s, dtype=np.float64, order="C")
+        return leg_s.clip(None, no_route_s, out=leg_s)
 
     @property
     def keeps_sections(self) -> bool:
@@ -117,16 +121,20 @@ def neighbours_among(groups: Iterable[Iterable[int]], pairs: Iterable[Sequence[i
     return np.array(found, np.int64).reshape(-1, 2)
 
 
-def _from_office_s(travel_s: NDArray[np.float64], inspect_s: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Dijkstra's algorithm."""
+def in_blocks(size: int) -> list[slice]:
+    """Work on a matrix goes a few rows at a time, since a county's is too large to copy."""
+    return [slice(first, first + _BLOCK_ROWS) for first in range(0, size, _BLOCK_ROWS)]
+
+
+def _from_office_s(travel_s: Legs, inspect_s: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Bellman and Ford's algorithm. A way past another pylon is seldom quicker, so it needs few rounds."""
     arrive_s = travel_s[0].astype(np.float64)
-    arrive_s[0] = 0.0
-    waiting = np.arange(1, len(arrive_s))
-    while len(waiting):
-        place = arrive_s[waiting].argmin()
-        pylon, waiting = waiting[place], np.delete(waiting, place)
-        onward_s = arrive_s[pylon] + inspect_s[pylon] + travel_s[pylon][waiting]
-        arrive_s[waiting] = np.minimum(arrive_s[waiting], onward_s)
+    arrive_s[0], before_s = 0.0, np.full(len(arrive_s), np.inf)
+    while len(sooner := np.flatnonzero(arrive_s < before_s)):
+        before_s = arrive_s.copy()
+        for rows in (sooner[block] for block in in_blocks(len(sooner))):
+            onward_s = (arrive_s[rows] + inspect_s[rows])[:, None] + travel_s[rows]
+            np.minimum(arrive_s, onward_s.min(axis=0), out=arrive_s)
     return np.asarray(arrive_s)
 
 

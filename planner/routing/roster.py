@@ -86,7 +86,7 @@ def area_gaps(problem: Problem, routes: Sequence[Route]) -> Floats:
     for row, route in zip(gaps_s, routes, strict=True):
         by_office_s = travel_s[route, 0][:, None] + travel_s[0, pylons]  # also where there is no direct route
         legs_s = np.minimum(travel_s[np.ix_(np.array(route), pylons)], by_office_s)
-        row[:] = np.minimum.reduceat(legs_s, starts, axis=1).mean(axis=0)
+        row[:] = np.minimum.reduceat(legs_s, starts, axis=1).mean(axis=0, dtype=np.float64)
     np.fill_diagonal(gaps_s, 0)
     return (gaps_s + gaps_s.T) / 2
 

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from .problem import Problem, Route, neighbours_among
+from .problem import Legs, Problem, Route, neighbours_among
 
 ATTEMPTS = 24  # each starts with the pylons that the last one missed
 SHUNNED_SHARE = 0.3  # of the free pylons, which later attempts avoid at random, so that they find other routes
@@ -91,7 +91,7 @@ class _Covering:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._random = np.random.default_rng(0)
-        self._out_s, self._back_s = problem.quickest_ways_s()
+        self._out_s, self._back_s = problem.quickest_ways_s
         self.quickest_days_s = self._out_s + problem.inspect_s + self._back_s
 
     def cover(self, pylons: Sequence[int], *, shunned_share: float) -> list[Route]:
@@ -128,7 +128,7 @@ class _Covering:
         return None
 
     def _ways(
-        self, travel_s: Floats, to_office_s: Floats, pylon: int, free: Mask, limit_s: float
+        self, travel_s: Legs, to_office_s: Floats, pylon: int, free: Mask, limit_s: float
     ) -> Iterator[tuple[float, Route]]:
         """A* search: the ways from the pylon to the office over free pylons, with their times, the quickest first."""
         inspect_s = self._problem.inspect_s

@@ -68,9 +68,8 @@ class Matrix:
             self.drive_s[cells], self.up_s[rows], self.down_s[rows], self.source[cells], spans, self.halt_s, stops
         )
 
-    def travel_s(self) -> NDArray[np.float64]:
-        travel_s = self.drive_s.astype(np.float64)
-        travel_s += self.down_s[:, None]
+    def travel_s(self) -> NDArray[np.float32]:
+        travel_s = self.drive_s + self.down_s[:, None]
         travel_s += self.up_s
         if self.stops is not None:
             np.add(travel_s[:, 1:], self.halt_s, out=travel_s[:, 1:], where=self.stops[:, None] != self.stops[1:])

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from pylonplan.planner.routing.problem import Problem
+from pylonplan.planner.routing.shifts import placing
 from pylonplan.planner.routing.shifts.demand import LOOK_BEYOND_DAYS, Demand
 from pylonplan.planner.routing.shifts.horizon import plan_days
 from pylonplan.planner.routing.shifts.limits import days_late
@@ -49,7 +50,9 @@ def best_by_brute_force(demand):
 
 
 @pytest.mark.parametrize("seed", range(24))
-def test_lateness_and_then_crew_days_are_as_low_as_by_brute_force(seed):
+@pytest.mark.parametrize("many", [placing.MANY_PYLONS, 0], ids=["every route tried", "full routes passed over"])
+def test_lateness_and_then_crew_days_are_as_low_as_by_brute_force(seed, many, monkeypatch):
+    monkeypatch.setattr(placing, "MANY_PYLONS", many)
     random, days = np.random.default_rng(seed), 2 + seed % 3
     demand = demand_for(scattered(random, 7), random.integers(-(seed % 4), days, 7), days=days, crews=1 + seed % 2)
     routes, _ = plan_days(demand)

@@ -5,6 +5,7 @@ from itertools import chain, pairwise
 
 import numpy as np
 import pytest
+from scipy.sparse.csgraph import shortest_path
 
 from pylonplan.planner.errors import InputError
 from pylonplan.planner.progress import Progress
@@ -52,6 +53,21 @@ def test_one_team_goes_the_quick_way_round_a_ring():
     nodes = np.arange(21)
     plan = quickly(make_problem((nodes[:, None] - nodes) % 21 * 10))
     assert plan.routes == (tuple(range(20, 0, -1)),)
+
+
+def test_whole_seconds_give_the_same_plan_in_single_precision():
+    problem = scattered(30, workday_s=9000)
+    double, single = (quickly(replace(problem, travel_s=problem.travel_s.astype(kind))) for kind in ("f8", "f4"))
+    assert replace(single, search_s=0) == replace(double, search_s=0)
+
+
+def test_the_quickest_ways_lead_past_any_number_of_pylons():
+    random = np.random.default_rng(0)
+    travel_s = np.where(random.random((300, 300)) < 0.01, random.integers(1, 900, (300, 300)), np.inf)
+    problem = Problem(travel_s, np.r_[0.0, random.integers(0, 60, 299)], 9000, None)
+    for found_s, legs_s in zip(problem.quickest_ways_s, (travel_s, travel_s.T), strict=True):
+        assert found_s.tolist() == shortest_path(legs_s + problem.inspect_s[:, None], indices=0).tolist()
+        assert np.isfinite(found_s).sum() > 200
 
 
 def test_a_day_that_fits_one_pylon_takes_a_team_for_each():

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..problem import Problem
+from ..problem import Legs, Problem
 from .bin_packing import rounded_shares
 
 Floats = NDArray[np.float64]
@@ -43,7 +43,7 @@ class Counting:
 
     def __init__(self, problem: Problem) -> None:
         travel_s, inspect_s = problem.travel_s, problem.inspect_s
-        self.out_s, self.back_s = problem.quickest_ways_s()
+        self.out_s, self.back_s = problem.quickest_ways_s
         self.alone_s = self.out_s + inspect_s + self.back_s
         office_legs_s = np.concatenate([travel_s[0, 1:], travel_s[1:, 0]])
         self._rounding_s = ROUNDING * (self.alone_s.sum() + office_legs_s.sum(where=np.isfinite(office_legs_s)))
@@ -79,7 +79,7 @@ def fewest_teams(floors: Floats, workday_s: float) -> int:
     return int(np.argmax(possible)) + 1 if possible.any() else len(floors) - 1
 
 
-def _cheapest_leg_floors(travel_s: Floats) -> Floats:
+def _cheapest_leg_floors(travel_s: Legs) -> Floats:
     """Every pylon is left once and entered once, and the office k times: reduce rows, then columns."""
     size = len(travel_s)
     leave_s = np.zeros(size)
@@ -93,7 +93,7 @@ def _cheapest_leg_floors(travel_s: Floats) -> Floats:
     return np.asarray(leave_s.sum() + enter_s[1:].sum() + np.cumsum(extra_s))
 
 
-def _savings_tree(travel_s: Floats, out_s: Floats, back_s: Floats) -> list[Join]:
+def _savings_tree(travel_s: Legs, out_s: Floats, back_s: Floats) -> list[Join]:
     """Prim's maximum spanning tree, the largest saving first. A saving is -inf where no leg joins two parts."""
     waiting = np.arange(2, len(travel_s))
     best_s, partners = np.full(len(waiting), -np.inf), np.ones_like(waiting)

@@ -43,7 +43,7 @@ def plan_by_paper(
 
 def teams_by_theorem(problem: Problem, tour: Route) -> list[int]:
     """Theorem 1's candidates, given one team's tour. A leg with no route counts as a return to the office."""
-    travel_s, tails, heads = problem.travel_s, [0, *tour], [*tour, 0]
+    travel_s, tails, heads = np.asarray(problem.travel_s, np.float64), [0, *tour], [*tour, 0]
     legs_s = travel_s[tails, heads]
     return candidate_teams(
         tour_s=float(np.where(np.isinf(legs_s), travel_s[tails, 0] + travel_s[0, heads], legs_s).sum()),

@@ -10,14 +10,14 @@ import numpy as np
 from ...messages import Message
 from ...progress import Progress
 from ..compiled import kernel, needs_compiling
-from ..problem import Method, Route
+from ..problem import Legs, Method, Route
 from .ants import run_colony
 from .tour_annealing import Floats, Path, anneal
 
 
 @dataclass(frozen=True)
 class TourBuilder:
-    travel_s: Floats
+    travel_s: Legs
     method: Method
     random: np.random.Generator
 

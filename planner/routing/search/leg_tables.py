@@ -3,26 +3,24 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..problem import Problem
+from ..problem import LONGER_THAN_ANY_DAY_S, Problem, in_blocks
 from .kernels.state import NO_ROUTE_S, LegTables
 
 NEIGHBOURS = 100
 _CLOSEST = 8  # neighbours between which a pylon's least detour is sought
-_BLOCK_ROWS = 256  # work on this many rows at a time, to bound memory
 
 Seconds = NDArray[np.float64]
 
 
 def build_leg_tables(problem: Problem) -> LegTables:
-    leg_s = np.ascontiguousarray(problem.legs_with_inspection_s(), dtype=np.float64)
-    np.minimum(leg_s, NO_ROUTE_S, out=leg_s)
+    leg_s = problem.legs_with_inspection_s(NO_ROUTE_S)
     np.fill_diagonal(leg_s, NO_ROUTE_S)
     leg_into_s = leg_s.T.copy()
     leaving_s = leg_s.min(axis=1)
-    arriving_s = np.concatenate([(leg_into_s[rows] - leaving_s).min(axis=1) for rows in _blocks(len(leg_s))])
+    arriving_s = np.concatenate([(leg_into_s[rows] - leaving_s).min(axis=1) for rows in in_blocks(len(leg_s))])
     near = _neighbours(leg_s, leg_into_s, leaving_s, arriving_s)
     leg_s[0, 0] = leg_into_s[0, 0] = 0  # an empty route
-    least_added_s = _least_added_s(leg_s, near)
+    least_added_s = least_added_s_of(leg_s, np.arange(len(leg_s)), near)
     key = np.random.default_rng(0).integers(2**64, size=len(leg_s), dtype=np.uint64)
     remoteness_s = leg_s[0] + leg_s[:, 0] - least_added_s
     worth_s = _worth_s(least_added_s, remoteness_s, problem.workday_s)
@@ -37,16 +35,12 @@ def _worth_s(work_s: Seconds, remoteness_s: Seconds, workday_s: float) -> Second
     return np.asarray(workday_s * np.clip(work_s / on_site_s, 0, 1))
 
 
-def _blocks(size: int) -> list[slice]:
-    return [slice(first, first + _BLOCK_ROWS) for first in range(0, size, _BLOCK_ROWS)]
-
-
 def _neighbours(leg_s: Seconds, leg_into_s: Seconds, leaving_s: Seconds, arriving_s: Seconds) -> NDArray[np.uint16]:
     """Each pylon, then those nearest to it by road: walks and inspection, which any order pays, do not count."""
     size = len(leg_s)
     count = min(NEIGHBOURS, size - 1)
     near = np.empty((size, count), dtype=np.uint16)
-    for rows in _blocks(size):
+    for rows in in_blocks(size):
         outward_s = leg_s[rows] - leaving_s[rows, None] - arriving_s
         apart_s = np.minimum(outward_s, leg_into_s[rows] - arriving_s[rows, None] - leaving_s)
         apart_s[np.arange(len(apart_s)), np.arange(size)[rows]] = -1
@@ -59,18 +53,18 @@ def _neighbours(leg_s: Seconds, leg_into_s: Seconds, leaving_s: Seconds, arrivin
     return near
 
 
-def _least_added_s(leg_s: Seconds, near: NDArray[np.uint16]) -> Seconds:
-    """The least that each pylon adds between any two of its closest neighbours and the office.
+def least_added_s_of(leg_s: Seconds, nodes: NDArray[np.int64], near: NDArray[np.integer]) -> Seconds:
+    """The least that each of these nodes adds between any two of its closest neighbours and the office.
 
     It is an estimate for skipping work, not a bound: where a detour is quicker than a leg, a pylon may add less.
     """
-    pylons = np.arange(len(leg_s))[:, None, None]
+    pylons = nodes[:, None, None]
     ends = near[:, :_CLOSEST].copy()
     ends[:, 0] = 0
     before, after = ends[:, :, None], ends[:, None, :]
     via_s, direct_s = leg_s[before, pylons] + leg_s[pylons, after], leg_s[before, after]
-    added_s = np.where((via_s < NO_ROUTE_S) & (direct_s < NO_ROUTE_S), via_s - direct_s, np.inf)
+    added_s = np.where((via_s < LONGER_THAN_ANY_DAY_S) & (direct_s < LONGER_THAN_ANY_DAY_S), via_s - direct_s, np.inf)
     least_s: Seconds = added_s.min(axis=(1, 2))
     least_s[np.isinf(least_s)] = 0  # a pylon without a round trip of its own may have no such pair
-    least_s[0] = 0
+    least_s[nodes == 0] = 0
     return least_s

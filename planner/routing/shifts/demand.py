@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..problem import Problem, Route
+from ..problem import Problem, Route, in_blocks
 from .staffing import ANY_DAY, Floats, Integers, Mask, Staffing
 
 HANDED_OUT_DAYS = 2  # at most: today and the next working day
@@ -77,9 +77,12 @@ class Demand:
     def work_s(self) -> Floats:
         """Each pylon's share of a crew-day, as if the day were filled with its like."""
         problem = self.problem
-        there_and_back_s = problem.travel_s + problem.travel_s.T
-        np.fill_diagonal(there_and_back_s, np.inf)
-        own_s = (there_and_back_s.min(axis=1) / 2 + problem.inspect_s).clip(1, None)
+        nearest_s = np.empty(len(self.due))
+        for rows in in_blocks(len(self.due)):
+            there_and_back_s = problem.travel_s[rows] + problem.travel_s[:, rows].T
+            np.fill_diagonal(there_and_back_s[:, rows], np.inf)
+            nearest_s[rows] = there_and_back_s.min(axis=1)
+        own_s = (nearest_s / 2 + problem.inspect_s).clip(1, None)
         room_s = (problem.workday_s - problem.round_trip_days_s()).clip(0)
         return np.asarray(problem.workday_s / (1 + room_s // own_s))
 

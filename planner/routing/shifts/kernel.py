@@ -39,6 +39,7 @@ class Prices(NamedTuple):
     movable: Integers  # the pylons that may change their route, the most urgent first
     urgency: Integers  # by node: its place in `movable`, or NOWHERE
     near: Integers  # by place in `movable`: the nearest movable pylons, itself first
+    least_added_s: Floats  # by node: a route with less room than this is not tried
     beside: Integers  # by node: its line neighbours, and then zeros
     split_s: float  # of two neighbours in different routes, or of one that is planned while the other is not
     least_share: float  # of its length, which a day should take
@@ -181,19 +182,20 @@ def _remove(prices: Prices, routes: Routes, scratch: Scratch, pylon: int) -> Non
 def _insert(prices: Prices, routes: Routes, scratch: Scratch, pylon: int) -> None:
     """Where it costs least: in a route, in a new route in a shift with a free crew, or nowhere."""
     least = prices.omission[pylon] - _joined_price(prices, routes, scratch, pylon, NOWHERE)
-    chosen, chosen_place, empty = NOWHERE, 0, NOWHERE
+    chosen, chosen_place, empty, least_added_s = NOWHERE, 0, NOWHERE, prices.least_added_s[pylon]
     for route in range(len(routes.shifts)):
         if not prices.is_open[route]:
             continue
         if routes.counts[route] == 0:
             empty = route if empty == NOWHERE or route == prices.home[pylon] else empty
             continue
-        shift = routes.shifts[route]
+        shift, load_s = routes.shifts[route], routes.loads_s[route]
+        if load_s + least_added_s > prices.length_s[shift]:
+            continue
         price = _visit_price(prices, pylon, route, shift)
         price -= _joined_price(prices, routes, scratch, pylon, route)
         if price < least or (prices.outside and price < BARRED / 2):  # a short day gains by more work
             added_s, place = _best_place(prices, routes, route, pylon)
-            load_s = routes.loads_s[route]
             price += _load_price(prices, load_s + added_s, shift) - _load_price(prices, load_s, shift)
             if price < least and load_s + added_s <= prices.length_s[shift]:
                 least, chosen, chosen_place = price, route, place

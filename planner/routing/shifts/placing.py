@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..problem import LONGER_THAN_ANY_DAY_S, in_blocks
+from ..search.leg_tables import least_added_s_of
 from .demand import CREW_DAY_PRICE, Demand
 from .kernel import BARRED, MOST_RUINED, NOWHERE, Prices, Routes, Scratch, anneal
 from .staffing import DayRoute, Floats, Integers, Mask, jobs_in
@@ -18,8 +20,8 @@ STEPS_PER_SECOND = 15_000  # a cautious forecast for one of a plan's three runs,
 HOT_SHARE, COLD_SHARE = 0.01, 0.0002  # of the workday
 THOROUGH_STEPS, THOROUGH_WORK = 3, 1.5e8  # times the usual steps, as far as steps times pylons stay within this
 THOROUGH_HEAT = 2.5
+MANY_PYLONS = 400  # with so many to move, most routes are passed over as full. With fewer, every route is tried
 MOST_SPLIT_SHARE = 0.1  # of the workday, so that no section is worth a spare day
-_NO_ROUTE_S = 1e9
 
 
 class Window(NamedTuple):
@@ -114,7 +116,7 @@ class Placing:
 
     def _prices(self, movable: Integers, is_open: Mask, roaming: Integers, start: Routes) -> Prices:
         demand, staff, workday_s = self.demand, self.demand.staff, float(self.demand.problem.workday_s)
-        leg_s = np.minimum(demand.problem.legs_with_inspection_s(), _NO_ROUTE_S)
+        leg_s = demand.problem.legs_with_inspection_s(LONGER_THAN_ANY_DAY_S)
         leg_s[0, 0] = 0
         visit = self._visit_prices(start)
         home, move, urgency = np.full(len(leg_s), NOWHERE), np.zeros(len(leg_s)), np.full(len(leg_s), NOWHERE)
@@ -138,7 +140,10 @@ class Placing:
         crew_day = CREW_DAY_PRICE * workday_s * (-1 if self.window else 1)  # a reward, so that no route is emptied
         shifts = crew_day, workday_s, np.tile(staff.lengths_s, len(self._days)), crews
         changing = is_open, is_open | np.isin(np.arange(len(is_open)), roaming), roaming
-        nearby = _nearest(leg_s, movable), demand.problem.neighbours_of
+        near, least_added_s = _nearest(leg_s, movable), np.full(len(leg_s), -np.inf)
+        if len(movable) >= MANY_PYLONS:
+            least_added_s[movable] = least_added_s_of(leg_s, movable, near)
+        nearby = near, least_added_s, demand.problem.neighbours_of
         least, most, outside = map(float, self.window or Window())
         return Prices(
             leg_s,
@@ -169,8 +174,13 @@ class Placing:
 
 def _nearest(leg_s: Floats, pylons: Integers) -> Integers:
     """By the time that a shared route saves, since a leg's own time is mostly the walks at its two ends."""
-    alone_s = np.minimum(leg_s[0, pylons] + leg_s[pylons, 0], _NO_ROUTE_S)
-    among_s = leg_s[np.ix_(pylons, pylons)]
-    apart_s = among_s + among_s.T - (alone_s + alone_s[:, None]) / 2
-    np.fill_diagonal(apart_s, -np.inf)
-    return np.ascontiguousarray(pylons[np.argsort(apart_s, axis=1, kind="stable")[:, :MOST_RUINED]])
+    alone_s = np.minimum(leg_s[0, pylons] + leg_s[pylons, 0], LONGER_THAN_ANY_DAY_S)
+    nearest = np.empty((len(pylons), min(MOST_RUINED, len(pylons))), np.int64)
+    for rows in in_blocks(len(pylons)):
+        both_ways_s = leg_s[np.ix_(pylons[rows], pylons)] + leg_s[np.ix_(pylons, pylons[rows])].T
+        apart_s = both_ways_s - (alone_s + alone_s[rows, None]) / 2
+        np.fill_diagonal(apart_s[:, rows], -np.inf)
+        last = nearest.shape[1] - 1
+        apart_s[apart_s > np.partition(apart_s, last)[:, last, None]] = np.inf  # which makes the sort quick
+        nearest[rows] = pylons[np.argsort(apart_s, kind="stable")[:, :MOST_RUINED]]
+    return nearest
