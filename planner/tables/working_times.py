@@ -40,7 +40,10 @@ def parse_time_of_day(text: str) -> dt.time:
     found = _CLOCK.fullmatch(plain)
     if found and not re.fullmatch(r"\d+\.\d", plain):  # 7.5 is not five past seven
         hour, minute = int(found[2]), 30 if found[3] == "半" else int(found[3] or 0)
-        hour += 12 if (found[1] == "下午" or found[4] == "pm") and hour < 12 else 0
+        if found[4] == "am" and hour == 12:
+            hour = 0
+        elif hour < 12 and (found[1] == "下午" or found[4] == "pm" or (found[1] == "中午" and hour < 3)):
+            hour += 12
         if hour < _HOURS_IN_A_DAY and minute < 60:
             return dt.time(hour, minute)
     raise ValueError(Message("crews.not_a_time_of_day", text=quote(text)))

@@ -121,6 +121,8 @@ def test_working_times_as_people_type_them():
     assert {working_times.parse_workday_s(text, unit_s=None, decimal_mark=None) for text in workdays} == {27000}
     starts = ("13:30", "13:30:00", "1:30 PM", "下午一点半", "13：30", "0.5625", "1899-12-30 13:30:00", "13时30分")
     assert set(map(working_times.parse_time_of_day, starts)) == {dt.time(13, 30)}
+    around_noon = ("12:30 am", "中午11点", "12:30 pm", "中午1点")
+    assert [working_times.parse_time_of_day(text).hour for text in around_noon] == [0, 11, 12, 13]
     weeks = (
         "fri-sun",
         "Friday to Sunday",
