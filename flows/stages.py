@@ -2,8 +2,8 @@
 
 from prefect.client.schemas.objects import State
 
+from ..planner.plans.document import read_verified
 from ..planner.plans.shortfall import shortfall
-from ..planner.plans.verified import read_verified
 from ..tasks import crawl_steps, steps
 from ..tasks.job import Job
 from .frame import ended, project_flow

@@ -17,8 +17,7 @@ from pathlib import Path
 import numpy as np
 
 from pylonplan.planner.geo.points import Point
-from pylonplan.planner.plans.document import PlanDocument, Team
-from pylonplan.planner.plans.verified import read_verified
+from pylonplan.planner.plans.document import PlanDocument, Team, read_verified
 from pylonplan.planner.project.folder import Project
 from pylonplan.planner.project.settings import Settings
 from pylonplan.planner.stages.calibrate import CalibrateStage

@@ -4,8 +4,8 @@ import logging
 from collections.abc import Callable
 
 from ..planner.messages import Message, joined
+from ..planner.plans.document import read_verified
 from ..planner.plans.shortfall import shortfall
-from ..planner.plans.verified import read_verified
 from ..planner.project.plans_address import REPORT, url_of
 from ..planner.project.records import recorded_warnings
 from ..planner.reports.summary import sentences

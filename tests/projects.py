@@ -9,7 +9,7 @@ import sys
 import numpy as np
 import pandas as pd
 
-from pylonplan.planner.plans.verified import read_verified
+from pylonplan.planner.plans.document import read_verified
 from pylonplan.planner.progress import Progress
 from pylonplan.planner.project.folder import Project
 from pylonplan.planner.project.settings import Settings

@@ -10,7 +10,7 @@ import pytest
 
 import pylonplan
 from pylonplan.planner.commands.solve import solve_matrix
-from pylonplan.planner.plans.verified import VERIFIED_FILE
+from pylonplan.planner.plans.document import VERIFIED_FILE
 from pylonplan.planner.project.districts import OFFICES_FILE, District, Districts
 from pylonplan.planner.project.folder import office_folder
 from tests.shared_data import ROOT

@@ -3,8 +3,7 @@
 import pandas as pd
 
 from pylonplan.cli.commands import build_app
-from pylonplan.planner.plans.document import PlanDocument
-from pylonplan.planner.plans.verified import read_verified
+from pylonplan.planner.plans.document import PlanDocument, read_verified
 from pylonplan.planner.reports.publish import publish
 from tests.shared_data import ROOT
 from tests.surface import entry_point, surface

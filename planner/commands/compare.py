@@ -10,9 +10,8 @@ from typing import Any
 from ..errors import InputError
 from ..geo.distance import distances_m
 from ..messages import Message, message_of
-from ..plans.document import PlanDocument
+from ..plans.document import PlanDocument, read_verified
 from ..plans.timetable import climbed_m, drop_off
-from ..plans.verified import read_verified
 from ..progress import Progress
 from ..project.districts import offices_of
 from ..project.folder import Project

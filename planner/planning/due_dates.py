@@ -7,7 +7,6 @@ of a pylon without a record ends, and whether an inspection was made before or a
 import datetime as dt
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
 
 from ..plans.calendar import working_dates
 from ..plans.document import DueState
@@ -16,12 +15,6 @@ from ..routing.shifts.demand import SPARE_DAYS
 from ..sites.inspections import Inspection
 from ..sites.model import ListedDates, Pylon, PylonIndex
 from ..sites.order import line_orders
-
-
-class Dates(NamedTuple):
-    cycle_days: int | None
-    last: dt.date | None
-    due: dt.date | None
 
 
 def last_inspections(records: Iterable[Inspection], today: dt.date = dt.date.max) -> dict[PylonIndex, dt.date]:
@@ -36,7 +29,7 @@ def due_dates(
     earlier: Mapping[PylonIndex, DueState],
     settings: Settings,
     today: dt.date,
-) -> tuple[dict[PylonIndex, Dates], list[DueState]]:
+) -> tuple[dict[PylonIndex, ListedDates], list[DueState]]:
     """Every pylon's dates, and the states for the next plan. All mappings are by the pylon's index."""
     own = {index: listed.get(index, ListedDates()) for index in map(PylonIndex, range(1, len(pylons) + 1))}
     cycles = {index: dates.cycle_days or settings.cycle for index, dates in own.items()}
@@ -77,7 +70,9 @@ def _spread(states: Sequence[DueState], cycle_days: int, settings: Settings, tod
         state.first_due = dates[(place * len(dates) - 1) // len(states)]
 
 
-def _dates(state: DueState, cycle_days: int | None, last: dt.date | None) -> Dates:
+def _dates(state: DueState, cycle_days: int | None, last: dt.date | None) -> ListedDates:
     is_met = last and state.met_from and last >= state.met_from
     by_cycle = last + dt.timedelta(cycle_days) if last and cycle_days else state.first_due
-    return Dates(cycle_days, last, min(filter(None, [by_cycle, None if is_met else state.listed_due]), default=None))
+    return ListedDates(
+        cycle_days, last, min(filter(None, [by_cycle, None if is_met else state.listed_due]), default=None)
+    )

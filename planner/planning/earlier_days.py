@@ -6,16 +6,15 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ..plans.document import Horizon, Missed
-from ..sites.model import PylonIndex
+from ..sites.model import ListedDates, PylonIndex
 from .baseline import Baseline
-from .due_dates import Dates
 from .starts import OpenRoute
 
 
 @dataclass(frozen=True)
 class EarlierDays:
     baseline: Baseline
-    dates: Mapping[PylonIndex, Dates]  # today's
+    dates: Mapping[PylonIndex, ListedDates]  # today's
     today: dt.date
     until: dt.date
     working_days: Sequence[dt.date]

@@ -51,12 +51,14 @@ class _Checker:
 
     def _walk_faults(self, stops: Sequence[Stop]) -> Iterator[Message]:
         """The crew's walks join up, from the vehicle and back to it."""
-        here = vehicle = _vehicle(stops[0])
+        vehicle = drop_off(stops[0])
+        assert vehicle
+        here = vehicle
         for stop in stops:
             there = _launch(stop) if stop.flight else _top(stop)
             if not self._is_walked(here, there, stop.up_seconds, stop.span_walk or stop.walk):
                 yield Message("halts.walk_missing", pylon=label(stop))
-            if _vehicle(stop) != vehicle or (stop.continues and stop.drive_seconds):
+            if drop_off(stop) != vehicle or (stop.continues and stop.drive_seconds):
                 yield Message("halts.vehicle_moves", pylon=label(stop))
             here = there
         last = stops[-1]
@@ -125,12 +127,6 @@ def _top(stop: Stop) -> Point:
     point = position(stop)
     assert point
     return rounded(point)
-
-
-def _vehicle(stop: Stop) -> Point:
-    point = drop_off(stop)
-    assert point
-    return point
 
 
 def _launch(stop: Stop) -> Point:

@@ -10,9 +10,9 @@ from ..progress import Progress
 from ..routing.bounds.prove import quick_bounds, with_bounds_over
 from ..routing.problem import Plan, Problem, Route
 from ..travel.matrix import ESTIMATED, Matrix
-from ..travel.sparse.floors import at_floors
 from ..travel.sparse.held_back import at_best_guesses, better_with_guesses, could_be_better, held_back_warning
 from ..travel.sparse.planning import over_known_legs
+from ..travel.sparse.unknown_drives import at_floors
 from .problem import PlanningProblem
 
 

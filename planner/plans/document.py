@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import (
@@ -15,6 +16,7 @@ from pydantic import (
 )
 
 from ..calibration.model import Calibration
+from ..files import read_model
 from ..messages import Language, Message, translated, verbatim
 from ..sites.model import PylonId, PylonIndex
 
@@ -39,6 +41,7 @@ Reason = Literal[
 Setting = bool | int | float | str | None
 # Each has an entry in `proof.toml`, and a line in `PlanDocument.proof_conditions`.
 Condition = Literal["estimated_times", "chained_estimates", "chosen_halts", "fixed_routes"]
+VERIFIED_FILE = "verified-plan.json"
 
 
 def _in_asked_language(text: str, info: SerializationInfo) -> str:
@@ -396,3 +399,7 @@ def qualifier(conditions: Iterable[Condition]) -> str:
     """Such as ` on estimated times`. Empty if the proof holds without conditions."""
     phrases = [Message(f"proof.{condition}") for condition in dict.fromkeys(conditions)]
     return Message("proof.only", conditions=phrases) if phrases else ""
+
+
+def read_verified(folder: Path) -> PlanDocument:
+    return read_model(folder / VERIFIED_FILE, PlanDocument, supported=PLAN_FORMAT)

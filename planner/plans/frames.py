@@ -12,9 +12,8 @@ from ..files import read_model
 from ..messages import Message
 from ..project.districts import OFFICES_FILE, OFFICES_FORMAT, Districts
 from ..project.folder import office_folder
-from .document import PlanDocument, Site, Team
+from .document import VERIFIED_FILE, PlanDocument, Site, Team, read_verified
 from .timetable import Visit, label, visits, workday_s
-from .verified import VERIFIED_FILE, read_verified
 
 if TYPE_CHECKING:
     import pandas as pd

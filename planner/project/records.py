@@ -1,12 +1,15 @@
-"""The stages in order, and the record that each keeps of how its files came about."""
+"""The stages in order, the record that each keeps of how its files came about, and `warnings.txt`, drawn from those."""
 
 import datetime as dt
+from collections.abc import Iterable
 from pathlib import Path
 
 from pydantic import BaseModel
 
 from ..files import read_model, write_text
-from ..messages import Message
+from ..messages import Language, Message, translated
+from ..messages.brief import briefly, full_list, is_shortened, without_rest
+from ..sites.bad_rows import skipped_rows
 from . import settings as groups
 from .folder import Project
 from .settings import Settings
@@ -28,6 +31,7 @@ STAGES: dict[str, tuple[str, ...]] = {
 }
 # The flags that each stage keeps. The crawl also keeps those that say how to work.
 KEPT_FLAGS = STAGES | {"crawl": (*STAGES["crawl"], *groups.ServiceSettings.model_fields, "dask")}
+WARNINGS_FILE = "warnings.txt"
 
 
 def stages_of(command: str) -> list[str]:
@@ -82,3 +86,24 @@ def recorded_warnings(folder: Path) -> list[Message]:
     """The warnings of every stage's last run, each once."""
     records = filter(None, (read_record(folder, name) for name in STAGES))
     return list(dict.fromkeys(warning for record in records for warning in record.warnings))
+
+
+def write_warnings_file(folder: Path, lang: Language) -> Path:
+    """The file is there only while it has more to say than the report."""
+    path, warnings = folder / WARNINGS_FILE, recorded_warnings(folder)
+    if not is_shortened(warnings):
+        path.unlink(missing_ok=True)
+        return path
+    text = f"{translated(full_list(warnings), lang)}\n"
+    if not path.is_file() or path.read_text(encoding="utf-8", errors="replace") != text:
+        write_text(path, text)
+    return path
+
+
+def for_the_plan(warnings: Iterable[Message]) -> list[str]:
+    """A plan is stored again with each change, so it keeps only what the report shows. That is every skipped row."""
+    distinct = list(dict.fromkeys(warnings))
+    skipped = dict.fromkeys(skipped_rows(distinct))
+    others = [warning for warning in distinct if warning not in skipped]
+    pointer = [Message("common.full_list_in_output", file=WARNINGS_FILE)] if is_shortened(others) else []
+    return [*map(without_rest, briefly(others)), *pointer, *skipped]

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from ..messages import Message
-from ..plans.verified import read_verified
+from ..plans.document import read_verified
 from ..progress import Progress
 from ..project.folder import Project, office_folder
 from .province import OfficeOutcome, publish_summary

@@ -22,21 +22,22 @@ from ..planning.rules import doubts
 from ..planning.shifts import check_calendar
 from ..planning.workload import Workload
 from ..plans.calendar import holiday_warnings
-from ..plans.document import PlanDocument, PylonNote
+from ..plans.document import VERIFIED_FILE, PlanDocument, PylonNote
 from ..plans.fixing import fixing_warnings
-from ..plans.verified import VERIFIED_FILE
 from ..plans.walking_on import teams_saved_by_walking_on
+from ..project.records import for_the_plan
 from ..project.settings import MapSettings
-from ..project.warnings_file import for_the_plan
 from ..reports.history import published_plans
 from ..sites.crew_model import CrewList
+from ..sites.inspections import Inspections
+from ..sites.model import PylonIndex
 from ..travel.matrix import GIVEN, Matrix, assemble_matrix
 from ..travel.matrix_file import read_matrix
 from ..travel.survey import Survey
 from .calibrate import CALIBRATED_FILE, calibrated_survey, read_calibration
 from .inputs.crews import crew_list, own_routes, unread_duties
 from .inputs.listing import whole_list
-from .inputs.records import Records, done_pylons, read_records
+from .inputs.records import done_pylons, read_records
 from .inputs.side_files import loop_rules
 from .inputs.tracks import drop_settled_doubts
 from .matrix import SPAN_WAYS_FILE, stored_drives
@@ -108,7 +109,8 @@ class PlanStage(Stage):
             self.say(Message("horizon.unused"))
         done = dict.fromkeys(done_pylons(self, survey))
         if not (settings.horizon or every_pylon):
-            done |= dict.fromkeys(self._records.undated) | last_inspections(self._records.inspections)
+            done |= dict.fromkeys(PylonIndex(position + 1) for position in self._inspected.undated)
+            done |= last_inspections(self._inspected.records)
         if settings.horizon and done:
             self.warn(Message("horizon.done_has_no_date", pylons=counted(len(done), "pylon")))
         numbers = {crew.name: crew.number for crew in self._published.crew_list} if self._published else {}
@@ -129,11 +131,11 @@ class PlanStage(Stage):
         return calibrated_survey(self)
 
     @cached_property
-    def _records(self) -> Records:
+    def _inspected(self) -> Inspections:
         return read_records(self, self._survey)
 
     def _notes(self, document: PlanDocument) -> list[PylonNote]:
-        notes = self._records.notes
+        notes = {note.position + 1: note for note in self._inspected.notes}  # the newest of each pylon
         noted = sorted(stop.index for team in document.teams for stop in team.stops if stop.index in notes)
         return [PylonNote(index=index, text=notes[index].text, date=notes[index].date) for index in noted]
 
@@ -143,7 +145,7 @@ class PlanStage(Stage):
         earlier = (plan for plan in plans if plan.horizon and plan.horizon.today <= self.today)
         baseline = next((Baseline(plan, self._survey.pylons) for plan in earlier), None)
         listed = whole_list(self.settings).dates
-        return plan_coming_days(work, listed, self._records.inspections, baseline, self.today)
+        return plan_coming_days(work, listed, self._inspected.records, baseline, self.today)
 
     def _halt_chooser(self, survey: Survey, own: Matrix, calibration: Calibration, crews: CrewList) -> HaltChooser:
         """The matrix's file has no rows for a drone's launch places, so their drives come from the store."""
@@ -162,6 +164,6 @@ class PlanStage(Stage):
         if survey.sparse and (chained := document.times.legs.get("estimated")):
             self.warn(Message("stages.chained_legs", legs=counted(chained, "leg")))
         if found := document.calibration and document.calibration.tracks:
-            drop_settled_doubts(found, self._records.inspections, done_pylons(self, survey))
+            drop_settled_doubts(found, self._inspected.records, done_pylons(self, survey))
             self.warn_of_all([Message("tracks.to_confirm", n=len(found.doubtful))] if found.doubtful else [])
         document.warnings = for_the_plan(self.earlier_warnings() + self.warnings)

@@ -12,10 +12,9 @@ from ..access.hazards import Hazards
 from ..geo.points import Point
 from ..messages import Message
 from ..planning.cautions import with_cautions
-from ..plans.document import PlanDocument
+from ..plans.document import PlanDocument, read_verified
 from ..plans.lunch import with_lunch
 from ..plans.timetable import drop_off
-from ..plans.verified import read_verified
 from ..project.clock import zone_of
 from ..project.settings_file import spelled
 from ..reports.history import shrink_history

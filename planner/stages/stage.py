@@ -28,10 +28,9 @@ from ..progress import SILENT, Progress
 from ..project.clock import date_today
 from ..project.folder import Project
 from ..project.last_flags import LASTING, remember_published
-from ..project.records import KEPT_FLAGS, RECORD_FORMAT, STAGES, Record, read_record, write_record
+from ..project.records import KEPT_FLAGS, RECORD_FORMAT, STAGES, Record, read_record, write_record, write_warnings_file
 from ..project.settings import Settings, flag
 from ..project.settings_file import overlay, part_of, portable
-from ..project.warnings_file import write_warnings_file
 from .filled_workbooks import filled_workbooks
 from .fingerprint import changed_fields, fingerprint
 

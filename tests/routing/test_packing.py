@@ -9,7 +9,7 @@ import pytest
 from pylonplan.planner.progress import SILENT
 from pylonplan.planner.routing.search import phases
 from pylonplan.planner.routing.search.budget import Budget
-from pylonplan.planner.routing.search.parameters import PackingParameters, SearchParameters
+from pylonplan.planner.routing.search.parameters import PackingParameters
 from pylonplan.planner.routing.solve import solve
 from tests.routing.exact import awkward_problem, best_plans, make_problem
 
@@ -80,8 +80,8 @@ def test_packing_finds_the_fewest_teams_of_small_awkward_problems(seed, monkeypa
     problem = awkward_problem(seed, pylons=7)
     problem = replace(problem, workday_s=problem.round_trip_days_s()[1:].max() + 1)
     np.fill_diagonal(problem.travel_s, 0)
-    parameters = SearchParameters(packing=PackingParameters(least_teams=2))
-    found, _ = phases.search(problem, seconds=None, effort=1, seed=0, start=[], progress=SILENT, parameters=parameters)
+    monkeypatch.setattr(phases, "PACKING", PackingParameters(least_teams=2))
+    found, _ = phases.search(problem, seconds=None, effort=1, seed=0, start=[], progress=SILENT)
     assert sorted(chain(*found.routes)) == list(range(1, 8))
     assert all(map(problem.fits, found.routes))
     assert len(found.routes) == min(best_plans(problem))

@@ -12,7 +12,7 @@ from pylonplan.planner.commands.solve import solve_file
 from pylonplan.planner.project.settings import Settings
 from pylonplan.planner.stages.calibrate import read_calibration
 from pylonplan.planner.travel.matrix_file import read_matrix
-from pylonplan.planner.travel.sparse.floors import at_floors
+from pylonplan.planner.travel.sparse.unknown_drives import at_floors
 from pylonplan.planner.travel.survey import read_survey
 from tests.projects import OFFICE, Folder, drop, pylon_rows
 from tests.stand_ins import BaiduStandIn, World

@@ -35,7 +35,7 @@ from .chain import (
 from .context import Context
 from .kernels.state import BEST, CURRENT, NO_ROUTE_S, Chain, LegTables
 from .kernels.steps import STEPS_PER_ROUND
-from .parameters import AnnealingParameters
+from .parameters import ANNEALING
 
 THREADS = 2  # always two, whatever the machine has, so that a seed gives the same plan everywhere
 _ROUNDS_PER_CALL = 20  # some ten milliseconds, after which a thread looks at the clock and at Ctrl-C
@@ -61,12 +61,12 @@ def anneal(
     `problem` is the context's, or the same with another balance or number of teams. With `until_teams`, the annealing
     packs the days to free teams, and stops when only so many are left.
     """
-    tuning, pylons = context.parameters.annealing, problem.pylon_count
+    pylons = problem.pylon_count
     allowance = context.budget.allow(share)
-    per_thread = allowance.steps / (tuning.chain_steps * pylons**tuning.chain_steps_exponent)
-    chain_count = THREADS * int(np.clip(per_thread, 1, tuning.most_chains_per_thread))
+    per_thread = allowance.steps / (ANNEALING.chain_steps * pylons**ANNEALING.chain_steps_exponent)
+    chain_count = THREADS * int(np.clip(per_thread, 1, ANNEALING.most_chains_per_thread))
     chains = [_informed_chain(context, problem, routes) for _ in range(chain_count)]
-    heat = min(heat, max(tuning.least_heat, allowance.steps / (tuning.full_heat_steps_per_pylon * pylons)))
+    heat = min(heat, max(ANNEALING.least_heat, allowance.steps / (ANNEALING.full_heat_steps_per_pylon * pylons)))
     hot_s, cold_s = _temperatures_s(context, routes)
     strictness *= max(1.0, problem.split_s / hot_s)  # or no step could afford a split, and no penalty outweigh one
     cooling = Cooling(
@@ -75,9 +75,9 @@ def anneal(
         strictness,
         context.firm_workday,
         enough_teams=len(routes) if until_valid else until_teams or 0,
-        packing=None if until_teams is None else context.parameters.packing,
+        packs=until_teams is not None,
     )
-    split = chain_count == THREADS and len(routes) >= tuning.least_teams_to_split
+    split = chain_count == THREADS and len(routes) >= ANNEALING.least_teams_to_split
     best = _run_epochs(context, problem, chains, cooling, allowance, split=split)
     plan = candidate_of(problem, context.tables, best or routes)
     if plan.rank.teams == len(routes):
@@ -107,11 +107,11 @@ def anneal_area(
 
 def _temperatures_s(context: Context, routes: Sequence[Route]) -> tuple[float, float]:
     """The first and the last, at full heat."""
-    tuning, leg_s = context.parameters.annealing, _typical_leg_s(context.tables, routes)
+    leg_s = _typical_leg_s(context.tables, routes)
     workday_s = max(context.problem.workday_s, _LEAST_LEG_S) if context.firm_workday else math.inf
     return (
-        min(leg_s * tuning.hot_legs, workday_s * tuning.firm_hot_workdays),
-        min(leg_s * tuning.cold_legs, workday_s * tuning.firm_cold_workdays),
+        min(leg_s * ANNEALING.hot_legs, workday_s * ANNEALING.firm_hot_workdays),
+        min(leg_s * ANNEALING.cold_legs, workday_s * ANNEALING.firm_cold_workdays),
     )
 
 
@@ -134,10 +134,10 @@ def _run_epochs(
     context: Context, problem: Problem, chains: list[Chain], cooling: Cooling, allowance: Allowance, *, split: bool
 ) -> list[Route]:
     """Take the chains through the cooling, and return the best routes that any of them found."""
-    tuning, tables = context.parameters.annealing, context.tables
+    tables = context.tables
     random = np.random.default_rng(_draw_seed(context.random))
-    pace = _pace(allowance, len(chains), tuning, split=split)
-    splitting_ends_at = 1 if cooling.packing else tuning.splitting_ends_at
+    pace = _pace(allowance, len(chains), split=split)
+    splitting_ends_at = 1 if cooling.packs else ANNEALING.splitting_ends_at
     with ThreadPoolExecutor(THREADS, thread_name_prefix="search") as threads:
         try:
             for epoch in range(pace.epochs):
@@ -146,12 +146,12 @@ def _run_epochs(
                     halves = _halves(context, problem, whole, random)
                     _run_epoch(context, threads, halves, cooling, pace, epoch)
                     join_parts(whole, halves)
-                    advance(tables, whole, cooling, (epoch + 1) / pace.epochs, tuning.rounds_after_split)
+                    advance(tables, whole, cooling, (epoch + 1) / pace.epochs, ANNEALING.rounds_after_split)
                     restart_from(other, whole)
                 else:
                     _run_epoch(context, threads, chains, cooling, pace, epoch)
-                    if epoch >= tuning.selection_starts_at * pace.epochs:
-                        _replace_worst(chains, tuning.replaced_fraction)
+                    if epoch >= ANNEALING.selection_starts_at * pace.epochs:
+                        _replace_worst(chains, ANNEALING.replaced_fraction)
                 context.budget.spend(allowance.share / pace.epochs)
                 best = min(map(best_rank, chains))
                 if (best.overtime_s == 0 and best.teams <= cooling.enough_teams) or pace.time_used() >= 1:
@@ -161,10 +161,10 @@ def _run_epochs(
     return routes_of(min(chains, key=best_rank), BEST)
 
 
-def _pace(allowance: Allowance, chain_count: int, tuning: AnnealingParameters, *, split: bool) -> _Pace:
+def _pace(allowance: Allowance, chain_count: int, *, split: bool) -> _Pace:
     rounds = allowance.steps * THREADS // (chain_count * STEPS_PER_ROUND)
-    most_epochs = max(tuning.epochs, rounds // tuning.rounds_per_split if split else 0)
-    epochs = int(np.clip(rounds // tuning.least_rounds_per_epoch, 1, most_epochs))
+    most_epochs = max(ANNEALING.epochs, rounds // ANNEALING.rounds_per_split if split else 0)
+    epochs = int(np.clip(rounds // ANNEALING.least_rounds_per_epoch, 1, most_epochs))
     return _Pace(epochs, max(1, rounds // epochs), allowance.seconds)
 
 

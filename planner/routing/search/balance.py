@@ -9,38 +9,39 @@ from .annealing import anneal, anneal_area
 from .areas import area_around
 from .candidates import Candidate, candidate_of, route_cost_s
 from .context import Context
+from .parameters import BALANCE, OUTLIERS
 from .route_order import better_in_best_order, in_best_order
 
 
 def balance_days(context: Context, start: Candidate) -> Candidate:
     """Balance the days and shorten them."""
-    budget, tuning, outliers = context.budget, context.parameters.balance, context.parameters.outliers
+    budget = context.budget
 
     def annealed(plan: Candidate, of_rest: float, heat: float, strictness: float = 1.0) -> Candidate:
         share = budget.left * of_rest
         return anneal(context, context.problem, plan.routes, share, heat=heat, strictness=strictness)
 
-    probed = annealed(start, tuning.probe_of_rest, tuning.probe_heat)
+    probed = annealed(start, BALANCE.probe_of_rest, BALANCE.probe_heat)
     before_s = budget.elapsed_s
     best = in_best_order(context, probed)
     if context.firm_workday:
         # After the main annealing, proving the orders of hundreds of routes takes as long again.
-        budget.set_aside((budget.elapsed_s - before_s) * tuning.ordering_set_aside)
+        budget.set_aside((budget.elapsed_s - before_s) * BALANCE.ordering_set_aside)
         # Packing leaves nearly all days full, so only a few lie outside the balance.
-        best = _fix_outliers(context, best, reserved=budget.left * outliers.reserved_before_main_of_rest)
+        best = _fix_outliers(context, best, reserved=budget.left * OUTLIERS.reserved_before_main_of_rest)
     if best.rank.imbalance_s > 0 and best.rank.overtime_s == 0:
-        strict = annealed(best, tuning.strict_of_rest, tuning.strict_heat, tuning.strictness)
+        strict = annealed(best, BALANCE.strict_of_rest, BALANCE.strict_heat, BALANCE.strictness)
         best = better_in_best_order(context, best, strict)
-        best = _fix_outliers(context, best, reserved=budget.left * outliers.reserved_before_main_of_rest)
+        best = _fix_outliers(context, best, reserved=budget.left * OUTLIERS.reserved_before_main_of_rest)
     if best.rank.keeps_limits:
         best = context.price_splits(best)
-    main = annealed(best, tuning.main_of_rest, heat=tuning.firm_main_heat if context.firm_workday else 1)
+    main = annealed(best, BALANCE.main_of_rest, heat=BALANCE.firm_main_heat if context.firm_workday else 1)
     best = better_in_best_order(context, best, main)
-    best = _fix_outliers(context, best, reserved=budget.left * outliers.reserved_after_main_of_rest)
-    for _ in range(tuning.polish_attempts):
+    best = _fix_outliers(context, best, reserved=budget.left * OUTLIERS.reserved_after_main_of_rest)
+    for _ in range(BALANCE.polish_attempts):
         if budget.left == 0:
             break
-        polished = annealed(best, tuning.polish_of_rest, tuning.polish_heat)
+        polished = annealed(best, BALANCE.polish_of_rest, BALANCE.polish_heat)
         best = better_in_best_order(context, best, polished)
         if best.rank <= polished.rank:  # reordering took nothing away
             break
@@ -49,21 +50,21 @@ def balance_days(context: Context, start: Candidate) -> Candidate:
 
 def balance_price_s(context: Context, best: Candidate, total_s: float) -> float:
     """How far `total_s` is above the shortest plan seen with as many teams. The rest of the budget looks for it."""
-    teams, tuning = best.rank.teams, context.parameters.balance
+    teams = best.rank.teams
     if context.problem.balance_s is None or teams == 1:
         return 0.0
     unbalanced = replace(context.problem, balance_s=None, teams=teams)
-    anneal(context, unbalanced, best.routes, context.budget.left * tuning.price_of_rest, heat=tuning.price_heat)
+    anneal(context, unbalanced, best.routes, context.budget.left * BALANCE.price_of_rest, heat=BALANCE.price_heat)
     return max(0.0, total_s - context.least_total_s.get(teams, math.inf))
 
 
 def _fix_outliers(context: Context, best: Candidate, *, reserved: float) -> Candidate:
     """In a large plan that misses its balance, work on the days outside it one by one."""
-    budget, tuning = context.budget, context.parameters.outliers
-    if best.rank.teams < tuning.least_teams or best.rank.overtime_s > 0:
+    budget = context.budget
+    if best.rank.teams < OUTLIERS.least_teams or best.rank.overtime_s > 0:
         return best
-    attempts = max(tuning.attempts, best.rank.teams / tuning.teams_per_attempt)
-    share = max((budget.left - reserved) / attempts, tuning.least_share)
+    attempts = max(OUTLIERS.attempts, best.rank.teams / OUTLIERS.teams_per_attempt)
+    share = max((budget.left - reserved) / attempts, OUTLIERS.least_share)
     is_stuck = False
     while best.rank.imbalance_s > 0 and budget.left > reserved:
         before_s = best.rank.imbalance_s
@@ -74,14 +75,14 @@ def _fix_outliers(context: Context, best: Candidate, *, reserved: float) -> Cand
 
 def fix_worst_outlier(context: Context, plan: Candidate, share: float, *, may_tear: bool = False) -> Candidate:
     """Find the window that holds the most days. Anneal the day farthest outside it, with the routes around it."""
-    tables, tuning = context.tables, context.parameters.outliers
+    tables = context.tables
     days_s = np.array([route_cost_s(tables, route) for route in plan.routes])
     width_s = context.problem.balance_s or 0.0
     inside = (days_s[:, None] >= days_s) & (days_s[:, None] - width_s <= days_s)
     cap_s = days_s[inside.sum(axis=1).argmax()]
     floor_s = cap_s - width_s
     outlier = plan.routes[np.maximum(days_s - cap_s, floor_s - days_s).argmax()]
-    area = area_around(tables, outlier, plan.routes, tuning.neighbours, context.random)
+    area = area_around(tables, outlier, plan.routes, OUTLIERS.neighbours, context.random)
     problem = replace(context.problem, split_s=0) if may_tear else context.problem
-    fixed = anneal_area(context, problem, area, share, floor_s=floor_s, cap_s=cap_s, strictness=tuning.strictness)
+    fixed = anneal_area(context, problem, area, share, floor_s=floor_s, cap_s=cap_s, strictness=OUTLIERS.strictness)
     return candidate_of(context.problem, tables, [*(route for route in plan.routes if route not in area), *fixed])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ...messages import Message
 from ...progress import Progress
-from .parameters import WorkParameters
+from .parameters import WORK
 
 _LABEL = Message("routing.searching")
 _ALMOST_DONE = 0.99  # the progress bar must not end before the search does
@@ -74,14 +74,13 @@ def budget_for(
     pylons: int, teams: int, seconds: float | None, effort: float, progress: Progress, started: float
 ) -> Budget:
     """The budget for a problem of this size: `effort` times the usual work, or at most `seconds` from `started`."""
-    work = WorkParameters()
-    step_cost = 1 + max(0, pylons / teams - work.usual_route_stops) / work.stops_per_extra_cost
+    step_cost = 1 + max(0, pylons / teams - WORK.usual_route_stops) / WORK.stops_per_extra_cost
     if seconds is None:
         usual_steps = min(
-            work.least_steps + work.steps_per_pair * pylons**2,
-            work.linear_base_steps + work.steps_per_pylon * pylons,
-            work.most_steps,
+            WORK.least_steps + WORK.steps_per_pair * pylons**2,
+            WORK.linear_base_steps + WORK.steps_per_pylon * pylons,
+            WORK.most_steps,
         )
-        return Budget(max(work.least_steps, int(usual_steps * effort / step_cost)), None, progress, started)
-    seconds = min(seconds, (work.timed_base_steps + work.timed_steps_per_pair * pylons**2) / work.steps_per_second)
-    return Budget(int(seconds * work.steps_per_second / step_cost), seconds, progress, started)
+        return Budget(max(WORK.least_steps, int(usual_steps * effort / step_cost)), None, progress, started)
+    seconds = min(seconds, (WORK.timed_base_steps + WORK.timed_steps_per_pair * pylons**2) / WORK.steps_per_second)
+    return Budget(int(seconds * WORK.steps_per_second / step_cost), seconds, progress, started)

@@ -16,7 +16,7 @@ from ..problem import Problem, Route
 from .kernels.state import CHAIN_STATE, CURRENT, NO_ROUTE_S, TRIAL, Chain, LegTables
 from .kernels.steps import run_rounds
 from .leg_tables import build_leg_tables
-from .parameters import PENALTIES, PackingParameters
+from .parameters import PACKING, PENALTIES
 
 _WEIGHTS = ("overtime_weight", "cap_weight", "floor_weight")
 _WINDOW = ("cap_s", "floor_s")
@@ -32,7 +32,7 @@ class Cooling:
     strictness: float = 1.0  # multiplies the penalties
     firm_workday: bool = False  # the plan has no overtime, and no step may cause any
     enough_teams: int = 0  # stop at the first plan without overtime that has no more teams
-    packing: PackingParameters | None = None  # to free teams, by a cost on waste
+    packs: bool = False  # to free teams, by a cost on waste
 
 
 def new_chain(problem: Problem, routes: Sequence[Route], *, seed: int, partial: bool = False) -> Chain:
@@ -72,10 +72,10 @@ def advance(tables: LegTables, chain: Chain, cooling: Cooling, done: float, roun
         state["overtime_weight"], state["cap_weight"] = state["most_overtime_weight"], state["most_cap_weight"]
     if cooling.firm_workday:
         state["firm_workday"], state["overtime_weight"] = True, PENALTIES.firm_overtime_weight
-    if packing := cooling.packing:
-        state["waste_weight"] = _between(packing.first_waste_weight, packing.last_waste_weight, done)
+    if cooling.packs:
+        state["waste_weight"] = _between(PACKING.first_waste_weight, PACKING.last_waste_weight, done)
         state["waste_scale_s"] = state["workday_s"] * _between(
-            packing.first_waste_scale, packing.last_waste_scale, done
+            PACKING.first_waste_scale, PACKING.last_waste_scale, done
         )
     if state["balance_s"] < math.inf and state["best_overtime_s"] < NO_ROUTE_S / 2:
         best_range_s = state["balance_s"] + state["best_imbalance_s"]

@@ -9,7 +9,6 @@ from ..problem import Problem, Route
 from .budget import Budget
 from .candidates import Candidate, candidate_of
 from .kernels.state import LegTables
-from .parameters import DEFAULTS, SearchParameters
 
 
 @dataclass
@@ -18,7 +17,6 @@ class Context:
     tables: LegTables
     budget: Budget
     random: np.random.Generator
-    parameters: SearchParameters = DEFAULTS
     split_s: float = 0.0  # the problem has this price only once it can cost no higher goal
 
     # What earlier annealings have shown.

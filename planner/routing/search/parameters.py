@@ -239,16 +239,13 @@ class OrderParameters(_Checked):
     most_pylons_for_segments: int = _at_least(0, default=400)
 
 
-@dataclass(frozen=True)
-class SearchParameters:
-    annealing: AnnealingParameters = AnnealingParameters()
-    first_plan: FirstPlanParameters = FirstPlanParameters()
-    fewer_teams: FewerTeamsParameters = FewerTeamsParameters()
-    packing: PackingParameters = PackingParameters()
-    balance: BalanceParameters = BalanceParameters()
-    sections: SectionParameters = SectionParameters()
-    outliers: OutlierParameters = OutlierParameters()
-    order: OrderParameters = OrderParameters()
-
-
-DEFAULTS, PENALTIES = SearchParameters(), PenaltyParameters()
+WORK = WorkParameters()
+ANNEALING = AnnealingParameters()
+PENALTIES = PenaltyParameters()
+FIRST_PLAN = FirstPlanParameters()
+FEWER_TEAMS = FewerTeamsParameters()
+PACKING = PackingParameters()
+BALANCE = BalanceParameters()
+SECTIONS = SectionParameters()
+OUTLIERS = OutlierParameters()
+ORDER = OrderParameters()

@@ -23,7 +23,7 @@ from .exhaustive import MOST_PYLONS, try_every_grouping
 from .kernels.state import NO_ROUTE_S
 from .leg_tables import build_leg_tables
 from .overtime import is_uneven, stretched
-from .parameters import DEFAULTS, SearchParameters
+from .parameters import BALANCE, PACKING, SECTIONS
 from .route_order import better_in_best_order, shorten_single_tour
 from .sections import balance_with_sections, sections_price_s
 from .team_count import first_plan, first_plan_with_teams, packed_plan, remove_teams
@@ -37,7 +37,6 @@ def search(
     seed: int,
     start: Sequence[Route],
     progress: Progress,
-    parameters: SearchParameters = DEFAULTS,
 ) -> tuple[Plan, Counting | None]:
     """Plan at least one pylon, each of which fits a day alone. `start` names no pylon twice and no empty route.
 
@@ -55,8 +54,8 @@ def search(
     teams = problem.teams or teams_bound
     budget = budget_for(problem.pylon_count, teams, seconds, effort, progress, started)
     random = np.random.default_rng(seed % 2**64)
-    split_s = min(problem.split_s, parameters.sections.most_split_s) if problem.keeps_sections else 0.0
-    context = Context(replace(problem, split_s=0), tables.result(), budget, random, parameters, split_s)
+    split_s = min(problem.split_s, SECTIONS.most_split_s) if problem.keeps_sections else 0.0
+    context = Context(replace(problem, split_s=0), tables.result(), budget, random, split_s)
     best = _run_phases(context, start, teams_bound)
     sections_s = sections_price_s(context, best)
     plan = replace(Plan.of(problem, best.routes), sections_price_s=sections_s)
@@ -68,7 +67,7 @@ def search(
 
 def _run_phases(context: Context, start: Sequence[Route], teams_bound: int) -> Candidate:
     problem = context.problem
-    is_large = teams_bound >= context.parameters.packing.least_teams
+    is_large = teams_bound >= PACKING.least_teams
     if problem.teams is not None:
         best = first_plan_with_teams(context, start, problem.teams, teams_bound)
     elif is_large:
@@ -80,7 +79,7 @@ def _run_phases(context: Context, start: Sequence[Route], teams_bound: int) -> C
     elif best.rank.teams * problem.workday_s < best.rank.cost_s < NO_ROUTE_S:
         best = _spread_overtime(context, best)
     elif is_uneven(problem, (best := balance_with_sections(context, best)).routes):
-        context.budget.extend(context.parameters.balance.spreading_share)
+        context.budget.extend(BALANCE.spreading_share)
         best = _spread_overtime(context, best)
     start_is_complete = sum(map(len, start)) == problem.pylon_count and problem.teams in (None, len(start))
     if start_is_complete:  # the answer must be no worse than it

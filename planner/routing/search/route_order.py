@@ -7,13 +7,14 @@ from ..problem import PADDING_S, Problem
 from .annealing import anneal
 from .candidates import Candidate, best_of, candidate_of
 from .context import Context
+from .parameters import ORDER
 
 
 def in_best_order(context: Context, plan: Candidate) -> Candidate:
     """The plan with its routes reordered. Later chains are told of the orders that changed."""
     problem = context.problem
     may_be_padded = problem.balance_s is not None and plan.rank.teams > 1
-    long_routes_too = may_be_padded and problem.pylon_count <= context.parameters.order.most_pylons_for_segments
+    long_routes_too = may_be_padded and problem.pylon_count <= ORDER.most_pylons_for_segments
     routes = [
         best_order(problem.travel_s, route, tolerance_s=PADDING_S)
         if long_routes_too or len(route) <= PROVEN_STOPS
@@ -31,11 +32,11 @@ def better_in_best_order(context: Context, best: Candidate, candidate: Candidate
 
 def shorten_single_tour(context: Context, plan: Candidate) -> Candidate:
     """One team has nothing to balance, and its tour can often be solved exactly."""
-    budget, tuning = context.budget, context.parameters.order
+    budget = context.budget
     problem = replace(context.problem, balance_s=None, teams=1)
     if LONGEST_SINGLE_TOUR < problem.pylon_count <= LONGEST_MERGED_TOUR:
         return _merge_tours(context, problem, plan)
-    of_rest = tuning.solvable_tour_of_rest if problem.pylon_count <= LONGEST_SINGLE_TOUR else tuning.long_tour_of_rest
+    of_rest = ORDER.solvable_tour_of_rest if problem.pylon_count <= LONGEST_SINGLE_TOUR else ORDER.long_tour_of_rest
     (route,) = anneal(context, problem, plan.routes, budget.left * of_rest).routes
     route = best_single_tour(problem.travel_s, route, seconds=budget.seconds_left)
     return in_best_order(context, candidate_of(problem, context.tables, [route]))
@@ -43,8 +44,8 @@ def shorten_single_tour(context: Context, plan: Candidate) -> Candidate:
 
 def _merge_tours(context: Context, problem: Problem, plan: Candidate) -> Candidate:
     """The best tour made of the legs of several separate annealings."""
-    budget, tuning = context.budget, context.parameters.order
-    share = budget.left * tuning.merged_tours_of_rest / tuning.merged_tours
-    annealed = [anneal(context, problem, plan.routes, share) for _ in range(tuning.merged_tours)]
+    budget = context.budget
+    share = budget.left * ORDER.merged_tours_of_rest / ORDER.merged_tours
+    annealed = [anneal(context, problem, plan.routes, share) for _ in range(ORDER.merged_tours)]
     tours = [each.routes[0] for each in sorted([plan, *annealed], key=lambda each: each.rank)]
     return candidate_of(problem, context.tables, [merged_tour(problem.travel_s, tours, seconds=budget.seconds_left)])

@@ -10,6 +10,7 @@ from .annealing import anneal
 from .balance import balance_days
 from .candidates import Candidate, candidate_of
 from .context import Context
+from .parameters import SECTIONS
 from .route_order import better_in_best_order
 
 
@@ -23,12 +24,12 @@ def balance_with_sections(context: Context, start: Candidate) -> Candidate:
 
 def _join_then_balance(context: Context, packed: Candidate) -> Candidate:
     """Full days in a narrow window leave no room to move a section, so a large plan joins them before its balance."""
-    budget, tuning = context.budget, context.parameters.sections
+    budget = context.budget
     plain = replace(context, budget=copy(budget), random=deepcopy(context.random), split_s=0, reordered_routes=set())
     context.packed_total_s, start = packed.rank.cost_s, context.price_splits(packed)
-    budget.extend(tuning.added_share)
+    budget.extend(SECTIONS.added_share)
     unbalanced = replace(context.problem, balance_s=None, teams=packed.rank.teams)
-    best = balance_days(context, anneal(context, unbalanced, start.routes, budget.left * tuning.packed_of_rest))
+    best = balance_days(context, anneal(context, unbalanced, start.routes, budget.left * SECTIONS.packed_of_rest))
     if best.rank.keeps_limits or not (torn := balance_days(plain, packed)).rank.keeps_limits:
         return best
     return _join_late(context, torn)
@@ -36,12 +37,12 @@ def _join_then_balance(context: Context, packed: Candidate) -> Candidate:
 
 def _join_late(context: Context, best: Candidate) -> Candidate:
     """For a plan that met its limits late or never: whole sections, with days no further apart than they are now."""
-    best, budget, tuning = context.price_splits(best), context.budget, context.parameters.sections
+    best, budget = context.price_splits(best), context.budget
     problem = context.problem
     if problem.balance_s is not None and not best.rank.overtime_s:
         problem = replace(problem, balance_s=problem.balance_s + best.rank.imbalance_s)
-    budget.extend(tuning.added_share)
-    joined = anneal(context, problem, best.routes, budget.left * tuning.late_of_rest, heat=tuning.late_heat)
+    budget.extend(SECTIONS.added_share)
+    joined = anneal(context, problem, best.routes, budget.left * SECTIONS.late_of_rest, heat=SECTIONS.late_heat)
     return better_in_best_order(context, best, candidate_of(context.problem, context.tables, joined.routes))
 
 
@@ -52,8 +53,8 @@ def sections_price_s(context: Context, best: Candidate) -> float:
     """
     if not context.split_s or best.rank.teams == 1:
         return 0.0
-    budget, tuning, context.problem = context.budget, context.parameters.sections, replace(context.problem, split_s=0)
+    budget, context.problem = context.budget, replace(context.problem, split_s=0)
     whole = candidate_of(context.problem, context.tables, best.routes).rank
-    budget.extend(tuning.price_share)
-    torn = anneal(context, context.problem, best.routes, budget.left * tuning.price_of_rest, heat=tuning.price_heat)
+    budget.extend(SECTIONS.price_share)
+    torn = anneal(context, context.problem, best.routes, budget.left * SECTIONS.price_of_rest, heat=SECTIONS.price_heat)
     return whole.cost_s - min(whole.cost_s, min(whole, torn.rank).cost_s, context.packed_total_s)

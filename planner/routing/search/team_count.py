@@ -8,14 +8,14 @@ from ..problem import Route
 from .annealing import anneal
 from .candidates import Candidate, best_of, candidate_of, cut_to_fit, fewer_routes, first_routes, split_into
 from .context import Context
+from .parameters import FEWER_TEAMS, FIRST_PLAN, PACKING
 
 
 def first_plan(context: Context, start: Sequence[Route]) -> Candidate:
     """A plan without overtime, with as many teams as that takes."""
     problem, tables = replace(context.problem, balance_s=None, teams=None), context.tables
-    tuning = context.parameters.first_plan
     routes = start or first_routes(tables, problem.workday_s)
-    annealed = anneal(context, problem, routes, tuning.share, heat=tuning.start_heat if start else 1)
+    annealed = anneal(context, problem, routes, FIRST_PLAN.share, heat=FIRST_PLAN.start_heat if start else 1)
     valid = candidate_of(problem, tables, cut_to_fit(tables, annealed.routes, problem.workday_s))
     if start and valid.rank.teams > len(start):
         # A start with far too few teams, or with many legs that have no route, is worse than no start.
@@ -30,22 +30,20 @@ def packed_plan(context: Context, start: Sequence[Route], enough_teams: int) -> 
     a little overtime, and no step is large enough to bring that trip back. So here no plan ever has overtime.
     """
     problem, tables = replace(context.problem, balance_s=None, teams=None), context.tables
-    tuning = context.parameters.packing
     valid = candidate_of(problem, tables, start or first_routes(tables, problem.workday_s))
     if valid.rank.overtime_s > 0 or sum(map(len, valid.routes)) < problem.pylon_count:
         valid = first_plan(context, start)
     context.firm_workday = valid.rank.overtime_s == 0
     if valid.rank.teams <= enough_teams or not context.firm_workday:
         return valid
-    of_rest = tuning.of_rest_without_balance if context.problem.balance_s is None else tuning.of_rest
+    of_rest = PACKING.of_rest_without_balance if context.problem.balance_s is None else PACKING.of_rest
     return anneal(context, problem, valid.routes, context.budget.left * of_rest, until_teams=enough_teams)
 
 
 def first_plan_with_teams(context: Context, start: Sequence[Route], teams: int, teams_bound: int) -> Candidate:
     """A plan with exactly so many teams, and without overtime if one is found."""
     problem, tables = replace(context.problem, balance_s=None), context.tables
-    tuning = context.parameters.first_plan
-    if context.parameters.packing.least_teams <= teams_bound <= teams:
+    if PACKING.least_teams <= teams_bound <= teams:
         start = packed_plan(context, start, teams).routes
         packed = candidate_of(problem, tables, split_into(tables, start, teams))
         context.firm_workday = packed.rank.teams == teams and packed.rank.overtime_s == 0
@@ -53,21 +51,21 @@ def first_plan_with_teams(context: Context, start: Sequence[Route], teams: int, 
             return packed
     routes = start if sum(map(len, start)) >= teams else first_routes(tables, problem.workday_s)
     routes = fewer_routes(tables, split_into(tables, routes, teams), teams)
-    best = anneal(context, problem, routes, tuning.share, heat=tuning.start_heat if start else 1)
+    best = anneal(context, problem, routes, FIRST_PLAN.share, heat=FIRST_PLAN.start_heat if start else 1)
     if best.rank.overtime_s > 0:
-        share = tuning.fitting_share if teams >= teams_bound else tuning.impossible_fitting_share
+        share = FIRST_PLAN.fitting_share if teams >= teams_bound else FIRST_PLAN.impossible_fitting_share
         best = best_of(best, _remove_overtime(context, best.routes, share))
     return best
 
 
 def remove_teams(context: Context, valid: Candidate, teams_bound: int) -> Candidate:
     """Remove teams for as long as the others can do the work without overtime. No plan has fewer than the bound."""
-    problem, budget, tuning = context.problem, context.budget, context.parameters.fewer_teams
-    reserved = tuning.reserved_share_without_balance if problem.balance_s is None else tuning.reserved_share
-    share, most_removed, attempt = tuning.first_share, valid.rank.teams, valid
-    while valid.rank.teams > max(1, teams_bound) and budget.left > reserved + tuning.least_spare_share:
+    problem, budget = context.problem, context.budget
+    reserved = FEWER_TEAMS.reserved_share_without_balance if problem.balance_s is None else FEWER_TEAMS.reserved_share
+    share, most_removed, attempt = FEWER_TEAMS.first_share, valid.rank.teams, valid
+    while valid.rank.teams > max(1, teams_bound) and budget.left > reserved + FEWER_TEAMS.least_spare_share:
         spare = valid.rank.teams - max(teams_bound, valid.rank.cost_s / problem.workday_s)
-        removed = max(1, min(int(spare * tuning.removed_fraction), most_removed))
+        removed = max(1, min(int(spare * FEWER_TEAMS.removed_fraction), most_removed))
         teams = valid.rank.teams - removed
         routes = attempt.routes if attempt.rank.teams == teams else fewer_routes(context.tables, valid.routes, teams)
         share = min(share, budget.left - reserved)
@@ -77,7 +75,7 @@ def remove_teams(context: Context, valid: Candidate, teams_bound: int) -> Candid
         elif removed > 1:
             most_removed = removed // 2
         elif _is_near_miss(context, attempt, share):
-            share *= tuning.retry_factor
+            share *= FEWER_TEAMS.retry_factor
         else:
             break
     return valid
@@ -85,18 +83,18 @@ def remove_teams(context: Context, valid: Candidate, teams_bound: int) -> Candid
 
 def _remove_overtime(context: Context, routes: Sequence[Route], share: float) -> Candidate:
     """Try to fit these routes into the workday: first by saving travel and then, if the total fits, by packing."""
-    problem, tuning = replace(context.problem, balance_s=None), context.parameters.fewer_teams
-    heat = min(1, share * tuning.heat_per_share)
-    shortened = anneal(context, problem, routes, share * tuning.saving_fraction, heat=heat, until_valid=True)
+    problem = replace(context.problem, balance_s=None)
+    heat = min(1, share * FEWER_TEAMS.heat_per_share)
+    shortened = anneal(context, problem, routes, share * FEWER_TEAMS.saving_fraction, heat=heat, until_valid=True)
     if shortened.rank.overtime_s == 0 or shortened.rank.cost_s > shortened.rank.teams * problem.workday_s:
         return shortened
     packed = anneal(
         context,
         problem,
         shortened.routes,
-        share * tuning.packing_fraction,
-        heat=tuning.packing_heat,
-        strictness=tuning.packing_strictness,
+        share * FEWER_TEAMS.packing_fraction,
+        heat=FEWER_TEAMS.packing_heat,
+        strictness=FEWER_TEAMS.packing_strictness,
         until_valid=True,
     )
     return best_of(shortened, packed)
@@ -104,13 +102,13 @@ def _remove_overtime(context: Context, routes: Sequence[Route], share: float) ->
 
 def _is_near_miss(context: Context, attempt: Candidate, share: float) -> bool:
     """Whether a longer attempt might save enough driving to fit the days."""
-    workday_s, tuning = context.problem.workday_s, context.parameters.fewer_teams
-    if share < tuning.conclusive_share:
+    workday_s = context.problem.workday_s
+    if share < FEWER_TEAMS.conclusive_share:
         return True
     missing_s = attempt.rank.cost_s - attempt.rank.teams * workday_s
     driving_s = attempt.rank.cost_s - float(context.tables.least_added_s.sum())
     scale = 1 / math.sqrt(share)
     return (
-        missing_s < tuning.near_miss_driving * scale * driving_s
-        and attempt.rank.overtime_s < tuning.near_miss_workdays * scale * workday_s
+        missing_s < FEWER_TEAMS.near_miss_driving * scale * driving_s
+        and attempt.rank.overtime_s < FEWER_TEAMS.near_miss_workdays * scale * workday_s
     )

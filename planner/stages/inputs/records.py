@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Collection, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import replace
 from functools import partial
 from itertools import chain
 from pathlib import Path
@@ -18,7 +18,6 @@ from ...sites.filled_sheets import Filled, filled_in
 from ...sites.inspections import (
     Inspection,
     Inspections,
-    Note,
     from_route_sheets,
     inspection_files,
     read_done,
@@ -40,13 +39,6 @@ from .tracks import inspections_from_tracks
 _FILLED = TypeAdapter(Filled)
 
 
-@dataclass
-class Records:
-    inspections: set[Inspection] = field(default_factory=set)  # the list's `last` is not one
-    undated: set[PylonIndex] = field(default_factory=set)  # ticked, which is enough for a campaign
-    notes: dict[PylonIndex, Note] = field(default_factory=dict)  # the newest
-
-
 def done_pylons(stage: Stage, survey: Survey) -> set[PylonIndex]:
     if (path := stage.settings.done) is None:
         return set()
@@ -54,22 +46,20 @@ def done_pylons(stage: Stage, survey: Survey) -> set[PylonIndex]:
     return {PylonIndex(position + 1) for position, _ in _having_come(stage, survey, records)}
 
 
-def read_records(stage: Stage, survey: Survey) -> Records:
-    records, notes = Records(inspections_from_tracks(stage, survey)), list[Note]()
+def read_records(stage: Stage, survey: Survey) -> Inspections:
+    """The list's `last` is not one. The notes come in the order of their dates."""
+    every = Inspections(inspections_from_tracks(stage, survey))
     files = inspection_files(stage.settings.inspections)
     given = ((path, read_side_table(stage, read_inspections, path, survey.pylons).content) for path in files)
     for path, found in chain(given, _in_published_workbooks(stage, survey)):
-        records.inspections |= found.records
-        records.undated |= {PylonIndex(position + 1) for position in found.undated}
-        notes += found.notes
+        every.records |= found.records
+        every.undated |= found.undated
+        every.notes += found.notes
         if found.undated and stage.settings.horizon:
             names = some_of([survey.pylons[position].id for position in sorted(found.undated)])
             stage.warn(Message("filled.undated", file=stage.project.shown(path), names=names))
-    records.inspections = _having_come(stage, survey, records.inspections)
-    records.notes = {
-        PylonIndex(each.position + 1): each for each in sorted(notes, key=lambda each: each.date or dt.date.min)
-    }
-    return records
+    every.notes.sort(key=lambda note: note.date or dt.date.min)
+    return replace(every, records=_having_come(stage, survey, every.records))
 
 
 def _having_come(stage: Stage, survey: Survey, records: Collection[Inspection]) -> set[Inspection]:

@@ -10,6 +10,7 @@ from ...errors import CrawlStoppedError
 from ...geo.datums import from_wgs84
 from ...geo.points import Point
 from ...messages import Message
+from ...project.settings import Settings
 from .base import NO_ROUTE, Answer, Limits, Mode, Provider, RefusedError, Request, TransientError
 from .http import Service, amount
 
@@ -46,10 +47,9 @@ class Amap(Provider):
     free_rate = 100.0
     free_interval_s = 1 / 3
 
-    def __init__(self, *, key: str, secret: str | None, url: str | None, timeout_s: float) -> None:
-        self._key, self._secret = key, secret
-        self._url = url or BASE_URL
-        self._service = Service(self.title, timeout_s=timeout_s, secrets=(key, secret))
+    def __init__(self, settings: Settings, key: str, secret: str | None) -> None:
+        self._key, self._secret, self._url = key, secret, settings.url or BASE_URL
+        self._service = Service(self.title, timeout_s=settings.timeout, secrets=(key, secret))
 
     def options(self, mode: Mode) -> dict[str, str]:
         return {}

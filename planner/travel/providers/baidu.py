@@ -2,7 +2,7 @@
 
 import hashlib
 import time
-from typing import Any, Literal
+from typing import Any
 from urllib.parse import quote, quote_plus, urlencode, urlsplit
 
 import numpy as np
@@ -12,6 +12,7 @@ from ...geo.datums import to_wgs84
 from ...geo.distance import distance_m
 from ...geo.points import Point, rounded
 from ...messages import Message
+from ...project.settings import Settings
 from ..same_spot import SAME_SPOT_M
 from .base import NO_ROUTE, Answer, Limits, Mode, Pair, Provider, RefusedError, Request, TransientError
 from .http import Service, amount
@@ -48,25 +49,14 @@ class Baidu(Provider):
     free_rate = 3.0
     zero_is_ambiguous = True
 
-    def __init__(
-        self,
-        *,
-        key: str,
-        secret: str | None,
-        url: str | None,
-        service: Literal["routematrix", "directionlite"],
-        tactics: int | None,
-        timeout_s: float,
-    ) -> None:
-        if tactics is not None and tactics not in TACTICS[service]:
-            raise InputError(
-                Message("providers.bad_tactics", service=service, allowed=sorted(TACTICS[service]), given=tactics)
-            )
-        self._key, self._secret = key, secret
-        self._url = url or BASE_URL
-        self._kind = service
-        self._tactics = chosen_tactics(service, tactics)
-        self._service = Service(self.title, timeout_s=timeout_s, secrets=(key, secret))
+    def __init__(self, settings: Settings, key: str, secret: str | None) -> None:
+        self._kind = service = settings.baidu_service
+        self._tactics = tactics = chosen_tactics(service, settings.baidu_tactics)
+        if tactics not in TACTICS[service]:
+            allowed = sorted(TACTICS[service])
+            raise InputError(Message("providers.bad_tactics", service=service, allowed=allowed, given=tactics))
+        self._key, self._secret, self._url = key, secret, settings.url or BASE_URL
+        self._service = Service(self.title, timeout_s=settings.timeout, secrets=(key, secret))
 
     def options(self, mode: Mode) -> dict[str, str]:
         return {"service": self._kind} | ({"tactics": str(self._tactics)} if mode == "drive" else {})

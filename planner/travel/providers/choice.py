@@ -49,14 +49,9 @@ def open_provider(settings: Settings, *, find_key: KeyFinder | None = None, prog
                 raise InputError(Message("providers.no_url"))
             return OsrmServer(url=settings.url, foot_url=settings.foot_url, timeout_s=settings.timeout)
         case "baidu":
-            key, secret = _keys(*KEY_NAMES["baidu"], find_key)
-            service, tactics = settings.baidu_service, settings.baidu_tactics
-            return Baidu(
-                key=key, secret=secret, url=settings.url, service=service, tactics=tactics, timeout_s=settings.timeout
-            )
+            return Baidu(settings, *_keys(*KEY_NAMES["baidu"], find_key))
         case "amap":
-            key, secret = _keys(*KEY_NAMES["amap"], find_key)
-            return Amap(key=key, secret=secret, url=settings.url, timeout_s=settings.timeout)
+            return Amap(settings, *_keys(*KEY_NAMES["amap"], find_key))
     raise InputError(Message("providers.no_source"))
 
 

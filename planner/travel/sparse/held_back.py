@@ -16,8 +16,7 @@ from ...routing.solve import solve
 from ..matrix import ESTIMATED, Matrix
 from ..survey import Survey
 from .budget import pairs_after_change
-from .floors import between_nodes_m
-from .unknown_drives import guess_drives
+from .unknown_drives import between_nodes_m, guess_drives
 
 EFFORT = 0.3  # of a full search
 WORTHWHILE_S = 300  # less overtime, or a smaller gap beyond the balance, is not worth a warning

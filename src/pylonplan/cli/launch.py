@@ -15,7 +15,7 @@ from pylonplan.cli.unchanged import unchanged_outcome
 from pylonplan.flows.outcome import Outcome
 from pylonplan.planner.errors import INCOMPLETE, InputError
 from pylonplan.planner.messages import Message, message_of
-from pylonplan.planner.plans.verified import read_verified
+from pylonplan.planner.plans.document import read_verified
 from pylonplan.planner.progress import SILENT, Progress
 from pylonplan.planner.project.folder import Project
 from pylonplan.planner.project.last_flags import ONE_RUN_ONLY, with_published_flags

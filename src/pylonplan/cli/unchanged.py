@@ -6,8 +6,8 @@ from functools import partial
 from pylonplan.flows.outcome import Outcome
 from pylonplan.planner.errors import InputError
 from pylonplan.planner.messages import Message, joined
+from pylonplan.planner.plans.document import read_verified
 from pylonplan.planner.plans.shortfall import shortfall
-from pylonplan.planner.plans.verified import read_verified
 from pylonplan.planner.progress import Progress
 from pylonplan.planner.project.districts import has_several_offices, read_districts
 from pylonplan.planner.project.folder import Project
