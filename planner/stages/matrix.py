@@ -63,11 +63,11 @@ def stored_drives(stage: Stage, survey: Survey) -> tuple[NDArray[np.float32], ND
 
 
 def _summary(matrix: Matrix) -> Message:
-    between = ~np.eye(len(matrix), dtype=bool)
     kinds = {
         "stages.legs_estimated": matrix.source == ESTIMATED,
         "stages.legs_given": matrix.source == GIVEN,
         "stages.legs_without_route": np.isinf(matrix.drive_s),
     }
-    notes = [Message(code, n=count) for code, cells in kinds.items() if (count := int((cells & between).sum()))]
-    return Message("stages.matrix_done", counts=[counted(int(between.sum()), "leg"), *notes])
+    counts = {code: int(np.count_nonzero(cells) - cells.trace()) for code, cells in kinds.items()}
+    notes = [Message(code, n=count) for code, count in counts.items() if count]
+    return Message("stages.matrix_done", counts=[counted(len(matrix) * (len(matrix) - 1), "leg"), *notes])

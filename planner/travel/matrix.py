@@ -89,15 +89,16 @@ def assemble_matrix(
 ) -> Matrix:
     """From the drives among the survey's points, of which some are `estimated`, to the matrix among its nodes."""
     numbers = np.array(survey.point_numbers())
-    cells = np.ix_(numbers, numbers)
     approach_s = np.array([0, *(site.approach_s for site in survey.places)], np.float32)
-    drive_s = np.rint(drives_s[cells]) + approach_s[:, None] + approach_s
-    source = np.where(estimated[cells], np.uint8(ESTIMATED), np.uint8(CRAWLED))
-    usual = ESTIMATED if survey.provider == "estimate" else CRAWLED
-    same_stop = numbers[:, None] == numbers
-    drive_s[same_stop], source[same_stop] = 0, usual
-    for cut_off in (np.s_[numbers < 0], np.s_[:, numbers < 0]):
-        drive_s[cut_off], source[cut_off] = np.inf, usual
+    usual = np.uint8(ESTIMATED if survey.provider == "estimate" else CRAWLED)
+    shape, is_cut_off = (len(numbers),) * 2, numbers < 0
+    drive_s, source = np.full(shape, np.inf, np.float32), np.full(shape, usual)
+    for node in np.flatnonzero(~is_cut_off):  # row by row: each whole step would take the matrix's memory again
+        point = numbers[node]
+        drive_s[node] = np.rint(drives_s[point].take(numbers)) + approach_s[node] + approach_s
+        drive_s[node, numbers == point], drive_s[node, is_cut_off] = 0, np.inf
+        is_estimated = estimated[point].take(numbers) & ~is_cut_off & (numbers != point)
+        source[node, is_estimated] = ESTIMATED
     for leg in given:
         origin, destination = (0 if end is None else end + 1 for end in (leg.origin, leg.destination))
         drive_s[origin, destination], source[origin, destination] = np.rint(leg.seconds), GIVEN

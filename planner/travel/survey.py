@@ -3,11 +3,13 @@
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, Literal
 
 import pyarrow as pa
 
+from ..files import file_digest
 from ..geo.points import Point
 from ..geo.way import Way
 from ..messages import Message
@@ -113,6 +115,11 @@ def write_survey(path: Path, survey: Survey) -> None:
 
 
 def read_survey(path: Path) -> Survey:
+    return _read_survey(path, file_digest(path))
+
+
+@lru_cache(maxsize=1)  # each stage reads it
+def _read_survey(path: Path, _digest: str) -> Survey:
     with open_parquet(path, supported=SITES_FORMAT, remedy=Message("travel.crawl_again")) as (file, header):
         sites = tuple(_site(row) for row in file.read().to_pylist())
     return Survey(

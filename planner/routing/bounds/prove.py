@@ -48,7 +48,8 @@ def prove_bounds(
         return quick_bounds(problem, len(routes))
     if problem.pylon_count <= MOST_PYLONS:
         load_kernels(progress)
-    limit = WorkLimit(_work_for(problem), math.inf) if seconds is None else WorkLimit(math.inf, seconds)
+    work, limit_s = (_work_for(problem), math.inf) if seconds is None else (math.inf, seconds)
+    limit = WorkLimit(work, limit_s, progress)
     counting = counting or Counting(problem)
     stretched = replace(problem, workday_s=max(problem.workday_s, *map(problem.day_of, routes)))
     if problem.pylon_count > MOST_PYLONS:
@@ -58,6 +59,7 @@ def prove_bounds(
     else:
         team_floors = _raise_teams(Tightening(problem, counting, routes, limit), problem, problem.pylon_count, 0.6)
         total_floors = _raise_total(Tightening(stretched, counting, routes, limit), problem, routes, 1.0)
+    limit.report(is_done=True)
     return Bounds(fewest_teams(team_floors, problem.workday_s), _rounded(problem, total_floors[len(routes)]))
 
 

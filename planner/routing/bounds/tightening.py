@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...messages import Message
-from ...progress import Progress
+from ...progress import SILENT, Progress
 from ..compiled import needs_compiling
 from ..problem import Problem, Route
 from .cuts import Cut, Flow, Separator, grow_group
@@ -33,6 +33,7 @@ class WorkLimit:
 
     work: float
     seconds: float
+    progress: Progress = SILENT
     work_done: float = 0.0
 
     def __post_init__(self) -> None:
@@ -41,6 +42,10 @@ class WorkLimit:
     def left(self, share: float) -> tuple[float, float]:
         """The work and the seconds until this share of the limit is used."""
         return share * self.work - self.work_done, share * self.seconds - (time.monotonic() - self._start)
+
+    def report(self, *, is_done: bool = False) -> None:
+        used = max(self.work_done / self.work, (time.monotonic() - self._start) / self.seconds) if self.seconds else 1
+        self.progress.step(Message("routing.proving"), 1 if is_done else min(used, 0.99), 1)
 
 
 class Tightening:
@@ -63,6 +68,7 @@ class Tightening:
         quiet_rounds = 0
         while self.floors[teams] <= target_s and min(self._limit.left(until_share)) > 0 and quiet_rounds < 3:
             floors, changed = self._round(until_share)
+            self._limit.report()
             self.floors = np.fmax(self.floors, floors)
             quiet_rounds = 0 if changed else quiet_rounds + 1
             reached_s.append(self._relaxation.estimate_s)
