@@ -13,8 +13,8 @@ from scipy.spatial import Delaunay, KDTree
 
 from pylonplan.planner.routing.problem import Problem, Route
 from pylonplan.planner.sites.branches import line_runs
+from pylonplan.planner.sites.model import line_neighbours
 from pylonplan.planner.sites.pylons import read_pylons
-from pylonplan.planner.sites.runs import line_neighbours
 from pylonplan.planner.travel.matrix_table import read_matrix_table
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"

@@ -12,7 +12,7 @@ from ..planner.errors import InputError, PylonplanError
 from ..planner.messages import Message, message_of
 from ..planner.project.records import recorded_warnings
 from ..planner.project.settings import Settings
-from ..planner.reports.offices_summary import write_summary
+from ..planner.reports.province import write_summary
 from . import artifacts
 from .job import Job
 from .progress import RunProgress

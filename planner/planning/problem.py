@@ -19,8 +19,7 @@ from ..routing.problem import LeftOut, Legs, Problem, Route, neighbours_among
 from ..routing.solve import left_out
 from ..routing.via_neighbours import routes_via_neighbours
 from ..sites.crew_model import CrewList, OwnRoute, OwnRoutes
-from ..sites.model import PylonIndex
-from ..sites.runs import Run, line_neighbours
+from ..sites.model import PylonIndex, Run, line_neighbours
 from .jobs import Jobs
 from .shifts import longest_workday_s
 

@@ -5,9 +5,8 @@ from itertools import groupby
 
 from ..plans.document import Line, PlanDocument, Section
 from ..plans.name_ranges import as_range, as_ranges
-from ..sites.model import Pylon
+from ..sites.model import Pylon, Run
 from ..sites.names import PylonNames
-from ..sites.runs import Run
 from ..sites.sections import SectionReader
 
 

@@ -16,8 +16,7 @@ from ..routing.ordering import best_order
 from ..routing.via_neighbours import most_teams
 from ..sites.branches import line_runs
 from ..sites.crew_model import CrewList, OwnRoute, OwnRoutes, Pin
-from ..sites.model import PylonIndex
-from ..sites.runs import Run
+from ..sites.model import PylonIndex, Run
 from ..units import clock
 from .baseline import Baseline
 from .halt_choice import in_typed_order, published_halts, sharing_groups

@@ -2,21 +2,24 @@
 
 import datetime as dt
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from ..files import write_text
-from ..messages import Language
-from ..plans.document import PlanDocument, qualifier
+from ..messages import Language, Message
+from ..plans.document import PlanDocument, qualifier, read_verified
 from ..plans.due_status import overdue_and_due
 from ..plans.terms import Terms
 from ..plans.timetable import totals
+from ..progress import Progress
+from ..project.folder import Project, office_folder
 from .key_figures import KeyFigure
 from .manifest import read_replaceable
 from .page.templating import render_template
 from .status import STATUS_FILE
+from .summary import office_rows
 from .words import Words
 
 SUMMARY_FORMAT = 1
@@ -112,3 +115,20 @@ def _key_figures(summary: dict[str, Any], documents: Sequence[PlanDocument], wor
         KeyFigure(words("pylons_planned"), f"{summary['pylons']:,}", done),
         KeyFigure(words("left_out"), f"{left_out:,}", "", "bad" if left_out else "plain"),
     ]
+
+
+def write_summary(
+    project: Project, errors: Mapping[str, str | None], progress: Progress
+) -> tuple[list[OfficeOutcome], Path]:
+    """`errors` has every office, with None for one that was published. Returns their outcomes, and the page."""
+    outcomes = [
+        OfficeOutcome(name, office_folder(name).as_posix(), error=error)
+        if error
+        else OfficeOutcome(name, office_folder(name).as_posix(), read_verified(project.top / office_folder(name)))
+        for name, error in errors.items()
+    ]
+    page = publish_summary(outcomes, project.top, lang=project.settings.lang)
+    for office, outcome in (row.values() for row in office_rows([each for each in outcomes if each.document])):
+        progress.say(Message("runs.of_office", office=office, text=outcome))
+    progress.say(Message("runs.all_offices", path=project.shown(page)))
+    return outcomes, page

@@ -6,15 +6,11 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..planning.ranking import rank
+from .arrays import Floats, Integers, Mask
 from .ordering import best_order
 from .problem import PADDING_S, Problem, Route
-
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
-Mask = NDArray[np.bool_]
 
 MOST_EXCHANGES = 30
 MOST_ROUNDS = 5  # of exchanges that only join sections

@@ -5,15 +5,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..messages import Message
+from .arrays import Floats, Integers
 from .compiled import inner_kernel, kernel
 from .problem import Problem, Route
-
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
 
 # A table has a row of routes for each crew, in the order of its days.
 FREE = -1  # a day without a route

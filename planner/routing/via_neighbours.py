@@ -9,8 +9,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
+from .arrays import Floats, Mask
 from .problem import Legs, Problem, Route, neighbours_among
 
 ATTEMPTS = 24  # each starts with the pylons that the last one missed
@@ -18,9 +18,6 @@ SHUNNED_SHARE = 0.3  # of the free pylons, which later attempts avoid at random,
 WAYS_OUT = 8  # tried for one pylon, the quickest first
 BRANCHES = 8  # of a way, at each pylon
 MOST_STEPS = 400  # of the search for one pylon's ways
-
-Floats = NDArray[np.float64]
-Mask = NDArray[np.bool_]
 
 
 def routes_via_neighbours(problem: Problem, start: Sequence[Route] = ()) -> list[Route]:

@@ -14,9 +14,8 @@ import numpy as np
 from ..geo.distance import earth_centred_m
 from ..tables.formats.osm import NO_LINE
 from .chain import Places, norms
-from .model import Pylon
+from .model import Pylon, Run, Span
 from .order import NameKey, are_tower_numbers, name_key, names_by_line, order_of
-from .runs import Run, Span
 
 _BRANCH = re.compile(r"支|t接|branch|spur|\btap\b|\btee\b|\bt-?off")
 _JUMP = 2  # a jump is so many times the usual span, and so many times a span that could take its place

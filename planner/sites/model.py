@@ -1,8 +1,9 @@
 """What a pylon list holds once it has been read. Every position is in WGS-84."""
 
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import NamedTuple, NewType
 
 from ..geo.points import Point
@@ -16,6 +17,7 @@ MAX_PYLONS_PER_OFFICE = 10_000
 MAX_PYLONS = 100_000
 MAX_FILES = 2_000
 SAME_PYLON_M = 15.0  # two surveys of one id with a hand-held GPS
+Span = tuple[int, int]  # 0-based positions in the pylons
 
 
 class PylonId(NamedTuple):
@@ -72,3 +74,16 @@ class PylonList:
 class Office:
     name: str
     position: Point
+
+
+class Run(NamedTuple):
+    """Pylons that follow each other without a fork."""
+
+    line: str
+    order: list[int]  # 0-based positions in the pylons
+    taps: list[Span]  # from one of its ends to the pylon of another run at which it branches off
+
+
+def line_neighbours(runs: Sequence[Run]) -> list[Span]:
+    """Each pair once, however many circuits join it."""
+    return sorted({(min(span), max(span)) for run in runs for span in (*pairwise(run.order), *run.taps)})

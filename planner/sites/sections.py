@@ -9,10 +9,9 @@ from typing import NamedTuple
 from ..messages import Message, some_of
 from ..tables.findings import quote
 from .branches import line_runs
-from .model import PylonId
+from .model import PylonId, Run
 from .names import PylonNames, bare, loose
 from .order import line_orders
-from .runs import Run
 
 _THROUGH = re.compile(r"\.{2,}|[-–—−‐‑~〜→至到]+")
 _THROUGH_IN_WORDS = re.compile(r"(?<=\S) (to|through|thru|bis) (?=\S)")

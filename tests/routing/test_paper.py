@@ -8,9 +8,8 @@ import pytest
 from pylonplan.planner.progress import Progress
 from pylonplan.planner.routing.ordering import best_order
 from pylonplan.planner.routing.paper import grouping as k_means
-from pylonplan.planner.routing.paper.framework import plan_by_paper, teams_by_theorem
+from pylonplan.planner.routing.paper.framework import candidate_teams, plan_by_paper, teams_by_theorem
 from pylonplan.planner.routing.paper.grouping import first_groups, improved_k_means, replaces
-from pylonplan.planner.routing.paper.theorem import candidate_teams
 from pylonplan.planner.routing.paper.tours import TourBuilder
 from pylonplan.planner.routing.problem import Plan
 from pylonplan.planner.routing.solve import solve

@@ -13,8 +13,7 @@ from pylonplan.planner.routing.ordering import best_order
 from pylonplan.planner.routing.problem import Problem
 from pylonplan.planner.routing.search.balance import fix_worst_outlier
 from pylonplan.planner.routing.search.budget import Budget
-from pylonplan.planner.routing.search.candidates import candidate_of
-from pylonplan.planner.routing.search.context import Context
+from pylonplan.planner.routing.search.candidates import Context, candidate_of
 from pylonplan.planner.routing.search.leg_tables import build_leg_tables
 from pylonplan.planner.routing.search.parameters import BalanceParameters
 from pylonplan.planner.routing.solve import solve

@@ -5,9 +5,8 @@ import pytest
 
 from pylonplan.planner.geo.points import Point
 from pylonplan.planner.sites.branches import line_runs
-from pylonplan.planner.sites.model import Pylon, PylonId
+from pylonplan.planner.sites.model import Pylon, PylonId, line_neighbours
 from pylonplan.planner.sites.pylons import read_pylons
-from pylonplan.planner.sites.runs import line_neighbours
 from tests.shared_data import shared
 
 

@@ -6,9 +6,8 @@ group's rounded shares is therefore a least number of visits.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from ..arrays import Floats
 
 _SMALL_SHARES = np.linspace(0, 0.5, 26)
 _MOST_PARTS = 8

@@ -9,15 +9,13 @@ from itertools import pairwise
 
 import highspy
 import numpy as np
-from numpy.typing import NDArray
 
+from ..arrays import Mask
 from ..compiled import kernel
 from ..problem import Route
 from .cuts import Cut, Flow
 from .floors import Floats, Integers
 from .usable_legs import UsableLegs
-
-Mask = NDArray[np.bool_]
 
 NEIGHBOURS = 4
 LEGS_PER_PYLON = 8

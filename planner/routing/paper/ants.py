@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Floats
 from ..compiled import inner_kernel, kernel
-from .tour_annealing import Floats, Path
+from .tour_annealing import Path
 
 ITERATIONS = 50
 PYLONS_PER_ANT = 3

@@ -10,7 +10,6 @@ from ...messages import Message
 from ...progress import SILENT, Progress
 from ..problem import Method, Plan, Problem, Route
 from .grouping import ITERATIONS, Standing, improved_k_means, standing_of, violation
-from .theorem import candidate_teams
 from .tours import TourBuilder, load_kernels
 
 TRIAL_SHARE = 1 / 4  # of the time left: for the single tour, and for each k until it fits
@@ -104,3 +103,17 @@ def _split_into_days(problem: Problem, route: Route) -> list[Route]:
         else:
             days.append((pylon,))
     return days
+
+
+def candidate_teams(*, tour_s: float, inspection_s: float, mean_round_trip_s: float, workday_s: float) -> list[int]:
+    """Theorem 1: the numbers of teams that equations 10 and 11 allow, ascending.
+
+    It is an estimate: the fewest teams may lie below its candidates or above them.
+    In the paper's symbols the arguments are t_tra, N·t_ins, t_ave and t_max.
+    """
+    alone_s = tour_s + inspection_s
+    least = max(1, math.ceil(alone_s / workday_s))  # equation 11
+    if mean_round_trip_s >= workday_s:
+        return [least]  # equation 10 would divide by zero
+    middle = max(1, math.ceil((alone_s - mean_round_trip_s) / (workday_s - mean_round_trip_s)))  # equation 10
+    return [teams for teams in (middle - 1, middle, middle + 1) if teams >= least]

@@ -5,9 +5,9 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from ..arrays import Floats
 from ..compiled import inner_kernel, kernel
 
-Floats = NDArray[np.float64]
 Path = NDArray[np.int64]
 
 TEMPERATURES = 100  # 100 s, 99 s, ... 1 s

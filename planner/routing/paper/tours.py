@@ -9,10 +9,11 @@ import numpy as np
 
 from ...messages import Message
 from ...progress import Progress
+from ..arrays import Floats
 from ..compiled import kernel, needs_compiling
 from ..problem import Legs, Method, Route
 from .ants import run_colony
-from .tour_annealing import Floats, Path, anneal
+from .tour_annealing import Path, anneal
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ import numpy as np
 from ..problem import Problem, Route
 from .areas import two_areas
 from .budget import Allowance
-from .candidates import Candidate, candidate_of, route_cost_s
+from .candidates import Candidate, Context, candidate_of, route_cost_s
 from .chain import (
     Cooling,
     advance,
@@ -32,7 +32,6 @@ from .chain import (
     set_window,
     weights_of,
 )
-from .context import Context
 from .kernels.state import BEST, CURRENT, NO_ROUTE_S, Chain, LegTables
 from .kernels.steps import STEPS_PER_ROUND
 from .parameters import ANNEALING

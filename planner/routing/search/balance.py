@@ -7,8 +7,7 @@ import numpy as np
 
 from .annealing import anneal, anneal_area
 from .areas import area_around
-from .candidates import Candidate, candidate_of, route_cost_s
-from .context import Context
+from .candidates import Candidate, Context, candidate_of, route_cost_s
 from .parameters import BALANCE, OUTLIERS
 from .route_order import better_in_best_order, in_best_order
 

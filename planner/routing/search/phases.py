@@ -16,9 +16,8 @@ from ..bounds.floors import Counting, fewest_teams
 from ..problem import Plan, Problem, Route
 from .balance import balance_price_s
 from .budget import budget_for
-from .candidates import Candidate, candidate_of
+from .candidates import Candidate, Context, candidate_of
 from .chain import compile_search
-from .context import Context
 from .exhaustive import MOST_PYLONS, try_every_grouping
 from .kernels.state import NO_ROUTE_S
 from .leg_tables import build_leg_tables

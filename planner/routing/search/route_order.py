@@ -5,8 +5,7 @@ from dataclasses import replace
 from ..ordering import LONGEST_MERGED_TOUR, LONGEST_SINGLE_TOUR, PROVEN_STOPS, best_order, best_single_tour, merged_tour
 from ..problem import PADDING_S, Problem
 from .annealing import anneal
-from .candidates import Candidate, best_of, candidate_of
-from .context import Context
+from .candidates import Candidate, Context, best_of, candidate_of
 from .parameters import ORDER
 
 

@@ -8,8 +8,7 @@ from dataclasses import replace
 
 from .annealing import anneal
 from .balance import balance_days
-from .candidates import Candidate, candidate_of
-from .context import Context
+from .candidates import Candidate, Context, candidate_of
 from .parameters import SECTIONS
 from .route_order import better_in_best_order
 

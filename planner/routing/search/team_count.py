@@ -6,8 +6,7 @@ from dataclasses import replace
 
 from ..problem import Route
 from .annealing import anneal
-from .candidates import Candidate, best_of, candidate_of, cut_to_fit, fewer_routes, first_routes, split_into
-from .context import Context
+from .candidates import Candidate, Context, best_of, candidate_of, cut_to_fit, fewer_routes, first_routes, split_into
 from .parameters import FEWER_TEAMS, FIRST_PLAN, PACKING
 
 

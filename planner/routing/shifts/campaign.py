@@ -10,12 +10,13 @@ from functools import cached_property
 import numpy as np
 
 from ...planning.ranking import Goal, Rank
+from ..arrays import Floats, Integers, Mask
 from ..problem import PADDING_S, Problem, Route
 from .demand import Demand
 from .limits import fitted, forced, in_equal_shares, in_order, rank_of, with_dates_kept
 from .placing import Placing
 from .seating import seated
-from .staffing import ANY_DAY, DayRoute, Floats, Integers, Mask, Staffing, jobs_in
+from .staffing import ANY_DAY, DayRoute, Staffing, jobs_in
 
 LAST_DAY_PRICE = 0.1  # of a job's own work
 

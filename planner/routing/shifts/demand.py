@@ -9,8 +9,9 @@ from functools import cached_property
 
 import numpy as np
 
+from ..arrays import Floats, Integers, Mask
 from ..problem import Problem, Route, in_blocks
-from .staffing import ANY_DAY, Floats, Integers, Mask, Staffing
+from .staffing import ANY_DAY, Staffing
 
 HANDED_OUT_DAYS = 2  # at most: today and the next working day
 SPARE_DAYS = 3  # working days, so that a visit is still on time when it is lost three times

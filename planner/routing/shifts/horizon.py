@@ -5,13 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..arrays import Mask
 from ..exchanges import rejoined, within_limits
 from ..line_order import in_line_order
 from ..repair import Reason
 from .demand import Demand
 from .limits import days_late, fitted, in_equal_shares, in_order, rank_of, with_dates_kept
 from .placing import Placing
-from .staffing import DayRoute, Mask, jobs_in
+from .staffing import DayRoute, jobs_in
 
 
 def plan_days(

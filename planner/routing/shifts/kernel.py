@@ -7,13 +7,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ..arrays import Floats, Integers, Mask
 from ..compiled import inner_kernel, kernel
-
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
-Mask = NDArray[np.bool_]
 
 NOWHERE = -1
 BARRED = 1e30

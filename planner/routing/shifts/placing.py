@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Floats, Integers, Mask
 from ..problem import LONGER_THAN_ANY_DAY_S, in_blocks
 from ..search.leg_tables import least_added_s_of
 from .demand import CREW_DAY_PRICE, Demand
 from .kernel import BARRED, MOST_RUINED, NOWHERE, Prices, Routes, Scratch, anneal
-from .staffing import DayRoute, Floats, Integers, Mask, jobs_in
+from .staffing import DayRoute, jobs_in
 
 STEPS_PER_PYLON = 300
 LEAST_STEPS, MOST_STEPS = 3_000, 150_000

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..arrays import Floats, Integers, Mask
 from .demand import Demand
-from .staffing import ANY_DAY, DayRoute, Floats, Integers, Mask, jobs_in
+from .staffing import ANY_DAY, DayRoute, jobs_in
 
 # A pylon that is one day late costs 1.
 MOVE_PRICE = 0.01  # of a route that leaves its shift

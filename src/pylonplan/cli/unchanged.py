@@ -72,7 +72,7 @@ def _of_one(command: str, project: Project, said: _HeldBack) -> Outcome | None:
 
 
 def _of_offices(command: str, project: Project, said: _HeldBack) -> Outcome | None:
-    from pylonplan.planner.reports.offices_summary import write_summary
+    from pylonplan.planner.reports.province import write_summary
 
     stages, shortfalls = stages_of(command), []
     if stages[0] != "crawl":
