@@ -7,11 +7,13 @@ import os
 import shutil
 import sys
 from collections.abc import Collection
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from ..files import flush_entries, patiently, write_text
 
 _TO_DELETE = ".to-delete.json"
+_FLUSHED_AT_ONCE = 16  # a county has a thousand files, and each waits for the disk
 _AT_FDCWD = -100
 _EXCHANGE = 2  # RENAME_EXCHANGE on Linux and RENAME_SWAP on macOS
 
@@ -54,11 +56,15 @@ def recover_folder(folder: Path) -> None:
 
 def flush_folder(folder: Path) -> None:
     """Have a folder's files on the disk before it is renamed, in case the power fails."""
-    for path in folder.iterdir():
-        if path.is_file() and not path.is_symlink() and os.access(path, os.W_OK):
-            with path.open("rb+") as file:
-                os.fsync(file.fileno())
+    with ThreadPoolExecutor(_FLUSHED_AT_ONCE) as threads:
+        list(threads.map(_flush_file, folder.iterdir()))
     flush_entries(folder)
+
+
+def _flush_file(path: Path) -> None:
+    if path.is_file() and not path.is_symlink() and os.access(path, os.W_OK):
+        with path.open("rb+") as file:
+            os.fsync(file.fileno())
 
 
 def carry_over(source: Path, target: Path) -> None:

@@ -1,12 +1,15 @@
 """Publishing a plan, all or nothing, with its history."""
 
 import datetime as dt
+import hashlib
 import itertools
 import shutil
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+
+from pydantic_core import to_json
 
 from ..code_version import code_digest
 from ..errors import InputError
@@ -198,7 +201,13 @@ def _plan_digest(document: PlanDocument) -> str:
         "unplanned": {"__all__": {"reason", "reason_message"}},
         "calibration": {"summary", "summary_message"},
     }
-    return value_digest(document.model_dump(mode="json", exclude=sentences))
+    return _digest(document, sentences)
+
+
+def _digest(document: PlanDocument, without: dict[str, Any]) -> str:
+    """The teams are most of a plan, and have no keys to sort, so pydantic's quicker JSON serves for them."""
+    rest = document.model_dump(mode="json", exclude=without | {"teams": True})
+    return value_digest([rest, hashlib.sha256(to_json(document.teams)).hexdigest()])
 
 
 def _render_digest(document: PlanDocument, choices: _Choices) -> str:
@@ -206,7 +215,7 @@ def _render_digest(document: PlanDocument, choices: _Choices) -> str:
     extract = content_digest(roads.extract) if roads.extract and roads.extract.is_file() else None
     # The map and the plan fix the drives, so their sizes are enough to tell whether they are there.
     drives = {team: [len(leg) for leg in legs] for team, legs in roads.drives.items()}
-    return value_digest([document.model_dump(mode="json"), extract, drives, wording, code_digest()])
+    return value_digest([_digest(document, {}), extract, drives, wording, code_digest()])
 
 
 def _is_whole(folder: Path, manifest: Manifest) -> bool:

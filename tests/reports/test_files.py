@@ -115,7 +115,7 @@ def test_geojson_follows_the_given_roads_and_bridges_the_rest(folder):
 def test_gpx_has_the_pylons_and_only_the_halts_that_the_vehicle_needs(folder):
     root = ElementTree.parse(folder / "team-01.gpx").getroot()
     assert [child.tag.split("}")[1] for child in root] == ["metadata", "wpt", "wpt", "wpt", "rte", "trk"]
-    assert root.find("wpt", GPX).attrib == {"lat": "39.91", "lon": "116.404"}
+    assert root.find("wpt", GPX).attrib == {"lat": "39.9100000", "lon": "116.4040000"}
     halts = [name.text for name in root.findall("rte/rtept/name", GPX)]
     assert halts == ["Office", "Drop-off for 东线 1", "Drop-off for 东线 3", "Office"]
 

@@ -14,7 +14,7 @@ from ...plans.timetable import clock_time, label, position
 from ..publication import Publication
 from ..words import Words
 from .map_shapes import MapShapes, TeamShapes, place
-from .plane import Coordinates, Frame, Plane, dot_path, line_path
+from .plane import Coordinates, Frame, Plane, dot_path, layer_paths
 from .relief import Relief
 
 _MOST_DRIVE_CORNERS = 100_000
@@ -35,7 +35,7 @@ class Overview:
 
 def overview(publication: Publication, geometry: MapShapes) -> Overview:
     document, tolerance_m = publication.document, _drive_tolerance_m(geometry)
-    paths = geometry.background.paths() | {"closed": line_path(geometry.no_fly), "power": line_path(geometry.lines)}
+    paths = geometry.background.paths() | layer_paths({"closed": geometry.no_fly, "power": geometry.lines})
     unplanned = dot_path(place(geometry.plane, document.unplanned))
     without_route: dict[str, Sequence[Site]] = {"done": document.done, "waiting": document.waiting()}
     statuses = by_status(document, document.horizon) if document.horizon else {}
@@ -81,10 +81,9 @@ def _drive_tolerance_m(geometry: MapShapes) -> float:
 
 
 def _team_paths(shapes: TeamShapes, tolerance_m: float) -> dict[str, str]:
-    drive = line_path(shapely.simplify(shapes.drive, tolerance_m, preserve_topology=False))
-    walks = {"walk": line_path(shapes.walks), "span": line_path(shapes.spans)}
-    halts = {"flight": line_path(shapes.flights), "halts": dot_path(shapes.halts)}
-    return {"drive": drive, **walks, **halts, "pylons": dot_path(shapes.pylons)}
+    drive = shapely.simplify(shapes.drive, tolerance_m, preserve_topology=False)
+    dots = {"halts": dot_path(shapes.halts), "pylons": dot_path(shapes.pylons)}
+    return layer_paths(shapes.lines | {"drive": drive}) | dots
 
 
 def _pylons(publication: Publication, geometry: MapShapes) -> list[list[object]]:
