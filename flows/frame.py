@@ -26,9 +26,8 @@ from ..planner.project.records import stages_of
 from ..planner.project.settings import Settings
 from ..planner.reports.status import noting_run
 from ..tasks.crashes import mark_killed_runs, marked_alive
-from ..tasks.job import Files, Job
+from ..tasks.job import Files, Job, cached, explaining_lost_server, failed
 from ..tasks.progress import RunProgress, gathering_messages, listener
-from ..tasks.states import cached, explaining_lost_server, failed
 from .offices import each_office
 from .outcome import Outcome
 

@@ -11,9 +11,8 @@ from ..planner.stages.crawl.stage import SITES_FILE, CrawlStage
 from ..planner.travel.survey import Survey, write_survey
 from . import artifacts
 from .fetching import find_key, retrying_dispatch
-from .job import Files, Job
+from .job import Files, Job, step
 from .progress import RunProgress
-from .states import step
 
 DRAFTS = "stages/drafts"
 # The tasks of one crawl share the provider as they would a database connection: its key, its loaded map, its count

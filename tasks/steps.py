@@ -15,9 +15,8 @@ from ..planner.stages.plan import PlanStage
 from ..planner.stages.publish import PublishStage
 from ..planner.stages.stage import Stage
 from . import artifacts
-from .job import Files, Job
+from .job import Files, Job, step
 from .progress import RunProgress
-from .states import step
 
 
 @step("assemble the matrix")

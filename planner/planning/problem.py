@@ -30,7 +30,7 @@ if TYPE_CHECKING:  # they bring pyarrow, which `solve` can do without
 
 @dataclass(frozen=True)
 class Ground:
-    """Where a project's jobs lie. Row i of `matrix` is `survey.sites[i - 1]`."""
+    """Where a project's jobs lie. Row i of `matrix` is `survey.places[i - 1]`."""
 
     survey: "Survey"
     matrix: "Matrix"

@@ -10,8 +10,13 @@ from ..progress import Progress
 from ..routing.bounds.prove import quick_bounds, with_bounds_over
 from ..routing.problem import Plan, Problem, Route
 from ..travel.matrix import ESTIMATED, Matrix
-from ..travel.sparse.held_back import at_best_guesses, better_with_guesses, could_be_better, held_back_warning
-from ..travel.sparse.planning import over_known_legs
+from ..travel.sparse.planning import (
+    at_best_guesses,
+    better_with_guesses,
+    could_be_better,
+    held_back_warning,
+    over_known_legs,
+)
 from ..travel.sparse.unknown_drives import at_floors
 from .problem import PlanningProblem
 
@@ -39,7 +44,7 @@ def with_true_bounds(problem: PlanningProblem, plan: Plan, progress: Progress) -
 def with_quick_bounds(problem: PlanningProblem, routes: Sequence[Route], progress: Progress) -> Plan:
     """A horizon's routes, with the bounds of a plan for their own pylons."""
     bounds = quick_bounds(problem.routing.restricted([0, *sorted(set().union(*routes))]), len(routes))
-    return with_true_bounds(problem, Plan(tuple(routes), tuple(map(problem.routing.day_of, routes)), bounds), progress)
+    return with_true_bounds(problem, replace(Plan.of(problem.routing, routes), bounds=bounds), progress)
 
 
 def warn_if_held_back(problem: PlanningProblem, plan: Plan, progress: Progress) -> None:

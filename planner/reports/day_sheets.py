@@ -5,8 +5,7 @@ from dataclasses import dataclass, replace
 from ..geo.points import Point
 from ..plans.document import Stop, Team
 from ..plans.timetable import Visit, clock_time, drop_off, label, visits
-from .cautions import caution_notes
-from .halt_notes import drone_note, flight_note, halt_headings, lunch_note, next_in_halt
+from .halt_notes import caution_notes, drone_note, flight_note, halt_headings, lunch_note, next_in_halt
 from .navigation import Link, navigation_links
 from .publication import Publication
 from .sections import sections_text

@@ -1,4 +1,4 @@
-"""What the sheets and the summary say of loops, flights and lunch."""
+"""What the sheets and the summary say of loops, flights and lunch, and of closed land, fords and seasonal closures."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -8,9 +8,10 @@ from ..geo.distance import distances_m
 from ..geo.points import Point
 from ..messages import Message, counted
 from ..plans.document import PlanDocument, Stop, Team
-from ..plans.timetable import Visit, clock_time, drop_off, launch_point, outings, position
+from ..plans.timetable import Visit, clock_time, drop_off, label, launch_point, outings, position
 from ..sites.model import PylonIndex
 from .publication import Publication
+from .words import Words
 
 _COMPASS = ("n", "ne", "e", "se", "s", "sw", "w", "nw")
 
@@ -102,3 +103,21 @@ def halt_counts(document: PlanDocument) -> Iterator[Message]:
         flights = sum(stop.flight.back_seconds is not None for stop in flown if stop.flight)
         places = len(set(map(launch_point, flown)))
         yield Message("halts.flights_summary", pylons=counted(len(flown), "pylon"), places=places, flights=flights)
+
+
+def caution_notes(publication: Publication, team: Team) -> list[str]:
+    """A sentence for each kind, which names the stops."""
+    words, found = publication.words, dict[str, tuple[dict[str, None], dict[str, None]]]()
+    ends = [(label(stop), stop.cautions) for stop in team.stops]
+    for name, cautions in [*ends, (publication.office_name or words("office"), team.return_cautions)]:
+        for each in cautions:
+            places, details = found.setdefault(each.kind, ({}, {}))
+            places[name] = details[each.detail] = None
+    return [
+        words(f"caution_{kind}", places=words.listed(list(places)), details=_in_brackets(words, list(details)))
+        for kind, (places, details) in sorted(found.items(), key=lambda each: each[0] != "permit")
+    ]
+
+
+def _in_brackets(words: Words, details: list[str]) -> str:
+    return words("caution_details", details=words.listed(list(filter(None, details)))) if any(details) else ""

@@ -114,6 +114,13 @@ class Problem:
         )
 
 
+def renumbered(routes: Sequence[Route], nodes: Sequence[int]) -> list[Route]:
+    """The routes in the restricted problem's numbers, without pylons that it lacks or that come a second time."""
+    unused = {node: number for number, node in enumerate(nodes) if node != 0}
+    kept = [tuple(unused.pop(pylon) for pylon in route if pylon in unused) for route in routes]
+    return [route for route in kept if route]
+
+
 def neighbours_among(groups: Iterable[Iterable[int]], pairs: Iterable[Sequence[int]]) -> NDArray[np.int64]:
     """The pairs that join two of these groups, by the groups' numbers from 1."""
     number = {member: place for place, group in enumerate(groups, 1) for member in group}

@@ -6,8 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import InputError
-from ..messages import Message
 from .arrays import Floats, Integers
 from .compiled import inner_kernel, kernel
 from .problem import Problem, Route
@@ -36,8 +34,6 @@ class _Objective(NamedTuple):
 
 def assign_crews(problem: Problem, routes: Sequence[Route], crews: int) -> tuple[RosterDay, ...]:
     """A shift for each route. Every crew works its days in a row from day 1; the same input gives the same roster."""
-    if crews < 1:
-        raise InputError(Message("routing.no_crews", crews=crews))
     if len(routes) <= crews:
         return tuple(RosterDay(crew, 1) for crew in range(1, len(routes) + 1))
     random = np.random.default_rng(0)
@@ -162,12 +158,9 @@ def _anneal(
 def _move(table: Integers, one: int, other: int, days: Integers, undo: bool) -> None:
     """Exchange one or two days between two crews, or reverse a segment of one crew's days."""
     if one == other:
-        first, last = min(days[0], days[1]), max(days[0], days[1])
+        row, first, last = table[one], min(days[0], days[1]), max(days[0], days[1])
         for offset in range((last - first + 1) // 2):
-            table[one, first + offset], table[one, last - offset] = (
-                table[one, last - offset],
-                table[one, first + offset],
-            )
+            row[first + offset], row[last - offset] = row[last - offset], row[first + offset]
         return
     for pair in (2, 0) if undo else (0, 2):
         mine, theirs = days[pair], days[pair + 1]

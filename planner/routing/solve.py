@@ -13,7 +13,7 @@ from ..progress import SILENT, Progress
 from .bounds.floors import Counting
 from .bounds.prove import prove_bounds, quick_bounds
 from .line_order import in_line_order
-from .problem import LeftOut, Method, Plan, Problem, Route
+from .problem import LeftOut, Method, Plan, Problem, Route, renumbered
 from .search.phases import search
 from .verify import verify
 from .via_neighbours import Contraction, routes_via_neighbours
@@ -42,17 +42,17 @@ def solve(
     Raises InputError if `problem.teams` teams cannot be formed.
     """
     problem = _without_diagonal(problem)
-    start = _renumbered(start or (), range(problem.pylon_count + 1))
+    start = renumbered(start or (), range(problem.pylon_count + 1))
     via_neighbours = routes_via_neighbours(problem, start)
     unplanned = left_out(problem, via_neighbours)
     nodes = [node for node in range(problem.pylon_count + 1) if node not in unplanned]
     core = problem.restricted(nodes)
-    contraction = Contraction(core, _renumbered(via_neighbours, nodes))
+    contraction = Contraction(core, renumbered(via_neighbours, nodes))
     _check_teams(core, len(contraction.parts))
     if core.pylon_count == 0:
         return Plan((), (), unplanned=unplanned)
     if method == "search":
-        found, counting = _by_search(core, contraction, _renumbered(start, nodes), seconds, effort, seed, progress)
+        found, counting = _by_search(core, contraction, renumbered(start, nodes), seconds, effort, seed, progress)
         found = _ordered(core, found)
     else:
         found, counting = _by_paper(core, contraction, method, seconds, seed, progress), None
@@ -89,18 +89,9 @@ def _without_diagonal(problem: Problem) -> Problem:
     return replace(problem, travel_s=travel_s)
 
 
-def _renumbered(routes: Sequence[Route], nodes: Sequence[int]) -> list[Route]:
-    """The routes in the restricted problem's numbers, without pylons that it lacks or that come a second time."""
-    unused = {node: number for number, node in enumerate(nodes) if node != 0}
-    kept = [tuple(unused.pop(pylon) for pylon in route if pylon in unused) for route in routes]
-    return [route for route in kept if route]
-
-
 def _check_teams(problem: Problem, most_teams: int) -> None:
     if problem.teams is None:
         return
-    if problem.teams < 1:
-        raise InputError(Message("routing.no_teams", teams=problem.teams))
     if problem.teams > problem.pylon_count:
         raise InputError(Message("routing.too_many_teams", teams=problem.teams, pylons=problem.pylon_count))
     if problem.teams > most_teams:

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from .arrays import Floats, Mask
-from .problem import Legs, Problem, Route, neighbours_among
+from .problem import Legs, Problem, Route, neighbours_among, renumbered
 
 ATTEMPTS = 24  # each starts with the pylons that the last one missed
 SHUNNED_SHARE = 0.3  # of the free pylons, which later attempts avoid at random, so that they find other routes
@@ -76,9 +76,7 @@ class Contraction:
 
     def contracted(self, routes: Sequence[Route]) -> list[Route]:
         """Each part takes the place of its first pylon."""
-        number = {part[0]: node for node, part in enumerate(self.parts, 1)}
-        kept = (tuple(number[pylon] for pylon in route if pylon in number) for route in routes)
-        return [route for route in kept if route]
+        return renumbered(routes, [0, *(part[0] for part in self.parts)])
 
     def expanded(self, routes: Sequence[Route]) -> tuple[Route, ...]:
         return tuple(tuple(pylon for node in route for pylon in self.parts[node - 1]) for route in routes)

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Floats, Integers
 from ..compiled import inner_kernel, kernel
-from .floors import Floats, Integers
 from .usable_legs import UsableLegs
 from .visits import visits_needed
 

@@ -10,13 +10,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ..arrays import Floats, Integers
 from ..problem import Legs, Problem
 from .bin_packing import rounded_shares
-
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
 
 ROUNDING = 1e-9  # of a sum: far more than floating point can lose, far less than a second
 

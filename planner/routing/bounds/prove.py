@@ -7,8 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from ...progress import SILENT, Progress
+from ..arrays import Floats
 from ..problem import Bounds, Plan, Problem, Route
-from .floors import Counting, Floats, fewest_teams
+from .floors import Counting, fewest_teams
 from .tightening import Tightening, WorkLimit, load_kernels
 
 MOST_PYLONS = 1000  # for the linear program: with more, it gains nothing in a few seconds

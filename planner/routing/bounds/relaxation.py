@@ -10,11 +10,10 @@ from itertools import pairwise
 import highspy
 import numpy as np
 
-from ..arrays import Mask
+from ..arrays import Floats, Integers, Mask
 from ..compiled import kernel
 from ..problem import Route
 from .cuts import Cut, Flow
-from .floors import Floats, Integers
 from .usable_legs import UsableLegs
 
 NEIGHBOURS = 4

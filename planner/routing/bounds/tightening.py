@@ -9,10 +9,11 @@ import numpy as np
 
 from ...messages import Message
 from ...progress import SILENT, Progress
+from ..arrays import Floats
 from ..compiled import needs_compiling
 from ..problem import Problem, Route
 from .cuts import Cut, Flow, Separator, grow_group
-from .floors import Counting, Floats
+from .floors import Counting
 from .relaxation import Relaxation, cheapest_legs
 from .usable_legs import UsableLegs, usable_legs_of
 from .visits import visits_needed

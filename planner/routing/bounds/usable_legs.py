@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Floats
 from ..problem import Problem
-from .floors import ROUNDING, Counting, Floats
+from .floors import ROUNDING, Counting
 
 
 class UsableLegs(NamedTuple):

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Floats, Integers
 from ..compiled import inner_kernel, kernel
-from .floors import Floats, Integers
 from .usable_legs import UsableLegs
 
 OVERSHOOT = 0.005  # of a workday: a step aims this far beyond what rules out a number of visits

@@ -3,13 +3,12 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from ..arrays import Floats
 from ..problem import LONGER_THAN_ANY_DAY_S, Problem, in_blocks
 from .kernels.state import NO_ROUTE_S, LegTables
 
 NEIGHBOURS = 100
 _CLOSEST = 8  # neighbours between which a pylon's least detour is sought
-
-Seconds = NDArray[np.float64]
 
 
 def build_leg_tables(problem: Problem) -> LegTables:
@@ -28,14 +27,14 @@ def build_leg_tables(problem: Problem) -> LegTables:
     return LegTables(leg_s, leg_into_s, near, arriving_s, least_added_s, remoteness_s, worth_s, key, beside)
 
 
-def _worth_s(work_s: Seconds, remoteness_s: Seconds, workday_s: float) -> Seconds:
+def _worth_s(work_s: Floats, remoteness_s: Floats, workday_s: float) -> Floats:
     """The part of a workday that each pylon takes, if the day is full of pylons as remote as it is."""
     workday_s = min(workday_s, NO_ROUTE_S)
     on_site_s = np.where(remoteness_s < workday_s, workday_s - remoteness_s, max(workday_s, 1))
     return np.asarray(workday_s * np.clip(work_s / on_site_s, 0, 1))
 
 
-def _neighbours(leg_s: Seconds, leg_into_s: Seconds, leaving_s: Seconds, arriving_s: Seconds) -> NDArray[np.uint16]:
+def _neighbours(leg_s: Floats, leg_into_s: Floats, leaving_s: Floats, arriving_s: Floats) -> NDArray[np.uint16]:
     """Each pylon, then those nearest to it by road: walks and inspection, which any order pays, do not count."""
     size = len(leg_s)
     count = min(NEIGHBOURS, size - 1)
@@ -53,7 +52,7 @@ def _neighbours(leg_s: Seconds, leg_into_s: Seconds, leaving_s: Seconds, arrivin
     return near
 
 
-def least_added_s_of(leg_s: Seconds, nodes: NDArray[np.int64], near: NDArray[np.integer]) -> Seconds:
+def least_added_s_of(leg_s: Floats, nodes: NDArray[np.int64], near: NDArray[np.integer]) -> Floats:
     """The least that each of these nodes adds between any two of its closest neighbours and the office.
 
     It is an estimate for skipping work, not a bound: where a detour is quicker than a leg, a pylon may add less.
@@ -64,7 +63,7 @@ def least_added_s_of(leg_s: Seconds, nodes: NDArray[np.int64], near: NDArray[np.
     before, after = ends[:, :, None], ends[:, None, :]
     via_s, direct_s = leg_s[before, pylons] + leg_s[pylons, after], leg_s[before, after]
     added_s = np.where((via_s < LONGER_THAN_ANY_DAY_S) & (direct_s < LONGER_THAN_ANY_DAY_S), via_s - direct_s, np.inf)
-    least_s: Seconds = added_s.min(axis=(1, 2))
+    least_s: Floats = added_s.min(axis=(1, 2))
     least_s[np.isinf(least_s)] = 0  # a pylon without a round trip of its own may have no such pair
     least_s[nodes == 0] = 0
     return least_s

@@ -10,7 +10,7 @@ from ..line_order import in_line_order
 from ..ordering import best_order
 from ..problem import PADDING_S
 from .demand import Demand
-from .placing import Placing, Window
+from .placing import Placing, ShareRange
 from .staffing import DayRoute, jobs_in
 
 WINDOW_SHARE = 0.8  # of the balance; the rest is room for the mean to move, and for line order
@@ -116,7 +116,7 @@ def in_equal_shares(placing: Placing, routes: list[DayRoute], closed: Sequence[i
     for price in OUTSIDE_PRICES if len(places) > 1 else ():
         own = [routes[at] for at in places]
         share = sum(problem.day_of(route.stops) for route in own) / sum(lengths_s[route.kind] for route in own)
-        window = Window(min(share, 1 - half) - half, share + half, price)
+        window = ShareRange(min(share, 1 - half) - half, share + half, price)
         routes = ordered(replace(placing, window=window).placed(routes, jobs_in(own), closed))
         best = min(best, routes, key=ranked)
         if not ranked(best).imbalance_s:

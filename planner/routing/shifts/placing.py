@@ -25,7 +25,7 @@ MANY_PYLONS = 400  # with so many to move, most routes are passed over as full. 
 MOST_SPLIT_SHARE = 0.1  # of the workday, so that no section is worth a spare day
 
 
-class Window(NamedTuple):
+class ShareRange(NamedTuple):
     """The share of its length that each day should take, and the price of a second outside it."""
 
     least_share: float = 0.0
@@ -42,7 +42,7 @@ class Placing:
     homes: Sequence[DayRoute] = field(default=())  # the first routes as they were published: leaving one has a price
     # With these, no route is added to the horizon. The pylons that follow get drafts of routes, which are not kept.
     draft_days: range = range(0)
-    window: Window | None = None  # with one, no route is added or given up, and no pylon is dropped
+    window: ShareRange | None = None  # with one, no route is added or given up, and no pylon is dropped
     most_new_routes: float = math.inf
     is_thorough: bool = False  # a campaign is planned once: it searches longer, and keeps sections from the start
 
@@ -145,7 +145,7 @@ class Placing:
         if len(movable) >= MANY_PYLONS:
             least_added_s[movable] = least_added_s_of(leg_s, movable, near)
         nearby = near, least_added_s, demand.problem.neighbours_of
-        least, most, outside = map(float, self.window or Window())
+        least, most, outside = map(float, self.window or ShareRange())
         return Prices(
             leg_s,
             visit,
