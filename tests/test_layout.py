@@ -26,6 +26,7 @@ ROOMS = {
     "reports": "geo sites project access calibration plans",
     "stages": "geo tables sites project routing travel access calibration plans planning reports",
     "commands": "geo tables sites project routing travel access calibration plans planning reports stages",
+    "editing": "geo tables sites project routing access plans planning reports stages",
 }
 RANKING = "pylonplan.planner.planning.ranking."  # the searches below planning/ rank plans too
 
@@ -63,9 +64,12 @@ def test_the_ranking_imports_nothing_of_ours():
 @pytest.mark.parametrize(
     ("folder", "barred"),
     [
-        ("flows", ("pylonplan.cli", "pylonplan.server")),
-        ("tasks", ("pylonplan.flows", "pylonplan.cli", "pylonplan.server")),
-        ("planner", ("prefect", "pylonplan.flows", "pylonplan.tasks", "pylonplan.cli", "pylonplan.server")),
+        ("flows", ("pylonplan.cli", "pylonplan.server", "pylonplan.app")),
+        ("tasks", ("pylonplan.flows", "pylonplan.cli", "pylonplan.server", "pylonplan.app")),
+        (
+            "planner",
+            ("prefect", "pylonplan.flows", "pylonplan.tasks", "pylonplan.cli", "pylonplan.server", "pylonplan.app"),
+        ),
         ("benchmarks", ("scripts",)),
         ("scripts", ("benchmarks",)),
     ],

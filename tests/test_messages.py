@@ -24,7 +24,9 @@ SOURCES = {
     for path in (ROOT / folder).rglob("*.py")
 }
 NODES = [node for tree in SOURCES.values() for node in ast.walk(tree)]
-TEMPLATES = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "planner").rglob("*.html"))
+TEMPLATES = "".join(
+    path.read_text(encoding="utf-8") for folder in ("planner", "src") for path in (ROOT / folder).rglob("*.html")
+)
 
 
 def placeholders(text):
@@ -100,7 +102,7 @@ def patterns_of_built_codes():
             shape = "".join(part.value if isinstance(part, ast.Constant) else "*" for part in node.values)
             if re.fullmatch(r"[a-z_.*]+", shape) and re.search(r"[a-z][_.]\*|\*_[a-z]", shape):
                 yield shape.replace(".", r"\.").replace("*", r"(\w+)")
-    yield from (rf"{start}(\w+)" for start in re.findall(r"""["'](\w+_)["'] ?~""", TEMPLATES))
+    yield from (rf"{start}(\w+)" for start in re.findall(r"""["']([\w.]+_)["'] ?~""", TEMPLATES))
 
 
 def test_no_entry_is_unused():

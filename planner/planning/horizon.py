@@ -111,8 +111,8 @@ class ComingDays:
         demand = self._demand(problem, problem.left_out([]))
         routes, reasons = self._routes(demand, problem)
         routes.sort()
-        found = with_quick_bounds(problem, [route.stops for route in routes], self._work.progress)
-        document = score(problem, self._with_crews(problem, routes), found).verified()
+        bounded = with_quick_bounds(problem, [route.stops for route in routes], self._work.progress)
+        document = score(problem, self._with_crews(problem, routes), bounded).verified()
         document.regrouped_for = [self._reason_to_start_anew] if self._reason_to_start_anew else reasons
         if self._baseline and not self._reason_to_start_anew:
             document.regrouped_for[:0] = self._baseline.overruled_by(document, since=self._today)

@@ -36,7 +36,8 @@ WARNINGS_FILE = "warnings.txt"
 
 def stages_of(command: str) -> list[str]:
     """The stages that a command, or the flow of that name, runs."""
-    return {"run": list(STAGES), "replan": list(STAGES)[1:]}.get(command, [command])
+    parts = {"run": slice(None), "replan": slice(1, None), "draft": slice(-1), "publish_draft": slice(-2, None)}
+    return list(STAGES)[parts[command]] if command in parts else [command]
 
 
 class Record(BaseModel):

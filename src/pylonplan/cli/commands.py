@@ -74,6 +74,7 @@ def _commands() -> dict[str, tuple[Command, Collection[str]]]:
     reading = ("datum", "epsg", "encoding", "columns", "lines", "skip_bad_rows")
     calendar = ("crews", "first_day", "weekdays", "holidays", "days_off", "extra_days")
     return {
+        "open": (open_page, []),
         "init": (init, ["lang"]),
         **{name: (crawl if name == "crawl" else partial(run_flow, name), pipeline) for name in FLOWS},
         "compare": (compare, pipeline - {*groups.CampaignSettings.model_fields, *COMPARED, "teams", "dask"}),
@@ -86,6 +87,13 @@ def _commands() -> dict[str, tuple[Command, Collection[str]]]:
 
 def _given(flags: dict[str, Any]) -> Settings:
     return validated({groups.public_name(name): value for name, value in flags.items() if value is not None})
+
+
+def open_page(project: Annotated[Path, Parameter(name="DIR")] = Path(), /, *, no_browser: Switch = False) -> int:
+    from pylonplan.cli.open_page import open_until_stopped
+
+    open_until_stopped(project, terminal, in_browser=not no_browser)
+    return 0
 
 
 def init(folder: Annotated[Path, Parameter(name="DIR")], /, **flags: Any) -> int:

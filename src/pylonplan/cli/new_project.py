@@ -1,6 +1,8 @@
 """`pylonplan init`: a project folder with the example, and with empty tables to fill in."""
 
 import shutil
+import sys
+import sysconfig
 from pathlib import Path
 
 from pylonplan.planner.errors import InputError
@@ -31,10 +33,21 @@ def make_project(folder: Path, lang: Language) -> None:
             shutil.copyfile(source, copy)
         for name, path in blanks.items():
             write_blank_table(name, path, lang)
+        write_launcher(folder, lang)
         if lang != "en":
             _translate_settings(folder / "pylonplan.toml", lang)
     except OSError as error:
         raise InputError(Message("terminal.cannot_make_project", folder=folder, reason=reason_of(error))) from None
+
+
+def write_launcher(folder: Path, lang: Language) -> None:
+    """A file to double-click on Windows, which opens the planner's page. One that is there stays."""
+    path, lines = folder / translated(Message("app.launcher_file"), lang), ["@echo off"]
+    if sys.platform == "win32":  # this installation need not be on the PATH, and its own path need not be ASCII
+        lines += ["chcp 65001 >nul", f'set "PATH=%PATH%;{sysconfig.get_path("scripts").replace("%", "%%")}"']
+    lines += ['pylonplan open "%~dp0."', "if errorlevel 1 pause", ""]
+    if not path.exists():
+        path.write_bytes("\r\n".join(lines).encode())
 
 
 def _translate_settings(path: Path, lang: Language) -> None:

@@ -1,4 +1,4 @@
-"""`pylonplan serve`: Prefect's server, the published plans and the deployments, in one command."""
+"""`pylonplan serve`: Prefect's server, the deployments, the published plans and the planner's page, in one command."""
 
 import datetime as dt
 import logging
@@ -15,6 +15,7 @@ from prefect.client.orchestration import get_client
 from prefect.exceptions import PrefectException
 from prefect.settings import get_current_settings
 
+from pylonplan.app.server import page_served
 from pylonplan.flows.deployments import deployments_of, free_name, schedule_of
 from pylonplan.planner.errors import InputError, PylonplanError
 from pylonplan.planner.messages import Message
@@ -46,6 +47,7 @@ def serve(project: Project, progress: Progress) -> None:
         _announce_schedule(project, served_until=client.read_deployment(ids[0]).last_polled)
         progress.say(Message("runs.ui_address", url=get_current_settings().ui_url or api_url.removesuffix("/api")))
         progress.say(Message("runs.plans_address", url=plans_url))
+        progress.say(Message("app.address", url=stack.enter_context(page_served(project.root))))
         progress.say(Message("runs.schedule", schedule=settings.schedule, timezone=settings.timezone or "UTC"))
         recovery = Recovery(client, project, ids, progress)
         recovery.resume()

@@ -1,0 +1,101 @@
+"""Ticking off pylons: a small table of records for each day, and what the records say of a published plan."""
+
+import datetime as dt
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+from ..geo.points import Point
+from ..messages import LANGUAGES, Language, Message, translated
+from ..plans.document import PlanDocument
+from ..plans.due_status import teams_by_pylon
+from ..plans.terms import crew_label
+from ..project.folder import Project
+from ..reports.manifest import read_manifest
+from ..sites.inspections import inspection_files, read_inspections
+from ..sites.lookup import PylonLookup
+from ..sites.model import Pylon, PylonIndex
+from ..tables.formats.encoding import text_encoding
+from ..tables.formats.load import load_tables
+from .own_files import FieldError, csv_bytes, folder_for, write_bytes
+
+Mark = Literal["inspected", "not_reached", "open"]
+_PREFIX = "ticked-"
+_COLUMNS = ("line", "pylon", "inspected_on", "status", "crew", "note")
+
+
+@dataclass
+class Recorded:
+    """By the pylon's index in the plan."""
+
+    inspected: dict[PylonIndex, dt.date] = field(default_factory=dict)  # the latest date
+    not_reached: dict[PylonIndex, str] = field(default_factory=dict)  # with the note
+    ticked: set[PylonIndex] = field(default_factory=set)  # on the day that was asked for, so it can be taken back
+
+
+def tick(
+    project: Project, plan: PlanDocument, pylons: Iterable[PylonIndex], mark: Mark, date: dt.date, note: str = ""
+) -> None:
+    """Replaces what the day's table said of these pylons. `open` takes it back."""
+
+    def text(name: str, **arguments: object) -> str:
+        return translated(Message(f"editing.{name}", **arguments), project.settings.lang)
+
+    path, chosen = folder_for(project, "inspections") / _file_name(date), set(pylons)
+    header, rows = _header(project.settings.lang), []
+    if path.exists():
+        header, *rows = [row.cells for row in load_tables(path, len)[0].rows] or [header]
+        if header not in map(_header, LANGUAGES):
+            raise FieldError(Message("editing.not_our_columns", file=path.name), field="date")
+    lookup, teams = PylonLookup(pylons_of(plan)), teams_by_pylon(plan)
+    rows = [row for row in rows if not any(at + 1 in chosen for at in lookup.matches(*(*row, "")[:2]))]
+    for site in (site for site in plan.sites() if site.index in chosen and mark != "open"):
+        team = teams.get(site.index)
+        crew = translated(crew_label(team.crew, team.crew_name), project.settings.lang) if team and team.crew else ""
+        if mark == "inspected":
+            rows.append([*site.id, str(date), text("inspected"), crew, note])
+        else:  # without a date, which would make the row a doubt for every later run
+            rows.append([*site.id, "", text("not_reached"), crew, text("not_reached_on", date=date, note=note).strip()])
+    if rows:
+        write_bytes(path, csv_bytes([header, *rows]))
+    else:
+        path.unlink(missing_ok=True)
+
+
+def recorded(project: Project, plan: PlanDocument, day: dt.date) -> Recorded:
+    """What the tables of records say that were saved since the plan was published, and the table of this day."""
+    found, pylons, manifest = Recorded(), pylons_of(plan), read_manifest(project.out / "plan")
+    since = manifest.published.timestamp() if manifest else 0
+    with text_encoding(project.settings.encoding):
+        for path in inspection_files(project.settings.inspections):
+            if path.name == _file_name(day) or _changed_at(path) >= since:
+                _add(found, path, pylons, day)
+    return found
+
+
+def _add(found: Recorded, path: Path, pylons: Sequence[Pylon], day: dt.date) -> None:
+    table = read_inspections(path, pylons).content
+    dates: Mapping[PylonIndex, dt.date] = {PylonIndex(at + 1): date for at, date in sorted(table.records)}
+    found.inspected |= {index: max(date, found.inspected.get(index, date)) for index, date in dates.items()}
+    if path.name.startswith(_PREFIX):
+        notes = {PylonIndex(each.position + 1): each.text for each in table.notes}
+        found.not_reached |= {index: text for index, text in notes.items() if index not in dates}
+        found.ticked |= dates.keys() | notes.keys() if path.name == _file_name(day) else set()
+
+
+def pylons_of(plan: PlanDocument) -> list[Pylon]:
+    return [Pylon(site.id, Point(site.lon or 0, site.lat or 0)) for site in plan.sites()]
+
+
+def _header(lang: Language) -> list[str]:
+    return [translated(Message(f"editing.column_{name}"), lang) for name in _COLUMNS]
+
+
+def _changed_at(path: Path) -> float:
+    status = path.stat()
+    return max(status.st_mtime, status.st_ctime)  # a file that is copied in keeps its old date
+
+
+def _file_name(day: dt.date) -> str:
+    return f"{_PREFIX}{day}.csv"

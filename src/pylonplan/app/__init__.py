@@ -1,0 +1,1 @@
+"""`pylonplan open`: the planner's page. It shows and changes the project's files, and starts flow runs."""
