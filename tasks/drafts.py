@@ -8,9 +8,8 @@ from prefect.cache_policies import NO_CACHE
 from ..planner.commands.compare import Comparison, compare
 from ..planner.editing import drafts
 from ..planner.stages.draft import DRAFT_FILE, DraftStage
-from .job import Files, Job
+from .job import Files, Job, step
 from .progress import RunProgress
-from .states import step
 
 
 @step("search for the draft")
