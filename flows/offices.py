@@ -11,10 +11,10 @@ from ..planner.project.folder import Project
 from ..planner.project.settings import Settings
 from ..planner.stages.matrix import MatrixStage
 from ..tasks.crashes import marked_alive
-from ..tasks.crawl_steps import assign_pylons
 from ..tasks.job import Job
 from ..tasks.offices import OfficeResult, one_office, summarise_offices, task_runner
 from ..tasks.progress import stopping_together
+from ..tasks.steps import assign_pylons
 from .outcome import Outcome
 
 

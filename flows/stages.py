@@ -4,7 +4,7 @@ from prefect.client.schemas.objects import State
 
 from ..planner.plans.document import read_verified
 from ..planner.plans.shortfall import shortfall
-from ..tasks import crawl_steps, steps
+from ..tasks import steps
 from ..tasks.job import Job
 from .frame import ended, project_flow
 from .outcome import Outcome
@@ -13,14 +13,14 @@ from .outcome import Outcome
 @project_flow("crawl")
 def crawl(job: Job) -> State[Outcome]:
     """Read the pylon list and fetch the driving and walking times that the store lacks."""
-    with crawl_steps.provider_connected(job):
-        listed = crawl_steps.read_list(job)
+    with steps.provider_connected(job):
+        listed = steps.read_list(job)
         if listed.cached:
             return ended(job, listed)
-        placed = crawl_steps.place_pylons(job, listed)
-        walked = crawl_steps.time_walks(job, placed)
-        drives = crawl_steps.time_drives(job, walked)
-        return ended(job, crawl_steps.save_sites(job, walked, drives))
+        placed = steps.place_pylons(job, listed)
+        walked = steps.time_walks(job, placed)
+        drives = steps.time_drives(job, walked)
+        return ended(job, steps.save_sites(job, walked, drives))
 
 
 @project_flow("matrix")

@@ -1,7 +1,13 @@
-"""The tasks of the stages after the crawl, each from the files of the stages before it, and a run's summary."""
+"""The stages' tasks, each from the files of the one before, and a run's summary.
+
+The crawl's tasks hand the sites to the next as a draft file; the times go to the store.
+"""
 
 import logging
-from collections.abc import Callable
+import shutil
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 from ..planner.messages import Message, joined
 from ..planner.plans.document import read_verified
@@ -10,13 +16,88 @@ from ..planner.project.plans_address import REPORT, url_of
 from ..planner.project.records import recorded_warnings
 from ..planner.reports.summary import sentences
 from ..planner.stages.calibrate import CalibrateStage, read_calibration
+from ..planner.stages.crawl.assign import AssignStage
+from ..planner.stages.crawl.stage import SITES_FILE, CrawlStage
 from ..planner.stages.matrix import MatrixStage
 from ..planner.stages.plan import PlanStage
 from ..planner.stages.publish import PublishStage
 from ..planner.stages.stage import Stage
+from ..planner.travel.survey import Survey, write_survey
 from . import artifacts
+from .fetching import find_key, retrying_dispatch
 from .job import Files, Job, step
 from .progress import RunProgress
+
+DRAFTS = "stages/drafts"
+# The tasks of one crawl share the provider as they would a database connection: its key, its loaded map, its count
+# of requests and what it has refused. That is no input of theirs, and the key must never be a parameter.
+_connection: ContextVar[CrawlStage] = ContextVar("connection")
+
+
+@contextmanager
+def provider_connected(job: Job) -> Iterator[None]:
+    project, progress = job.open(), RunProgress(job, artifact=True)
+    stage = CrawlStage(project, progress, dispatch=retrying_dispatch(project.settings), find_key=find_key)
+    token = _connection.set(stage)
+    try:
+        with stage.resumable():
+            yield
+        progress.show(Message("runs.crawl_complete"), 1.0)
+    finally:
+        _connection.reset(token)
+        shutil.rmtree(stage.out / DRAFTS, ignore_errors=True)
+
+
+@step("give each pylon to an office")
+def assign_pylons(job: Job) -> Files:
+    project = job.open()
+    stage = AssignStage(project, RunProgress(job), dispatch=retrying_dispatch(project.settings), find_key=find_key)
+    if not (cached := stage.skipped()):
+        with stage.resumable():
+            stage.assign()
+    return Files(stage.out, cached)
+
+
+@step("read the pylon list")
+def read_list(job: Job) -> Files:
+    """Ends Cached, with the last crawl's files, if those are still the answer."""
+    stage = _connection.get()
+    if cached := stage.skipped():
+        artifacts.show_crawl(job, stage.unchanged())
+    else:
+        _ = stage.pylons  # so that a fault in the list fails this task, and not the next
+    return Files(stage.out, cached)
+
+
+@step("find drop-offs and the office's drives")
+def place_pylons(job: Job, listed: Files) -> Files:
+    return _draft("placed", _connection.get().place_pylons())
+
+
+@step("time the walks")
+def time_walks(job: Job, placed: Files) -> Files:
+    stage = _connection.get()
+    return _draft("walked", stage.time_walks(stage.read_draft(placed.folder / SITES_FILE)))
+
+
+@step("time the drives between drop-offs")
+def time_drives(job: Job, walked: Files) -> Files:
+    stage = _connection.get()
+    stage.time_drives(stage.read_draft(walked.folder / SITES_FILE))
+    return Files(stage.project.times)
+
+
+@step("save the sites")
+def save_sites(job: Job, walked: Files, drives: Files) -> Files:
+    stage = _connection.get()
+    artifacts.show_crawl(job, stage.save(stage.read_draft(walked.folder / SITES_FILE)))
+    return Files(stage.out)
+
+
+def _draft(name: str, survey: Survey) -> Files:
+    folder = _connection.get().out / DRAFTS / name
+    write_survey(folder / SITES_FILE, survey)
+    return Files(folder)
 
 
 @step("assemble the matrix")

@@ -8,7 +8,7 @@ from functools import cached_property
 from ..plans.document import Horizon, Missed
 from ..sites.model import ListedDates, PylonIndex
 from .baseline import Baseline
-from .starts import OpenRoute
+from .rota import OpenRoute
 
 
 @dataclass(frozen=True)

@@ -29,11 +29,10 @@ from .earlier_days import EarlierDays
 from .outlook import OUTLOOK_DAYS, outlook
 from .problem import PlanningProblem
 from .ranking import Rank
-from .rota import Rota
+from .rota import Rota, start_from
 from .score import score
 from .shifts import ShiftRoute, numbered
 from .sparse_proof import with_quick_bounds
-from .starts import start_from
 from .workload import Workload
 
 EARLY_SHARE = 0.25  # of its cycle: how much earlier a pylon may be inspected for the sake of its halt

@@ -1,22 +1,17 @@
 """`score`: the document of any routes, also of bad ones that were made by hand, and the rules that they break."""
 
 import math
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from ..messages import Message
-from ..plans.document import Done, Halts, Late, ListedCrew, OfficeSite, PlanDocument, Times, Traffic, Unplanned
+from ..plans.document import Done, Halts, Late, ListedCrew, PlanDocument, Times, Unplanned
 from ..plans.due_status import teams_by_pylon
 from ..plans.lunch import with_lunch
 from ..plans.timetable import label, totals
-from ..project.settings import Settings
 from ..routing.problem import LeftOut, Plan
 from ..routing.verify import InvalidPlanError, RouteTerms, violations
 from ..sites.crew_model import Pin
-from ..travel.plausibility import FASTEST_MPS
-from ..travel.providers.baidu import SHORTEST_ON_EMPTY_ROADS, chosen_tactics
-from ..travel.survey import Survey
 from ..units import clock
 from .baseline import planning_settings
 from .problem import PlanningProblem
@@ -60,6 +55,7 @@ def score(problem: PlanningProblem, routes: Sequence[ShiftRoute], found: Plan = 
     broken += broken_rules(document, problem)
     if ground := problem.ground:
         from .halt_checks import halt_violations  # late, so that `solve` starts quickly
+        from .provenance import add_provenance
         from .sections import add_sections
 
         add_provenance(document, problem)
@@ -169,30 +165,3 @@ def _why_left_out(alone_s: float, least_s: float, workday_s: float) -> Message:
     if math.isfinite(least_s):
         return Message("plans.too_long_via_neighbours", least=clock(round(least_s)), workday=clock(workday_s))
     return Message("plans.unreachable")
-
-
-def add_provenance(document: PlanDocument, problem: PlanningProblem) -> None:
-    assert problem.ground
-    survey, settings = problem.ground.survey, problem.settings
-    lon, lat = survey.office.position
-    document.office = OfficeSite(name=survey.office.name, lon=lon, lat=lat)
-    document.estimate, document.calibration = survey.provider == "estimate", problem.ground.calibration
-    document.times = Times(
-        provider=survey.provider,
-        map=", ".join(file.name for file in settings.osm_files) or None,
-        elevation=bool(settings.dem),
-        sparse=survey.sparse,
-        floor_kmh=round(FASTEST_MPS * 3.6) if survey.sparse else None,
-        traffic=_traffic(survey, settings),
-        legs=document.times.legs,
-        walks=Counter(stop.walk_source for team in document.teams for stop in team.stops if not stop.flight),
-    )
-
-
-def _traffic(survey: Survey, settings: Settings) -> Traffic | None:
-    if survey.provider != "baidu":
-        return "when_crawled" if survey.provider == "amap" else None
-    if settings.baidu_service == "directionlite":
-        return "perhaps_when_crawled"
-    tactics = chosen_tactics(settings.baidu_service, settings.baidu_tactics)
-    return "shortest_on_empty_roads" if tactics == SHORTEST_ON_EMPTY_ROADS else "when_crawled"

@@ -11,9 +11,8 @@ from ..sites.crew_model import Pin
 from .baseline import ROSTER_SETTINGS, Baseline
 from .problem import PlanningProblem
 from .ranking import Goal
-from .rota import Rota
+from .rota import OpenRoute, Rota, start_from
 from .shifts import Shift
-from .starts import OpenRoute, start_from
 
 MOST_DAYS = 3000  # working days
 

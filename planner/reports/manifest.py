@@ -1,18 +1,21 @@
-"""The hidden file in `plan/` that lists what was published there, and the plan that it describes."""
+"""The hidden file in `plan/` that lists what was published there, and so tells which workbooks crews have filled in."""
 
 import datetime as dt
 import json
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from ..files import check_format
+from ..errors import InputError
+from ..files import check_format, content_digest
 from ..plans.changes import Changes
 from ..plans.document import PLAN_FORMAT, PlanDocument
 
 MANIFEST_NAME = ".published.json"
 MANIFEST_FORMAT = 1
+_WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".et", ".ods")
 
 
 class Manifest(BaseModel):
@@ -65,3 +68,30 @@ def _read[Model: BaseModel](path: Path, model: type[Model], supported: int) -> M
         return model.model_validate(read_replaceable(path, supported))
     except ValidationError:
         return None
+
+
+def filled_workbooks(out: Path) -> dict[Path, str]:
+    """Those that are not as we published them, each with its digest, which is empty while it cannot be read.
+
+    Those in `plan/` come last. Publishing moves an edited workbook from there to `edited/`, where it stays.
+    """
+    earlier = sorted([*out.glob("history/*/"), *out.glob("edited/*/")], key=lambda folder: folder.name)
+    found = {}
+    for folder in (*earlier, out / "plan"):
+        for path in sorted(folder.glob("[!.~]*")):
+            if path.suffix.lower() in _WORKBOOK_SUFFIXES and (digest := _digest_if_changed(path)) is not None:
+                found[path] = digest
+    return found
+
+
+def _digest_if_changed(path: Path) -> str | None:
+    folder = path.parent
+    with suppress(OSError, InputError):
+        # A year's history is too much to hash, and there the manifest was the last file to be written.
+        if folder.parent.name == "history" and path.stat().st_mtime <= (folder / MANIFEST_NAME).stat().st_mtime:
+            return None
+        if (manifest := read_manifest(folder)) and manifest.files.get(path.name) == content_digest(path):
+            return None
+    with suppress(OSError):
+        return content_digest(path)
+    return ""

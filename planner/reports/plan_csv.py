@@ -1,5 +1,8 @@
-"""`plan.csv`: a row for every pylon. Its headers are the same in every language, for programs to rely on."""
+"""The CSV files. `plan.csv` has a row for every pylon, under headers that are the same in every language, for
+programs to rely on. `visits-to-confirm.csv` has the doubtful visits, as a table that `--inspections` reads.
+"""
 
+import csv
 from pathlib import Path
 
 import pandas as pd
@@ -14,6 +17,7 @@ _COLUMNS = (
     *("drive_seconds", "walk_in_seconds", "inspect_seconds", "walk_out_seconds"),
     *("lon", "lat", "drop_lon", "drop_lat", "driver_waits_at", "source", "index", "also", "note"),
 )
+TO_CONFIRM_FILE = "visits-to-confirm.csv"
 
 
 def write_csv(publication: Publication, path: Path) -> None:
@@ -58,3 +62,16 @@ def _rows(publication: Publication) -> pd.DataFrame:
         rows[name] = rows["index"].map({site.index: str(getattr(site, name) or "") for site in document.sites()})
         further.append(name)
     return rows[[*_COLUMNS, *further, "crew_name", "as_published"]]
+
+
+def write_visits_to_confirm(publication: Publication, path: Path) -> None:
+    """Every row says no, so that a copy in which nothing was changed confirms nothing."""
+    calibration, words = publication.document.calibration, publication.words
+    if not (calibration and calibration.tracks and calibration.tracks.doubtful):
+        return
+    with path.open("w", newline="", encoding="utf-8-sig") as file:
+        rows = csv.writer(file)
+        rows.writerow(map(words, ("confirm_line", "confirm_pylon", "confirm_date", "confirm_done", "confirm_why")))
+        for visit in calibration.tracks.doubtful:
+            names = map(csv_text, (visit.line, visit.pylon))
+            rows.writerow([*names, visit.date, words("confirm_no"), words(f"doubt_{visit.doubt}")])

@@ -10,10 +10,9 @@ from .ics import write_calendars
 from .page.map_shapes import map_shapes
 from .page.report import write_report
 from .page.sheets import draw_sheets, write_day_page
-from .plan_csv import write_csv
+from .plan_csv import TO_CONFIRM_FILE, write_csv, write_visits_to_confirm
 from .publication import Publication
 from .route_files import gpx_name, page_name
-from .visits_to_confirm import TO_CONFIRM_FILE, write_visits_to_confirm
 from .workbook import write_workbook
 
 _PUBLISHED_NAME = re.compile(

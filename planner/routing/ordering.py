@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 
 import highspy
 import numpy as np
-from numpy.typing import NDArray
 
-from .problem import Route
+from .arrays import Floats, Mask
+from .problem import Legs, Route
 
 PROVEN_STOPS = 60  # longer routes are put in order segment by segment, without proof
 _SEGMENT_STOPS = 40
@@ -18,11 +18,8 @@ LONGEST_MERGED_TOUR = 250
 _SINGLE_TOUR_SOLVES, _SINGLE_TOUR_NODES = 80, 300
 _NOISE = 1e-6
 
-Matrix = NDArray[np.floating]
-Members = NDArray[np.bool_]
 
-
-def best_order(travel_s: Matrix, route: Route, *, tolerance_s: float = 0.0) -> Route:
+def best_order(travel_s: Legs, route: Route, *, tolerance_s: float = 0.0) -> Route:
     """The quickest order of the route's pylons.
 
     The route itself comes back if no order saves more than `tolerance_s` (which is quicker to prove), or if every
@@ -37,12 +34,12 @@ def best_order(travel_s: Matrix, route: Route, *, tolerance_s: float = 0.0) -> R
     return tuple(path[1:-1])
 
 
-def best_single_tour(travel_s: Matrix, route: Route, *, seconds: float | None) -> Route:
+def best_single_tour(travel_s: Legs, route: Route, *, seconds: float | None) -> Route:
     """The quickest order of a route that is nearly right already, if limited work finds it; else the route itself."""
     return _limited_best(travel_s, route, seconds) if 1 < len(route) <= LONGEST_SINGLE_TOUR else route
 
 
-def merged_tour(travel_s: Matrix, tours: Sequence[Route], *, seconds: float | None) -> Route:
+def merged_tour(travel_s: Legs, tours: Sequence[Route], *, seconds: float | None) -> Route:
     """The quickest tour made of these tours' legs, if limited work finds it.
 
     The first tour should be the best: it comes back otherwise.
@@ -54,20 +51,20 @@ def merged_tour(travel_s: Matrix, tours: Sequence[Route], *, seconds: float | No
     return _limited_best(used_s, tours[0], seconds)
 
 
-def _limited_best(travel_s: Matrix, route: Route, seconds: float | None) -> Route:
+def _limited_best(travel_s: Legs, route: Route, seconds: float | None) -> Route:
     model = _TourModel(_legs_s(travel_s, 0, route, 0))
     model.limit(_SINGLE_TOUR_SOLVES, _SINGLE_TOUR_NODES, math.inf if seconds is None else seconds)
     return tuple(route[node - 1] for node in _search_tour(model, 0.0))
 
 
-def _legs_s(travel_s: Matrix, before: int, stops: Route, after: int) -> Matrix:
+def _legs_s(travel_s: Legs, before: int, stops: Route, after: int) -> Legs:
     """The legs among `stops` and two fixed ends, which together act as node 0 of a tour."""
-    legs_s: Matrix = travel_s[np.ix_(np.array([before, *stops]), np.array([after, *stops]))].astype(np.float64)
+    legs_s: Legs = travel_s[np.ix_(np.array([before, *stops]), np.array([after, *stops]))].astype(np.float64)
     np.fill_diagonal(legs_s, np.inf)
     return legs_s
 
 
-def _best_segment(travel_s: Matrix, before: int, stops: Route, after: int, tolerance_s: float) -> Route:
+def _best_segment(travel_s: Legs, before: int, stops: Route, after: int, tolerance_s: float) -> Route:
     if len(stops) < 2:
         return stops
     legs_s = _legs_s(travel_s, before, stops, after)
@@ -98,7 +95,7 @@ def _search_tour(model: "_TourModel", tolerance_s: float) -> Route:
 class _TourModel:
     """One variable for each leg; every node is left once and entered once."""
 
-    def __init__(self, legs_s: Matrix) -> None:
+    def __init__(self, legs_s: Legs) -> None:
         self.legs_s = legs_s
         self.size = len(legs_s)
         self._solves_left = self._deadline = math.inf
@@ -116,7 +113,7 @@ class _TourModel:
         once = np.ones(2 * self.size)
         self._add_rows(np.vstack([self.tail == nodes, self.head == nodes]), once, once)
 
-    def forbid_subtours(self, groups: list[Members]) -> None:
+    def forbid_subtours(self, groups: list[Mask]) -> None:
         if groups:
             smaller = np.array([group if 2 * group.sum() <= self.size else ~group for group in groups])
             inside = smaller[:, self.tail] & smaller[:, self.head]
@@ -135,7 +132,7 @@ class _TourModel:
         self.highs.setOptionValue("presolve", "on")
         self._is_integer = True
 
-    def solve(self) -> Matrix | None:
+    def solve(self) -> Floats | None:
         """How much of each leg the optimum uses, or None if there is no tour or the limit is reached."""
         self._solves_left -= 10 if self._is_integer else 1
         seconds_left = self._deadline - time.perf_counter()
@@ -151,13 +148,13 @@ class _TourModel:
         flow[self.tail, self.head] = self.highs.getSolution().col_value
         return flow
 
-    def _add_rows(self, legs_of_row: Members, lower: Matrix, upper: Matrix) -> None:
+    def _add_rows(self, legs_of_row: Mask, lower: Floats, upper: Floats) -> None:
         row, leg = np.nonzero(legs_of_row)
         starts = np.searchsorted(row, np.arange(len(lower))).astype(np.int32)
         self.highs.addRows(len(lower), lower, upper, len(leg), starts, leg.astype(np.int32), np.ones(len(leg)))
 
 
-def _clusters(legs_s: Matrix) -> Iterator[Members]:
+def _clusters(legs_s: Legs) -> Iterator[Mask]:
     """Single-linkage clusters. On roads they are most of the subtours, which the model would find one by one."""
     capped_s = np.minimum(legs_s, 1e12)
     there_and_back_s = capped_s + capped_s.T
@@ -167,7 +164,7 @@ def _clusters(legs_s: Matrix) -> Iterator[Members]:
     yield from _linked(there_and_back_s - walk_s[:, None] - walk_s)
 
 
-def _linked(distance: Matrix) -> Iterator[Members]:
+def _linked(distance: Floats) -> Iterator[Mask]:
     """The groups that form as the closest nodes are joined, except the group of all nodes."""
     size = len(distance)
     group = list(range(size))
@@ -181,7 +178,7 @@ def _linked(distance: Matrix) -> Iterator[Members]:
                 return
 
 
-def _subtours(flow: Matrix) -> list[Members]:
+def _subtours(flow: Floats) -> list[Mask]:
     """Groups of nodes that the flow leaves less than once. For an integer flow, none means that it is one tour."""
     both_ways = flow + flow.T
     for candidates in (_linked(-both_ways), _phase_cuts(both_ways)):
@@ -190,7 +187,7 @@ def _subtours(flow: Matrix) -> list[Members]:
     return []
 
 
-def _phase_cuts(weight: Matrix) -> Iterator[Members]:
+def _phase_cuts(weight: Floats) -> Iterator[Mask]:
     """The cut of each phase of Stoer and Wagner's algorithm. The minimum cut is among them."""
     weight = weight.copy()
     members = np.eye(len(weight), dtype=np.bool_)
@@ -209,7 +206,7 @@ def _phase_cuts(weight: Matrix) -> Iterator[Members]:
         merged[last] = -np.inf
 
 
-def _follow(flow: Matrix) -> Route:
+def _follow(flow: Floats) -> Route:
     successor = flow.argmax(axis=1).tolist()
     tour = [successor[0]]
     while successor[tour[-1]] != 0:

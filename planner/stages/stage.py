@@ -31,7 +31,7 @@ from ..project.last_flags import LASTING, remember_published
 from ..project.records import KEPT_FLAGS, RECORD_FORMAT, STAGES, Record, read_record, write_record, write_warnings_file
 from ..project.settings import Settings, flag
 from ..project.settings_file import overlay, part_of, portable
-from .filled_workbooks import filled_workbooks
+from ..reports.manifest import filled_workbooks
 from .fingerprint import changed_fields, fingerprint
 
 

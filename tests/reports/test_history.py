@@ -3,7 +3,7 @@
 import zipfile
 
 from pylonplan.planner.reports import history
-from pylonplan.planner.stages.filled_workbooks import filled_workbooks
+from pylonplan.planner.reports.manifest import filled_workbooks
 from pylonplan.planner.stages.publish import PublishStage
 from tests.projects import Folder, pylon_rows
 

@@ -4,8 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from pylonplan.planner.routing.bounds.bin_packing import rounded_shares
-from pylonplan.planner.routing.bounds.floors import Counting
+from pylonplan.planner.routing.bounds.floors import Counting, rounded_shares
 from pylonplan.planner.routing.bounds.prove import prove_bounds, quick_bounds
 from pylonplan.planner.routing.bounds.tightening import Tightening, WorkLimit
 from pylonplan.planner.routing.bounds.usable_legs import usable_legs_of

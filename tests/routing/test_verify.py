@@ -74,6 +74,12 @@ def test_the_faults_can_be_read_in_chinese():
     assert translated(message_of(raised.value), "zh") == "方案未通过校验：\n- 第 1 组超时 200 秒"
 
 
+def test_solving_a_bare_matrix_loads_no_library_for_maps_or_tables():
+    code = "import sys, pylonplan.planner.commands.solve; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {"requests", "pyarrow", "pandas", "pyproj"}.intersection(loaded)
+
+
 def test_the_check_loads_nothing_of_the_search():
     code = "import sys, pylonplan.planner.routing.verify; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()

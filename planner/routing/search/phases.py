@@ -14,7 +14,7 @@ from ...planning.ranking import rank
 from ...progress import Progress
 from ..bounds.floors import Counting, fewest_teams
 from ..problem import Plan, Problem, Route
-from .balance import balance_price_s
+from .balance import balance_price_s, balance_with_sections, sections_price_s
 from .budget import budget_for
 from .candidates import Candidate, Context, candidate_of
 from .chain import compile_search
@@ -24,7 +24,6 @@ from .leg_tables import build_leg_tables
 from .overtime import is_uneven, stretched
 from .parameters import BALANCE, PACKING, SECTIONS
 from .route_order import better_in_best_order, shorten_single_tour
-from .sections import balance_with_sections, sections_price_s
 from .team_count import first_plan, first_plan_with_teams, packed_plan, remove_teams
 
 

@@ -14,6 +14,7 @@ from ... import cache
 from ...files import value_digest, write_text
 from ...messages import Message, message_of, some_of
 from ...project.districts import pylons_of_other_offices
+from ...reports.manifest import filled_workbooks
 from ...sites.filled_sheets import Filled, filled_in
 from ...sites.inspections import (
     Inspection,
@@ -31,7 +32,6 @@ from ...tables.findings import Findings
 from ...tables.formats.load import load_tables
 from ...tables.formats.table import UnreadableError
 from ...travel.survey import Survey
-from ..filled_workbooks import filled_workbooks
 from ..stage import Stage
 from .side_files import read_side_table
 from .tracks import inspections_from_tracks

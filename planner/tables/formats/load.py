@@ -25,8 +25,7 @@ from .gis import (
     shapefile_parts,
     with_points,
 )
-from .gpx import read_gpx
-from .kml import read_kml
+from .kml_gpx import read_gpx, read_kml
 from .markup import parse_xml
 from .osm import read_osm
 from .table import Table, UnreadableError
