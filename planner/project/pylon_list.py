@@ -19,4 +19,5 @@ def read_list(paths: Sequence[Path], settings: Settings, *, needs_dates: bool, c
         skip_bad_rows=settings.skip_bad_rows,
         needs_dates=needs_dates,
         checks_count=checks_count,
+        is_shared_out=settings.offices is not None,
     )

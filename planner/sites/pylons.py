@@ -43,6 +43,7 @@ def read_pylons(
     needs_dates: bool = False,
     skip_bad_rows: bool = False,
     checks_count: bool = True,
+    is_shared_out: bool = False,
 ) -> PylonList:
     """Read files and folders into one list, in input order and in WGS-84.
 
@@ -50,6 +51,7 @@ def read_pylons(
     With `needs_dates`, a cycle or date that cannot be read is a fault and not a warning.
     With `skip_bad_rows`, a row with a fault is left out, with a warning.
     Without `checks_count`, the caller must call `check_count`.
+    If the list `is_shared_out` among several offices, pylons that name none are not all for one.
     Raises one InputError that names every fault by file, row and column.
     """
     schema = Schema(PYLON_LIST, has_position, NEEDS_POSITION, columns or {})
@@ -74,8 +76,8 @@ def read_pylons(
         raise InputError(Message("sites.no_pylons", paths=names) if names else Message("sites.no_list"))
     pylons = tuple(entry.pylon for entry in entries)
     if checks_count:
-        check_count(pylons)
-    if _count_fault(pylons) is None:  # the search takes quadratic time
+        check_count(pylons, is_shared_out=is_shared_out)
+    if _count_fault(pylons, is_shared_out) is None:  # the search takes quadratic time
         findings.warnings += outlier_warnings(entries)
     if datum in ("gcj02", "bd09") and not any(in_china(entry.pylon.position) for entry in entries):
         findings.warnings.append(Message("sites.datum_outside_china", datum=datum))
@@ -168,13 +170,14 @@ def _check_lines(wanted: Sequence[str], present: list[str]) -> None:
         raise InputError(Message("sites.unknown_lines", missing=[quote(line) for line in missing], lines=listed))
 
 
-def check_count(pylons: Sequence[Pylon]) -> None:
-    if fault := _count_fault(pylons):
+def check_count(pylons: Sequence[Pylon], *, is_shared_out: bool) -> None:
+    if fault := _count_fault(pylons, is_shared_out):
         raise fault
 
 
-def _count_fault(pylons: Sequence[Pylon]) -> InputError | None:
-    office, count = Counter(pylon.office for pylon in pylons).most_common(1)[0]
+def _count_fault(pylons: Sequence[Pylon], is_shared_out: bool) -> InputError | None:
+    counts = Counter(pylon.office for pylon in pylons if pylon.office or not is_shared_out)
+    office, count = max(counts.items(), key=lambda entry: entry[1], default=(None, 0))
     if count > MAX_PYLONS_PER_OFFICE:
         where = Message("sites.the_office", office=office) if office else Message("sites.one_office")
         return InputError(

@@ -5,6 +5,8 @@ import pytest
 from pylonplan.planner.errors import InputError
 from pylonplan.planner.messages import message_of
 from pylonplan.planner.messages.brief import in_full
+from pylonplan.planner.project.pylon_list import read_list
+from pylonplan.planner.project.settings import Settings
 from pylonplan.planner.sites.model import MAX_PYLONS_PER_OFFICE
 from pylonplan.planner.sites.pylons import read_pylons
 from tests.shared_data import shared
@@ -132,6 +134,7 @@ def test_a_drop_off_far_from_its_pylon(tmp_path):
 def test_the_limit_is_per_office(tmp_path):
     rows = [(n // 50, n, 119 + n % 50 / 500, 29 + n // 50 / 500, n % 2) for n in range(MAX_PYLONS_PER_OFFICE + 1)]
     assert "the limit is 10,000" in refusal(tmp_path, as_text((*HEADER, "height"), rows))
+    assert len(read_list([tmp_path / "list.csv"], Settings(offices="offices.csv"), needs_dates=False).pylons) > 10_000
     assert len(read(tmp_path, as_text((*HEADER, "office"), rows)).pylons) == len(rows)
 
 

@@ -168,7 +168,8 @@ def check(*pylons: Annotated[Path, Parameter(name="PYLONS")], as_json: AsJson = 
         for note in checked.notes:
             terminal.result(note)
     terminal.warn_of_all(checked.warnings)
-    check_count(listed.pylons)  # after the table, from which the user chooses lines
+    # After the table, from which the user chooses lines.
+    check_count(listed.pylons, is_shared_out=settings.offices is not None)
     return INCOMPLETE if listed.skipped_rows else 0
 
 
