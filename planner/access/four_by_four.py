@@ -36,7 +36,7 @@ def four_by_four_advice(
     if engine.vehicle.kind == "4x4" or not (no_road or no_way):
         return None
     network.forget_windows()  # building a graph takes memory too
-    rugged = engine.with_vehicle(engine.vehicle._replace(kind="4x4"))
+    rugged = engine.for_a_few_drives(engine.vehicle._replace(kind="4x4"))
     chooser = DropOffChooser(rugged, office, network, limit_m=limit_m)
     reached = _near_a_road(no_road, office, rugged, limit_m)
     places = {at: rounded(site.pylon.position) for at, site in enumerate(no_way)}

@@ -156,12 +156,11 @@ def osrm_routed(tmp_path):
     for file in (VALLEY, osrm_folder() / "share/profiles/foot.lua"):
         shutil.copy(file, tmp_path)
     run_tool(VALLEY, tmp_path, "osrm-extract", "-p", "foot.lua", "-o", paths.name, VALLEY.name)
-    for tool in ("osrm-partition", "osrm-customize"):
-        run_tool(VALLEY, tmp_path, tool, paths.name)
+    run_tool(VALLEY, tmp_path, "osrm-contract", paths.name)
     for served in (graph(VALLEY), paths):
         port = free_port()
         program, needed = tool_command("osrm-routed")
-        command = [program, "-i", "127.0.0.1", "-p", str(port), "-t", "1", "-a", "MLD", served.name]
+        command = [program, "-i", "127.0.0.1", "-p", str(port), "-t", "1", served.name]
         servers.append(subprocess.Popen(command, cwd=served.parent, env=environment(needed), stdout=subprocess.DEVNULL))
         urls.append(f"http://127.0.0.1:{port}")
 

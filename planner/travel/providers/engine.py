@@ -17,7 +17,7 @@ from ...geo.points import Point, rounded
 from ...messages import Message
 from ...progress import SILENT, Progress
 from .base import Answer, Limits, Mode, Provider, RefusedError, Request
-from .graphs import graph, graph_key, osrm_folder
+from .graphs import Algorithm, graph, graph_key, osrm_folder
 from .vehicle import CAR, Vehicle
 
 # The profile adds more than this to a route's weight, and not to its time, for a private road or gate.
@@ -44,11 +44,17 @@ class Engine(Provider):
     walks = False
 
     def __init__(
-        self, extract: Path, progress: Progress = SILENT, *, vehicle: Vehicle = CAR, reach_m: float = 0
+        self,
+        extract: Path,
+        progress: Progress = SILENT,
+        *,
+        vehicle: Vehicle = CAR,
+        reach_m: float = 0,
+        algorithm: Algorithm = "CH",
     ) -> None:
         """`reach_m` is how far from the places of `keep_to` a drive may start or end."""
         self.extract, self.vehicle = extract, vehicle
-        self._progress, self._reach_m = progress, reach_m
+        self._progress, self._reach_m, self._algorithm = progress, reach_m, algorithm
         self._places: Sequence[Point] = ()
         self._loaded: list[Any] = []
         self._loading = threading.Lock()
@@ -61,8 +67,9 @@ class Engine(Provider):
             self._places = places
             self._loaded.clear()
 
-    def with_vehicle(self, vehicle: Vehicle) -> "Engine":
-        other = Engine(self.extract, self._progress, vehicle=vehicle, reach_m=self._reach_m)
+    def for_a_few_drives(self, vehicle: Vehicle) -> "Engine":
+        """An engine for another vehicle, which is quick to build and slow with large tables."""
+        other = Engine(self.extract, self._progress, vehicle=vehicle, reach_m=self._reach_m, algorithm="MLD")
         other.keep_to(self._places)
         return other
 
@@ -94,10 +101,15 @@ class Engine(Provider):
         with self._loading:
             if not self._loaded:
                 path = graph(
-                    self.extract, self.vehicle, places=self._places, reach_m=self._reach_m, progress=self._progress
+                    self.extract,
+                    self.vehicle,
+                    places=self._places,
+                    reach_m=self._reach_m,
+                    algorithm=self._algorithm,
+                    progress=self._progress,
                 )
                 with _ascii_name(path) as name:
-                    router = _osrm().OSRM(storage_config=name, algorithm="MLD", use_shared_memory=False)
+                    router = _osrm().OSRM(storage_config=name, algorithm=self._algorithm, use_shared_memory=False)
                 self._loaded.append(router)
             return self._loaded[0]
 

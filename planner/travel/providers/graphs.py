@@ -14,7 +14,7 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import shapely
@@ -34,15 +34,16 @@ SMALL_ISLAND = 200  # a point near a piece of road with fewer nodes is moved to 
 ROOM_TO_GROW_M = 4000  # a pylon that is added this near to another needs no new graph
 GRAPH_FILE, WAYS_FILE, WHOLE = "map.osrm", "ways.npy", "whole"
 
-# OSRM's multi-level Dijkstra gives the same drives as its contraction hierarchies, and a county's graph is prepared in
-# one second instead of thirty. With cells smaller than OSRM's own, its tables are three times as fast.
-CELL_SIZES = "64,512,4096,32768,262144,2097152"
+# OSRM's two algorithms give the same drives. CH is slow to prepare and quick with large tables; MLD is the opposite.
+type Algorithm = Literal["CH", "MLD"]
+PREPARATION = {"CH": ("osrm-contract",), "MLD": ("osrm-partition", "osrm-customize")}
 HEARTBEAT_S = 0.5
 
 
 class _Recipe(NamedTuple):
     extract: Path
     vehicle: Vehicle
+    algorithm: Algorithm
     progress: Progress
 
     def step(self, done: int) -> None:
@@ -68,11 +69,12 @@ def graph(
     *,
     places: Sequence[Point] = (),
     reach_m: float = 0,
+    algorithm: Algorithm = "CH",
     progress: Progress = SILENT,
 ) -> Path:
     """The path of a graph for drives within `reach_m` of `places`, the office first; without any, for all drives."""
-    family = cache.entry("graphs", __file__, graph_key(extract, vehicle))
-    recipe = _Recipe(extract, vehicle, progress)
+    family = cache.entry("graphs", __file__, graph_key(extract, vehicle), algorithm)
+    recipe = _Recipe(extract, vehicle, algorithm, progress)
     if places and not is_small(extract) and not (family / WHOLE).exists():
         part = _part_serving(family, boxes_around(places, reach_m)) or _new_part(
             family, recipe, boxes_around(places, reach_m + ROOM_TO_GROW_M)
@@ -132,8 +134,8 @@ def _build(roads: Path, recipe: _Recipe, folder: Path) -> None:
         options = "-p", profile, "--small-component-size", str(SMALL_ISLAND), "-o", GRAPH_FILE
         run_tool(extract, folder, "osrm-extract", *options, source, environment=choices, beat=lambda: recipe.step(1))
     recipe.step(2)
-    for command in (("osrm-partition", "--max-cell-sizes", CELL_SIZES), ("osrm-customize",)):
-        run_tool(extract, folder, *command, GRAPH_FILE, beat=lambda: recipe.step(2))
+    for tool in PREPARATION[recipe.algorithm]:
+        run_tool(extract, folder, tool, GRAPH_FILE, beat=lambda: recipe.step(2))
     recipe.step(3)
 
 
