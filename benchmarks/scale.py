@@ -22,6 +22,7 @@ from tests.invented_roads import Map, on_earth, winding
 from tests.projects import write_rows
 
 BLOCK_M = 1500
+DEAD_END_SHARE = 0.5  # of the minor roads
 
 
 def one_span_on(at: tuple[float, float], heading: float) -> tuple[float, float]:
@@ -34,10 +35,12 @@ def county_flags(count: int, offices: int, folder: Path) -> list[object]:
     blocks = math.ceil(math.sqrt(count) * 0.55)
     for i in range(blocks + 1):
         for j in range(blocks):
-            kind = "secondary" if i % 4 == 0 else "unclassified"
+            kind = "primary" if i % 16 == 0 else "tertiary" if i % 4 == 0 else "unclassified"
             for ends in (((i, j), (i, j + 1)), ((j, i), (j + 1, i))):
                 start, end = ((x * BLOCK_M, y * BLOCK_M) for x, y in ends)
-                county.add(winding(chance, start, end, sway_m=60), highway=kind)
+                spots = winding(chance, start, end, sway_m=60)
+                is_dead_end = kind == "unclassified" and chance.random() < DEAD_END_SHARE
+                county.add(spots[:-3] if is_dead_end else spots, highway=kind)
     county.write(folder / "invented-county.osm")
     side_m, rows = blocks * BLOCK_M, []
     for line in range(count // 100):
