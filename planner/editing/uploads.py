@@ -16,7 +16,7 @@ from ..sites.inspections import inspection_files, read_inspections
 from ..stages.inputs.listing import whole_list
 from ..tables.formats.encoding import text_encoding
 from ..tables.formats.gis import SHAPEFILE_PARTS
-from ..tables.limits import MAX_FILE_BYTES, MAX_OSM_BYTES
+from ..tables.formats.table import MAX_FILE_BYTES, MAX_OSM_BYTES
 from .own_files import change_settings, folder_for, is_inside, unused
 
 RAW = "data/raw"

@@ -1,6 +1,8 @@
 """A message is a code with arguments. Its words are in `catalogue/<topic>.toml`, in every language."""
 
 import numbers
+import re
+import shlex
 import tomllib
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
@@ -145,3 +147,10 @@ def _restored(value: Any) -> Any:
     if isinstance(value, Mapping):
         return Message(value["code"], **{name: _restored(each) for name, each in dict(value["arguments"]).items()})
     return [_restored(item) for item in value] if isinstance(value, list) else value
+
+
+def for_shell(word: str) -> str:
+    """For pasting into a terminal: quoted where it must be, in a way that both PowerShell and the Unix shells read."""
+    if re.fullmatch(r"[\w=./-]+", word):
+        return word
+    return shlex.quote(word) if re.search(r'["$`\\!]', word) else f'"{word}"'

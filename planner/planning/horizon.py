@@ -97,7 +97,7 @@ class ComingDays:
             today=self._today,
             until=self._until,
             working_days=self._days,
-            next_working_day=self._next_working_day,
+            next_working_day=next(date for date in self._calendar if date > self._today),
             crew_days=crew_days if self._settings.crew_list else None,
             missed=self._missed,
             clocks=self._due_states,
@@ -225,10 +225,6 @@ class ComingDays:
         if not (self._baseline and self._before):
             return {}
         return {index: each for each in self._before.clocks if (index := self._baseline.index_today(each.index))}
-
-    @property
-    def _next_working_day(self) -> dt.date:
-        return next(date for date in self._calendar if date > self._today)
 
     @cached_property
     def _reason_to_start_anew(self) -> Reason | None:

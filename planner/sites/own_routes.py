@@ -68,7 +68,9 @@ class _Reader:
         if (first := first_date()) is None:
             self._refuse([row for _, giving in dated for row in giving], Message("routes.date_needs_from"))
             return rows
-        freed = [row for group, giving in dated if all(_is_before(row, first) for row in giving) for row in group]
+        freed = [
+            row for group, giving in dated if all(row.date and row.date < first for row in giving) for row in group
+        ]
         if freed:
             self._warn(freed, Message("routes.date_passed", first=first.isoformat()))
         places = set(map(id, freed))
@@ -198,10 +200,6 @@ def _giving(rows: Rows, field: str) -> Rows:
     """The rows that give a crew or a date. One without pylons counts only where no other gives any, and never twice."""
     giving = [row for row in rows if getattr(row, field)]
     return [row for row in giving if row.pylons] or giving[:1]
-
-
-def _is_before(row: RouteRow, first: dt.date) -> bool:
-    return row.date is not None and row.date < first
 
 
 def _same_rows(of_pylons: dict[PylonIndex, list[RouteRow]]) -> Iterable[list[PylonIndex]]:

@@ -16,7 +16,7 @@ from ..tables.columns import CHOSEN, Schema, field_name
 from ..tables.findings import Fault, Findings, quote
 from ..tables.formats.encoding import text_encoding
 from ..tables.formats.load import GIS_SUFFIXES, LIST_SUFFIXES, files_of
-from ..tables.limits import MAX_ROWS
+from ..tables.formats.table import MAX_ROWS
 from ..tables.sheets import Sheet, open_sheets
 from .bad_rows import raise_or_skip, without_bad_rows
 from .entries import Entry, EntryReader, dates_and_duties

@@ -10,8 +10,7 @@ from typing import Literal, NamedTuple
 
 from ..errors import InputError
 from ..messages import Message, joined
-from ..messages.message import topic_entries
-from ..messages.shell import for_shell
+from ..messages.message import for_shell, topic_entries
 from .findings import quote
 from .formats.table import Row, Table
 from .headers import Header, compact, fold, read_header

@@ -12,9 +12,8 @@ from numpy.typing import NDArray
 
 from ..messages import Message, message_of
 from .formats.load import stream_rows
-from .formats.table import UnreadableError, tidy
+from .formats.table import MAX_MATRIX_BYTES, MAX_MATRIX_NODES, UnreadableError, tidy
 from .headers import SECONDS_IN, fold
-from .limits import MAX_MATRIX_BYTES, MAX_MATRIX_NODES
 from .non_data_rows import is_remark
 from .values import is_blank, is_no_route, parse_seconds
 

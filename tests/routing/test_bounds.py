@@ -4,10 +4,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from pylonplan.planner.routing.bounds.floors import Counting, rounded_shares
+from pylonplan.planner.routing.bounds.floors import Counting, rounded_shares, usable_legs_of
 from pylonplan.planner.routing.bounds.prove import prove_bounds, quick_bounds
 from pylonplan.planner.routing.bounds.tightening import Tightening, WorkLimit
-from pylonplan.planner.routing.bounds.usable_legs import usable_legs_of
 from pylonplan.planner.routing.bounds.visits import visits_needed
 from pylonplan.planner.routing.paper.framework import plan_by_paper
 from pylonplan.planner.routing.problem import Bounds

@@ -7,8 +7,8 @@ import pytest
 
 from pylonplan.planner.errors import InputError
 from pylonplan.planner.sites.pylons import list_files, read_pylons
-from pylonplan.planner.tables import limits
 from pylonplan.planner.tables.formats.excel import show
+from pylonplan.planner.tables.formats.table import MAX_FILE_BYTES
 from tests.shared_data import shared
 from tests.sites.lists import (
     HEADER,
@@ -296,11 +296,11 @@ def test_xml_entities_in_a_workbook_are_not_expanded(tmp_path):
 
 def test_a_large_file_is_refused_unread(tmp_path):
     with (tmp_path / "big.csv").open("wb") as file:
-        file.truncate(limits.MAX_FILE_BYTES + 1)
+        file.truncate(MAX_FILE_BYTES + 1)
     with pytest.raises(InputError, match="limit of 50 MB"):
         read_pylons([tmp_path / "big.csv"])
 
 
 def test_an_archive_that_unpacks_too_far_is_refused(tmp_path):
     with pytest.raises(InputError, match=r"unpacked.*limit of 50 MB"):
-        read_pylons([zipped(tmp_path / "big.kmz", {"doc.kml": b" " * (limits.MAX_FILE_BYTES + 1)})])
+        read_pylons([zipped(tmp_path / "big.kmz", {"doc.kml": b" " * (MAX_FILE_BYTES + 1)})])

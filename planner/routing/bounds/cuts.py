@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Floats, Integers
 from ..compiled import inner_kernel, kernel
-from .usable_legs import UsableLegs
+from .floors import UsableLegs
 from .visits import visits_needed
 
 LEAST_VIOLATION = 0.02

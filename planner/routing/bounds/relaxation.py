@@ -14,7 +14,7 @@ from ..arrays import Floats, Integers, Mask
 from ..compiled import kernel
 from ..problem import Route
 from .cuts import Cut, Flow
-from .usable_legs import UsableLegs
+from .floors import UsableLegs
 
 NEIGHBOURS = 4
 LEGS_PER_PYLON = 8

@@ -13,9 +13,8 @@ from ..arrays import Floats
 from ..compiled import needs_compiling
 from ..problem import Problem, Route
 from .cuts import Cut, Flow, Separator, grow_group
-from .floors import Counting
+from .floors import Counting, UsableLegs, usable_legs_of
 from .relaxation import Relaxation, cheapest_legs
-from .usable_legs import UsableLegs, usable_legs_of
 from .visits import visits_needed
 
 GROWTHS = 40

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Floats, Integers
 from ..compiled import inner_kernel, kernel
-from .usable_legs import UsableLegs
+from .floors import UsableLegs
 
 OVERSHOOT = 0.005  # of a workday: a step aims this far beyond what rules out a number of visits
 

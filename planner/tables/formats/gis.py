@@ -10,9 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from ...messages import Message
-from ..limits import MAX_ROWS
 from .encoding import find_encoding
-from .table import Feature, Table, UnreadableError, check_size, feature_table, record_table
+from .table import MAX_ROWS, Feature, Table, UnreadableError, check_size, feature_table, record_table
 
 SHAPEFILE_MARK = b"\x00\x00\x27\x0a"
 GEOPACKAGE_MARK = b"SQLite format 3"

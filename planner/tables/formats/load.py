@@ -11,7 +11,6 @@ from pathlib import Path, PurePosixPath
 
 from ...files import reason_of
 from ...messages import Message
-from ..limits import MAX_FILE_BYTES, MAX_OSM_BYTES, MAX_UNPACKED_BYTES
 from .delimited import CountHeaders, read_delimited, split_delimited
 from .encoding import decode, find_encoding
 from .excel import read_xls, read_xlsx
@@ -28,7 +27,7 @@ from .gis import (
 from .kml_gpx import read_gpx, read_kml
 from .markup import parse_xml
 from .osm import read_osm
-from .table import Table, UnreadableError
+from .table import MAX_FILE_BYTES, MAX_OSM_BYTES, MAX_UNPACKED_BYTES, Table, UnreadableError
 from .xml_sheets import read_excel_xml, read_html, read_ods
 
 LIST_SUFFIXES = (

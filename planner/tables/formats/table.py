@@ -1,4 +1,4 @@
-"""The one shape that every format is read into."""
+"""The one shape that every format is read into, and the largest files and tables that are read."""
 
 import datetime as dt
 import re
@@ -9,11 +9,20 @@ from typing import NamedTuple
 
 from ...messages import Message
 from ..findings import RowKind
-from ..limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
 
 _INVISIBLE = re.compile(r"[\x00-\x08\x0e-\x1f\x7f-\x9f\u00ad\u200b-\u200f\u202a-\u202e\u2060\ud800-\udfff\ufeff]")
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F) if chr(code).isalnum() or chr(code) in "＃＋－．"}
 _KEPT_AS_TEXT = re.compile(r'="(.*)"|\'([-+=@#\d][^\']*)')  # how exports stop a spreadsheet from dropping zeros
+
+# All limits are far above real use.
+MAX_FILE_BYTES = 50 * 2**20
+MAX_UNPACKED_BYTES = 200 * 2**20
+MAX_OSM_BYTES = 2 * 2**30
+MAX_MATRIX_BYTES = 2 * 2**30
+MAX_MATRIX_NODES = 20_000
+MAX_ROWS = 200_000
+MAX_COLUMNS = 500
+MAX_CELLS = 5_000_000
 
 
 class UnreadableError(Exception):

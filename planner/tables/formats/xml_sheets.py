@@ -6,9 +6,8 @@ from html.parser import HTMLParser
 from xml.etree.ElementTree import Element
 
 from ...messages import Message
-from ..limits import MAX_COLUMNS, MAX_ROWS
 from .excel import hidden_sheet
-from .table import Merge, Table, check_size, fill_merges, gather_rows
+from .table import MAX_COLUMNS, MAX_ROWS, Merge, Table, check_size, fill_merges, gather_rows
 
 _Rows = Iterator[tuple[int, list[str]]]
 

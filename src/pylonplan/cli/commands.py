@@ -17,7 +17,7 @@ from pylonplan.cli.terminal import Terminal
 from pylonplan.planner.errors import INCOMPLETE, InputError, PylonplanError
 from pylonplan.planner.files import FILE_FAULTS, explained
 from pylonplan.planner.messages import Language, Message, message_of, translated
-from pylonplan.planner.messages.shell import for_shell
+from pylonplan.planner.messages.message import for_shell
 from pylonplan.planner.project import settings as groups
 from pylonplan.planner.project.settings import Settings
 from pylonplan.planner.project.settings_file import overlay, read_settings, validated
