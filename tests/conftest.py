@@ -1,4 +1,5 @@
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -7,6 +8,7 @@ import time
 
 import httpx
 import pytest
+from playwright.sync_api import sync_playwright
 
 from tests.processes import free_port
 
@@ -26,12 +28,17 @@ os.environ |= {
     "DO_NOT_TRACK": "1",
     "no_proxy": "127.0.0.1",
 }
+# Chromium itself must reach no server either.
+QUIET = [
+    *("--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"),
+    *("--no-first-run", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"),
+]
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """A file's tests stay in one process. So do all that need Prefect's server, and they start first, being slow."""
-    items.sort(key=lambda item: item.path.parent.name != "flows")
+    items.sort(key=lambda item: (item.path.parent.name != "flows", item.path.parent.name != "app"))
     for item in items:
         group = "flows" if item.path.parent.name == "flows" else f"{item.path.parent.name}-{item.path.stem}"
         item.add_marker(pytest.mark.xdist_group(group))
@@ -72,3 +79,14 @@ def _is_up(api):
         return api.get("/health").is_success
     except httpx.TransportError:
         return False
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if path is None:
+        pytest.skip("Chromium is not installed")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path, args=QUIET)
+        yield browser
+        browser.close()

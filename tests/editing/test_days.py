@@ -1,0 +1,71 @@
+"""Ticking off pylons, days off and the crew list, as a later run reads them."""
+
+import datetime as dt
+
+import pytest
+
+from pylonplan.planner.editing.crews import crew_sheet, give_day_off, routes_on_days_off, save_crews
+from pylonplan.planner.editing.own_files import change_settings
+from pylonplan.planner.editing.ticks import recorded, tick
+from pylonplan.planner.errors import InputError
+from pylonplan.planner.stages.publish import PublishStage
+from tests.editing.desks import CYCLES, DATED, Desk, routes, shifts
+
+DAY = dt.date(2027, 3, 1)
+
+
+@pytest.mark.parametrize("lang", ["en", "zh"])
+def test_only_what_is_ticked_as_inspected_counts_and_it_can_be_taken_back(tmp_path, lang):
+    desk = Desk(tmp_path, **DATED, lang=lang)
+    desk.publish()
+    plan = desk.published
+    tick(desk.project, plan, [1, 2, 3, 4], "inspected", DAY, "nest on the top")
+    tick(desk.project, plan, [3], "not_reached", DAY, "dog")
+    tick(desk.project, plan, [4], "open", DAY)
+    found = recorded(desk.project, plan, DAY)
+    assert (found.inspected, list(found.not_reached), found.ticked) == ({1: DAY, 2: DAY}, [3], {1, 2, 3})
+    again = desk.plan()
+    assert [(site.index, site.date) for site in again.done] == [(1, DAY), (2, DAY)]
+    assert ([(note.index, note.text[-3:]) for note in again.notes], again.warnings) == ([(3, "dog")], [])
+
+
+@pytest.mark.parametrize("settings", [DATED, CYCLES], ids=["campaign", "cycles"])
+@pytest.mark.parametrize("crew", [None, 1])
+def test_a_day_off_moves_that_days_work_even_if_it_is_locked_and_regroups_nothing(tmp_path, settings, crew):
+    desk = Desk(tmp_path, **settings)
+    hand = desk.by_hand()
+    lost = next(team for team in hand.draft.plan.teams if team.crew == 1)
+    hand.give_to_shift(routes(hand.draft.plan)[lost.number], None, lost.date)
+    desk.publish()
+    before = desk.published
+    give_day_off(desk.project, before, lost.date, crew)
+    off = {team.number for team in before.teams if team.date == lost.date and crew in (None, team.crew)}
+    assert routes_on_days_off(desk.project, before) == off
+    after = desk.plan()
+    assert not [team for team in after.teams if team.date == lost.date and crew in (None, team.crew)]
+    assert {n: set(own) for n, own in routes(after).items()} == {n: set(own) for n, own in routes(before).items()}
+    if crew:
+        others = {number: seat for number, seat in shifts(before).items() if seat[::2] == (2, str(lost.date))}
+        assert others.items() <= shifts(after).items()
+
+
+def test_the_crew_list_keeps_its_other_columns_and_refuses_what_a_run_would(tmp_path):
+    (tmp_path / "班组.csv").write_bytes("班组,电话,每日工时\n一班,0571,1h\n二班,,\n".encode("gbk"))
+    desk = Desk(tmp_path, crew_list="班组.csv")
+    sheet = crew_sheet(desk.project)
+    sheet.rows[1][sheet.places["workday"]] = "long"
+    with pytest.raises(InputError, match="row 3"):
+        save_crews(desk.project, sheet.titles, sheet.rows)
+    sheet.rows[1][sheet.places["workday"]] = "2h"
+    save_crews(desk.project, sheet.titles, sheet.rows)
+    assert [row[:3] for row in crew_sheet(desk.project).rows] == [["一班", "0571", "1h"], ["二班", "", "2h"]]
+
+
+def test_the_last_runs_flags_move_into_the_file_where_they_can_be_removed(tmp_path):
+    desk = Desk(tmp_path)
+    desk.plan(crews=3, inspect="5m")
+    desk.stage(PublishStage).publish()
+    change_settings(tmp_path, {"crews": None})
+    change_settings(tmp_path, {"workday": "2h"})
+    settings = desk.project.settings
+    assert (settings.crews, settings.inspect, settings.workday) == (None, 300, 7200)
