@@ -83,8 +83,9 @@ async def _answer(act: Action, request: Request) -> Response:
         except (PylonplanError, OSError) as error:
             async for _ in body:  # or the browser would report a broken connection instead of the answer
                 pass
-            text = posted.text(explained(error))
-            fault = {"field": getattr(error, "field", ""), "error": text[:1].upper() + text[1:]}
+            text = posted.text(told := explained(error))
+            text = text[0].upper() + text[1:] if told.code.startswith("invalid.") else text  # these are phrases
+            fault = {"field": getattr(error, "field", ""), "error": text}
             return JSONResponse(fault, 409 if isinstance(error, _ChangedError) else 422)
     return JSONResponse(reply.model_dump() | {"notice": reply.notice and posted.text(reply.notice)})
 
