@@ -11,7 +11,7 @@ import numpy as np
 from playwright.sync_api import Page, sync_playwright
 
 from benchmarks.tables import print_head, print_row
-from tests.reports.conftest import QUIET
+from tests.processes import QUIET
 
 WINDOW = {"width": 1366, "height": 768}
 SECONDS = 3

@@ -10,7 +10,7 @@ import httpx
 import pytest
 from playwright.sync_api import sync_playwright
 
-from tests.processes import free_port
+from tests.processes import QUIET, free_port
 
 # Started in the background, the tests would ignore Ctrl-C, and so would the commands that they start.
 signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -28,11 +28,6 @@ os.environ |= {
     "DO_NOT_TRACK": "1",
     "no_proxy": "127.0.0.1",
 }
-# Chromium itself must reach no server either.
-QUIET = [
-    *("--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"),
-    *("--no-first-run", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"),
-]
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -11,6 +11,11 @@ from pathlib import Path
 import psutil
 
 SCRIPTS = Path(sys.executable).parent
+# Chromium itself must reach no server either.
+QUIET = [
+    *("--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"),
+    *("--no-first-run", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"),
+]
 
 
 def free_port():
