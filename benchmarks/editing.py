@@ -8,7 +8,10 @@ The project needs a current plan or draft. Every change is undone again.
 import argparse
 import random
 import shutil
+import subprocess
+import sys
 from collections import defaultdict
+from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +19,6 @@ from playwright.sync_api import sync_playwright
 
 from benchmarks.panning import WINDOW
 from benchmarks.tables import print_head, print_row
-from pylonplan.app.server import page_served
 from tests.processes import QUIET
 
 ROUNDS = 10
@@ -43,7 +45,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("project", type=Path)
     chance, times_s = random.Random(0), defaultdict(list)
-    with page_served(parser.parse_args().project.resolve()) as address, sync_playwright() as playwright:
+    command = [sys.executable, "-m", "pylonplan", "open", parser.parse_args().project, "--no-browser"]
+    with ExitStack() as stack, sync_playwright() as playwright:
+        server = stack.enter_context(subprocess.Popen(command, stdout=subprocess.PIPE, text=True))
+        stack.callback(server.terminate)
+        address = server.stdout.readline().strip()
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
         page = browser.new_page(viewport=WINDOW)
         page.goto(address.replace("/?", "/plan?"))

@@ -1,7 +1,7 @@
 """Ticking off pylons: a small table of records for each day, and what the records say of a published plan."""
 
 import datetime as dt
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
@@ -63,25 +63,24 @@ def tick(
         path.unlink(missing_ok=True)
 
 
-def recorded(project: Project, plan: PlanDocument, day: dt.date) -> Recorded:
-    """What the tables of records say that were saved since the plan was published, and the table of this day."""
-    found, pylons, manifest = Recorded(), pylons_of(plan), read_manifest(project.out / "plan")
+def recorded(project: Project, plan: PlanDocument, pylons: Sequence[Pylon], day: dt.date) -> Recorded:
+    """What the tables say that were saved since the plan was published, and this day's. `pylons` are the list's."""
+    found, manifest = Recorded(), read_manifest(project.out / "plan")
     since = manifest.published.timestamp() if manifest else 0
-    with text_encoding(project.settings.encoding):
-        for path in inspection_files(project.settings.inspections):
-            if path.name == _file_name(day) or _changed_at(path) >= since:
-                _add(found, path, pylons, day)
+    by_id = {site.id: site.index for site in plan.sites()}
+    indices = {at: by_id[pylon.id] for at, pylon in enumerate(pylons) if pylon.id in by_id}
+    for path in inspection_files(project.settings.inspections):
+        if path.name != _file_name(day) and _changed_at(path) < since:
+            continue
+        with text_encoding(project.settings.encoding):
+            table = read_inspections(path, pylons).content
+        dates = {indices[at]: date for at, date in sorted(table.records) if at in indices}
+        found.inspected |= {index: max(date, found.inspected.get(index, date)) for index, date in dates.items()}
+        if path.name.startswith(_PREFIX):
+            notes = {indices[at]: text for at, _, text in table.notes if at in indices}
+            found.not_reached |= {index: text for index, text in notes.items() if index not in dates}
+            found.ticked |= dates.keys() | notes.keys() if path.name == _file_name(day) else set()
     return found
-
-
-def _add(found: Recorded, path: Path, pylons: Sequence[Pylon], day: dt.date) -> None:
-    table = read_inspections(path, pylons).content
-    dates: Mapping[PylonIndex, dt.date] = {PylonIndex(at + 1): date for at, date in sorted(table.records)}
-    found.inspected |= {index: max(date, found.inspected.get(index, date)) for index, date in dates.items()}
-    if path.name.startswith(_PREFIX):
-        notes = {PylonIndex(each.position + 1): each.text for each in table.notes}
-        found.not_reached |= {index: text for index, text in notes.items() if index not in dates}
-        found.ticked |= dates.keys() | notes.keys() if path.name == _file_name(day) else set()
 
 
 def pylons_of(plan: PlanDocument) -> list[Pylon]:

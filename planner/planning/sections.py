@@ -6,7 +6,7 @@ from itertools import groupby
 from ..plans.document import Line, PlanDocument, Section
 from ..plans.name_ranges import as_range, as_ranges
 from ..sites.model import Pylon, Run
-from ..sites.names import PylonNames
+from ..sites.names import names_of
 from ..sites.sections import SectionReader
 
 
@@ -19,7 +19,7 @@ def add_sections(document: PlanDocument, pylons: Sequence[Pylon], runs: Sequence
     team_of = {stop.index - 1: place for place, team in enumerate(document.teams) for stop in team.stops}
     on_lines = {(run.line, at) for run in runs for at in run.order}
     alone = [Run(pylons[at].id.line, [at], []) for at in team_of if (pylons[at].id.line, at) not in on_lines]
-    reader = SectionReader(PylonNames(pylons), may_lack_ends=False, runs=runs)
+    reader = SectionReader(names_of(tuple(pylons), ()), may_lack_ends=False, runs=runs)
     for run in (*runs, *alone):
         for place, members in ((place, list(own)) for place, own in groupby(run.order, key=team_of.get)):
             if place is not None and any(pylons[at].id.line == run.line for at in members):

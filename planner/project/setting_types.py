@@ -98,6 +98,7 @@ def _time_of_day(value: object) -> object:
 
 
 PLACE = Placeholder("LON,LAT")
+_PATH_LIST = TypeAdapter(list[Path])
 _TEXT_OR_NUMBER = WithJsonSchema({"anyOf": [{"type": "string"}, {"type": "number"}]})
 _TEXT_OR_LIST = WithJsonSchema({"anyOf": [{"type": "array", "items": {"type": "string"}}, {"type": "string"}]})
 
@@ -121,9 +122,7 @@ Paths = Annotated[list[Path], BeforeValidator(_listed), _TEXT_OR_LIST]
 # One path stays a Path, as programs and stored records have it from when only one could be given.
 PathOrPaths = Annotated[
     Path | list[Path] | None,
-    WrapValidator(
-        lambda value, _: _alone(TypeAdapter(list[Path]).validate_python([] if value is None else _listed(value)))
-    ),
+    WrapValidator(lambda value, _: _alone(_PATH_LIST.validate_python([] if value is None else _listed(value)))),
     WithJsonSchema({"anyOf": [{"type": "string"}, {"type": "array", "items": {"type": "string"}}, {"type": "null"}]}),
 ]
 Names = Annotated[list[str], BeforeValidator(_split(str)), _TEXT_OR_LIST]

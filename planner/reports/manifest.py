@@ -78,9 +78,10 @@ def filled_workbooks(out: Path) -> dict[Path, str]:
     earlier = sorted([*out.glob("history/*/"), *out.glob("edited/*/")], key=lambda folder: folder.name)
     found = {}
     for folder in (*earlier, out / "plan"):
-        for path in sorted(folder.glob("[!.~]*")):
-            if path.suffix.lower() in _WORKBOOK_SUFFIXES and (digest := _digest_if_changed(path)) is not None:
-                found[path] = digest
+        for name in sorted(next(folder.walk(), (folder, [], []))[2]):  # a county's has a thousand files
+            is_workbook = name.lower().endswith(_WORKBOOK_SUFFIXES) and not name.startswith((".", "~"))
+            if is_workbook and (digest := _digest_if_changed(folder / name)) is not None:
+                found[folder / name] = digest
     return found
 
 

@@ -13,7 +13,7 @@ from ..tables.formats.table import Row
 from ..tables.sheets import Sheet
 from ..tables.values import is_blank, is_date
 from .model import Pylon, PylonId
-from .names import PylonNames, loose
+from .names import loose, names_of
 from .sections import Named, SectionReader
 from .vocabulary import LINE, PYLON, SECTION, VAGUE_PYLON_RANK, end_fields
 
@@ -58,7 +58,7 @@ class PylonLookup:
     def __init__(
         self, pylons: Sequence[Pylon], elsewhere: Sequence[PylonId] = (), *, may_lack_ends: bool = False
     ) -> None:
-        self._names = PylonNames(pylons, elsewhere)
+        self._names = names_of(tuple(pylons), tuple(elsewhere))
         self._sections = SectionReader(self._names, may_lack_ends=may_lack_ends)
         self.place = pylons[0].position if pylons else None  # for the time zone of a table's dates
         self._unknown: dict[PylonId, None] = {}

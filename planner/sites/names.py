@@ -73,3 +73,9 @@ class PylonNames:
             if found := {position for each in lines for position in index.get((each, key), ())}:
                 return found
         return set()
+
+
+@lru_cache(maxsize=2)
+def names_of(pylons: tuple[Pylon, ...], elsewhere: tuple[PylonId, ...] = ()) -> PylonNames:
+    """Each side table and each scored plan asks for those of the same list."""
+    return PylonNames(pylons, elsewhere)

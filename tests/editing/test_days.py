@@ -6,7 +6,7 @@ import pytest
 
 from pylonplan.planner.editing.crews import crew_sheet, give_day_off, routes_on_days_off, save_crews
 from pylonplan.planner.editing.own_files import change_settings
-from pylonplan.planner.editing.ticks import recorded, tick
+from pylonplan.planner.editing.ticks import pylons_of, recorded, tick
 from pylonplan.planner.errors import InputError
 from pylonplan.planner.stages.publish import PublishStage
 from tests.editing.desks import CYCLES, DATED, Desk, routes, shifts
@@ -22,7 +22,7 @@ def test_only_what_is_ticked_as_inspected_counts_and_it_can_be_taken_back(tmp_pa
     tick(desk.project, plan, [1, 2, 3, 4], "inspected", DAY, "nest on the top")
     tick(desk.project, plan, [3], "not_reached", DAY, "dog")
     tick(desk.project, plan, [4], "open", DAY)
-    found = recorded(desk.project, plan, DAY)
+    found = recorded(desk.project, plan, pylons_of(plan), DAY)
     assert (found.inspected, list(found.not_reached), found.ticked) == ({1: DAY, 2: DAY}, [3], {1, 2, 3})
     again = desk.plan()
     assert [(site.index, site.date) for site in again.done] == [(1, DAY), (2, DAY)]

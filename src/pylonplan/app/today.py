@@ -50,7 +50,7 @@ def today(visit: Visit) -> Response:
     status, now = read_status(project.top), dt.datetime.now(dt.UTC)
     alarms = [text for since, text in status.notices() if since <= now] if status else []
     try:
-        records, called_off = recorded(project, plan, day), routes_on_days_off(project, plan)
+        records, called_off = _recorded(visit, plan, day), routes_on_days_off(project, plan)
     except InputError as error:
         records, called_off = Recorded(), set()
         alarms.append(message_of(error))
@@ -88,7 +88,7 @@ def record(posted: Posted) -> None:
     mark: Mark | None = next((each for each in get_args(Mark) if each == form.text("mark")), None)
     if whole := form.number("whole"):
         mark, pylons = "inspected", [stop.index for team in plan.teams if team.number == whole for stop in team.stops]
-        known = recorded(posted.project, plan, date)
+        known = _recorded(posted, plan, date)
         pylons = [index for index in pylons if index not in known.inspected and index not in known.ticked]
     if not (mark and pylons):
         raise InputError(Message("app_today.choose_pylons"))
@@ -103,6 +103,12 @@ def day_off(posted: Posted) -> Reply:
         raise FieldError(Message("invalid.date"), field="date")
     told = give_day_off(posted.project, _published(posted), date, posted.form.number("crew"))
     return Reply(notice=joined([Message("app_today.day_is_off", date=date), told]))
+
+
+def _recorded(visit: Visit, plan: PlanDocument, day: dt.date) -> Recorded:
+    if isinstance(listed := visit.workspace.listed(visit.project), Message):
+        raise InputError(listed)
+    return recorded(visit.project, plan, listed.pylons, day)
 
 
 def _row(team: Team, records: Recorded) -> Row:

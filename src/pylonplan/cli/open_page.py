@@ -1,5 +1,6 @@
 """`pylonplan open`: the planner's page, until Ctrl-C."""
 
+import gc
 import signal
 import time
 import webbrowser
@@ -8,6 +9,7 @@ from pathlib import Path
 
 from pylonplan.app.server import page_served
 from pylonplan.cli.language import language_of
+from pylonplan.cli.launch import OBJECTS_PER_COLLECTION
 from pylonplan.cli.terminal import Terminal
 from pylonplan.planner.errors import InputError
 from pylonplan.planner.files import reason_of
@@ -21,6 +23,8 @@ def open_until_stopped(folder: Path, terminal: Terminal, *, in_browser: bool) ->
     except OSError as error:
         raise InputError(Message("terminal.cannot_make_project", folder=folder, reason=reason_of(error))) from None
     terminal.lang = language_of([], root)
+    gc.freeze()
+    gc.set_threshold(OBJECTS_PER_COLLECTION)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with page_served(root) as address, suppress(KeyboardInterrupt):
         print(address, flush=True)
