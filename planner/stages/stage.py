@@ -5,7 +5,7 @@ The one rule is that a result depends on:
 - the code that made it (`code_version.py`);
 - its stage's settings, where a file or a folder counts by its content (`fingerprint.py`);
 - the files of the stages before it;
-- for the plan, the published workbooks that were filled in (`filled_workbooks.py`);
+- for the plan, the published workbooks that were filled in (`reports/manifest.py`);
 - the date, if the stage has read `today`;
 - `further_settings` and `further_inputs`.
 """
