@@ -14,6 +14,7 @@ from .problem import PADDING_S, Problem, Route
 
 MOST_EXCHANGES = 30
 MOST_ROUNDS = 5  # of exchanges that only join sections
+MOST_PARTNERS = 30  # with which a route tries to exchange
 MOST_PAIRS = 10  # in which several exchanges are tried, so that no third route has to change
 TRIED, TRIED_PER_PAIR = 40, 8  # of the best exchanges, since reordering a route may spoil one
 OVERTIME_WEIGHT = 100  # of a second of overtime, against a second outside the balance
@@ -52,6 +53,11 @@ def rejoined(problem: Problem, routes: Sequence[Route], may_join: Mask) -> list[
         if not sum(map(days.improve, sorted({(min(pair), max(pair)) for pair in splits if pair[0] != pair[1]}))):
             break
     return days.routes
+
+
+def best_partners(problem: Problem, routes: Sequence[Route], one: int) -> list[int]:
+    """The places of the other routes, by how well they could exchange with this one. Some only pass by it."""
+    return _Days(problem, routes, (), None).partners(one)
 
 
 class _Exchange(NamedTuple):
@@ -96,8 +102,21 @@ class _Days:
         """Of the longest and the shortest day."""
         self._choose_window()
         ends = {int(self._days_s.argmax()), int(self._days_s.argmin()), int(self._excess_s(self._days_s).argmax())}
-        pairs = [pair] if pair else [(one, other) for one in ends for other in range(len(self.routes)) if other != one]
+        pairs = [pair] if pair else [(one, other) for one in ends for other in self.partners(one)[:MOST_PARTNERS]]
         return sorted(exchange for one, other in pairs for exchange in self._exchanges(one, other))
+
+    def partners(self, one: int) -> list[int]:
+        """The others: first those that can cheaply take a pylon from it or give it one, and whose days differ most."""
+        path = np.array([0, *(stop for route in self.routes for stop in (*route, 0))])  # all routes in a row
+        starts = np.flatnonzero(path == 0)
+        own = path[starts[one] : starts[one + 1] + 1]
+        legs_s = self._leg_s(path[:-1], path[1:])
+        saved_s = np.r_[0, legs_s[:-1] + legs_s[1:] - self._leg_s(path[:-2], path[2:])]  # by leaving out a stop
+        giving_s = self._detours_s(path[:-1], own[1:-1], path[1:]) - saved_s[starts[one] + 1 : starts[one + 1]]
+        taking_s = np.where(path[:-1], self._detours_s(own[:-1], path[:-1], own[1:]).min(axis=0) - saved_s, np.inf)
+        added_s = np.minimum.reduceat(np.minimum(giving_s.min(axis=1, initial=np.inf), taking_s), starts[:-1])
+        best = np.argsort(added_s - np.abs(self._days_s - self._days_s[one]), kind="stable").tolist()
+        return [other for other in best if other != one]
 
     def _exchange(self, exchanges: Iterable[_Exchange]) -> bool:
         """Make the first of these exchanges that helps. False if none does."""

@@ -2,19 +2,21 @@
 
 First the earlier routes are patched, and brought back within the limits by a few exchanges. A short search from there
 shows what regrouping could gain. If that is worth it, the smallest area that gains as much is regrouped.
-After a small change in a large plan, the whole is searched only if regrouping gains something around the change.
+After a small change in a large plan, the whole is searched only if regrouping gains something around the change, or if
+not even a wide area can take up the change with the teams that it has.
 """
 
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from ..errors import InputError
 from ..planning.ranking import Goal, rank
-from .exchanges import within_limits
+from .exchanges import best_partners, within_limits
 from .line_order import in_line_order
 from .ordering import best_order
 from .problem import PADDING_S, Plan, Problem, Route
@@ -32,6 +34,11 @@ MOST_PARTNERS = 4  # tried for a single changed route, before a third has to cha
 MOST_AREA_ROUTES = 24
 LARGE_PLAN_ROUTES = 50  # a smaller plan is quickly searched whole
 NEARBY_ROUTES = 12  # searched around a small change, which touches at most half as many
+ABSORBING_ROUTES = (
+    12,
+    36,
+    108,
+)  # the areas that are tried in turn, where no exchange brings a small change within limits
 SMALL_SAVING_SHARE = 0.05  # of a workday. More time than this may help to free a team anywhere
 
 Search = Callable[[Sequence[Route], float], Plan]  # from these routes, with this effort
@@ -56,9 +63,10 @@ def repair(problem: Problem, earlier: EarlierPlan, search: Search, *, seed: int 
     unchanged = {
         route for route, day_s in zip(earlier.routes, earlier.days_s, strict=True) if _takes(problem, route, day_s)
     }
-    routes = _within_limits(limits, patched, unchanged, seed)
+    is_small = len(patched) >= LARGE_PLAN_ROUTES and 0 < len(set(patched) - unchanged) <= NEARBY_ROUTES / 2
+    routes = _within_limits(limits, patched, unchanged, seed, is_small=is_small)
     only_finished = set(patched) == set(filter(None, earlier.routes)) <= unchanged and not all(earlier.routes)
-    found = _settled(limits, earlier, routes, unchanged, seed, only_finished=only_finished)
+    found = _settled(limits, earlier, routes, unchanged, seed, is_small=is_small, only_finished=only_finished)
     found = found or search(routes, _effort(problem, earlier, routes))
     if (reason := _gain(limits, found.routes, routes)) and not (only_finished and reason in ("team", "time")):
         areas = _regrouped_areas(limits, routes, unchanged, seed) if reason not in ("pylons", "teams_asked") else ()
@@ -78,6 +86,7 @@ def _settled(
     unchanged: set[Route],
     seed: int,
     *,
+    is_small: bool,
     only_finished: bool,
 ) -> Plan | None:
     """A large plan as it is, if it is within its limits and the change gives no cause to search all of it."""
@@ -86,13 +95,13 @@ def _settled(
     plan = Plan.of(problem, routes)
     touched = [place for place, route in enumerate(routes) if route not in unchanged]
     saved_s = sum(earlier.days_s) - sum(plan.days_s)
-    is_small = 0 < len(touched) <= NEARBY_ROUTES / 2 and saved_s <= SMALL_SAVING_SHARE * problem.workday_s
+    is_small = is_small and saved_s <= SMALL_SAVING_SHARE * problem.workday_s
     if not (only_finished or is_small) or not problem.rank_of(routes).keeps_limits:
         return None
     unplanned = left_out(problem, routes_via_neighbours(problem, routes))
     if {pylon for route in routes for pylon in route} != set(range(1, problem.pylon_count + 1)) - unplanned.keys():
         return None
-    if not only_finished:
+    if 0 < len(touched) <= NEARBY_ROUTES / 2:  # with more, its area has just been searched
         nearby = _nearest_first(problem, routes, touched)[:NEARBY_ROUTES]
         if _gain(problem, _regrouped(problem, routes, nearby, seed), routes):
             return None
@@ -153,7 +162,9 @@ def _no_stricter_than(problem: Problem, days_s: Sequence[float]) -> Problem:
     return problem
 
 
-def _within_limits(problem: Problem, routes: list[Route], unchanged: set[Route], seed: int) -> list[Route]:
+def _within_limits(
+    problem: Problem, routes: list[Route], unchanged: set[Route], seed: int, *, is_small: bool
+) -> list[Route]:
     """Within all limits if a small change is enough, or else without overtime, or else as they are."""
     touched = [place for place, route in enumerate(routes) if route not in unchanged]
     exchanged = within_limits(problem, routes, touched)
@@ -162,7 +173,24 @@ def _within_limits(problem: Problem, routes: list[Route], unchanged: set[Route],
         regrouped = (_regrouped(problem, routes, pair, seed) for pair in pairs)
         valid = (each for each in regrouped if len(each) == len(routes) and problem.rank_of(each).keeps_limits)
         exchanged = next(valid, exchanged)
+    if exchanged is None and is_small and problem.teams in (None, len(routes)):
+        exchanged = next(_absorbed(problem, routes, touched, seed), None)
     return exchanged or within_limits(replace(problem, balance_s=None), routes, touched) or routes
+
+
+def _absorbed(problem: Problem, routes: list[Route], touched: Sequence[int], seed: int) -> Iterator[list[Route]]:
+    """Plans within the limits, for which ever wider areas were searched with the number of teams that they had."""
+    nearest, same_teams = _nearest_first(problem, routes, touched), replace(problem, teams=len(routes))
+    in_turns = zip(nearest, best_partners(problem, routes, touched[0]), strict=False)
+    nearest = list(dict.fromkeys(chain(nearest[:NEARBY_ROUTES], *in_turns)))
+    as_before = {frozenset(route): route for place, route in enumerate(routes) if place not in touched}
+    for size in (size for size in ABSORBING_ROUTES if size < len(routes) / 2):
+        found = _searched(same_teams, routes, nearest[:size], seed, LEAST_EFFORT)
+        found = [as_before.get(frozenset(route), route) for route in found]
+        if all(map(problem.fits, found)) and (
+            even := within_limits(problem, found, range(len(found) - size, len(found)))
+        ):
+            yield even
 
 
 def _effort(problem: Problem, earlier: EarlierPlan, routes: Sequence[Route]) -> float:
@@ -200,17 +228,22 @@ def _nearest_first(problem: Problem, routes: Sequence[Route], touched: Sequence[
 
 def _regrouped(problem: Problem, routes: list[Route], area: Sequence[int], seed: int) -> list[Route]:
     """The other routes, and then the area's pylons grouped anew, in days that fit in with the others if they can."""
+    rest_s = [problem.day_of(route) for place, route in enumerate(routes) if place not in area]
+    if rest_s and problem.balance_s is not None:
+        mean_s = np.mean([problem.day_of(routes[place]) for place in area])
+        room_s = min(min(rest_s) + problem.balance_s - mean_s, mean_s - max(rest_s) + problem.balance_s)
+        problem = replace(problem, balance_s=min(problem.balance_s, 2 * float(room_s))) if room_s > 0 else problem
+    return _searched(problem, routes, area, seed, 2 * LEAST_EFFORT)
+
+
+def _searched(problem: Problem, routes: list[Route], area: Sequence[int], seed: int, effort: float) -> list[Route]:
+    """The other routes, and then what the search makes of the area alone."""
     rest = [route for place, route in enumerate(routes) if place not in area]
     nodes = [0, *sorted(pylon for place in area for pylon in routes[place])]
     part = replace(problem.restricted(nodes), teams=problem.teams and len(area))
-    if rest and problem.balance_s is not None:
-        rest_s = [problem.day_of(route) for route in rest]
-        mean_s = np.mean([problem.day_of(routes[place]) for place in area])
-        room_s = min(min(rest_s) + problem.balance_s - mean_s, mean_s - max(rest_s) + problem.balance_s)
-        part = replace(part, balance_s=min(problem.balance_s, 2 * float(room_s))) if room_s > 0 else part
     start = [tuple(map(nodes.index, routes[place])) for place in area]
     try:
-        plan = solve(part, start=start, effort=2 * LEAST_EFFORT, seed=seed, prove=False)
+        plan = solve(part, start=start, effort=effort, seed=seed, prove=False)
     except InputError:  # too few legs for this many teams
         return routes
     return routes if plan.unplanned else [*rest, *(tuple(nodes[stop] for stop in route) for route in plan.routes)]

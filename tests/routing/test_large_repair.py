@@ -58,6 +58,13 @@ def test_any_other_change_has_the_whole_searched(change):
     assert repaired(**change)[1]
 
 
+def test_overtime_that_no_exchange_ends_is_taken_up_by_the_routes_around_it():
+    """Route 1 runs over. Only a ring of three routes can pass pylons on, and any single exchange makes it worse."""
+    ring = [((1, 4), 100), ((3, 6), 100), ((5, 2), 100), ((1, 2), 900), ((2, 1), 900)]
+    plan, is_searched = repaired(legs_s=ring)
+    assert (set(plan.routes), is_searched) == ({(1, 4), (3, 6), (5, 2), *ROUTES[3:]}, False)
+
+
 def test_a_gain_beside_a_small_change_has_the_whole_searched(monkeypatch):
     monkeypatch.setattr("pylonplan.planner.routing.repair.SMALL_SAVING_SHARE", 2)
     assert repaired(stays_s=[(node, 100) for node in (1, 2, 3, 4)])[1]  # two routes now fit one day
