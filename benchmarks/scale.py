@@ -3,6 +3,7 @@
     python -m benchmarks.scale PYLONS [OFFICES [further flags of `run`]]
 
 The cluster has a worker process for each core of this machine, and counts in the memory. The searches are compiled.
+With `--provider estimate` the extract is not used.
 """
 
 import json
@@ -52,7 +53,7 @@ def county_flags(count: int, offices: int, folder: Path) -> list[object]:
             at = one_span_on(at, heading)
             rows.append({"line": f"L{line + 1}", "pylon": number + 1, **on_earth(at)._asdict()})
     write_rows(folder / "pylons.csv", rows)
-    flags: list[object] = ["--pylons", "pylons.csv", "--osm", "invented-county.osm"]
+    flags: list[object] = ["--pylons", "pylons.csv"]
     across = math.ceil(math.sqrt(offices))
     shares = (((n % across + 0.5) / across, (n // across + 0.5) / math.ceil(offices / across)) for n in range(offices))
     places = [on_earth((int(x * blocks) * BLOCK_M, int(y * blocks) * BLOCK_M)) for x, y in shares]
@@ -63,11 +64,12 @@ def county_flags(count: int, offices: int, folder: Path) -> list[object]:
 
 
 def main(count: int, offices: int, further: list[str], folder: Path) -> None:
-    flags = [*county_flags(count, offices, folder), *further]
+    extract = [] if "--provider" in further else ["--osm", "invented-county.osm"]
+    flags = [*county_flags(count, offices, folder), *extract, *further]
     copy_compiled(folder)
     with ExitStack() as stack:
         if offices > 1:
-            os.environ["PYLONPLAN_CACHE"] = str(folder / "cache")
+            os.environ.update(PYLONPLAN_CACHE=str(folder / "cache"), PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL="CRITICAL")
             how = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
             cluster = stack.enter_context(LocalCluster(n_workers=os.cpu_count(), **how))
             flags += ["--dask", cluster.scheduler_address]

@@ -11,6 +11,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from ..messages import Message
+from ..progress import SILENT, Progress
 from .ordering import best_order
 from .problem import PADDING_S, Problem, Route
 
@@ -19,7 +21,9 @@ BREAK_SHARES = (1, 1 / 3, 1 / 10, 1 / 100)
 _NOISE_S = 1e-6
 
 
-def in_line_order(problem: Problem, routes: Sequence[Route], kept: Collection[Route] = ()) -> list[Route]:
+def in_line_order(
+    problem: Problem, routes: Sequence[Route], kept: Collection[Route] = (), progress: Progress = SILENT
+) -> list[Route]:
     """The routes, but for the `kept` ones, in line order as far as that pads none and costs no overtime or balance."""
     routes = list(routes)
     if not problem.keeps_sections:
@@ -29,6 +33,7 @@ def in_line_order(problem: Problem, routes: Sequence[Route], kept: Collection[Ro
         if len(route) > 2 and route not in kept and math.isfinite(days_s[place]):
             routes[place] = _Visits(problem, route, *_allowed_days_s(problem, days_s, place)).in_line_order()
             days_s[place] = problem.day_of(routes[place])
+        progress.step(Message("routing.ordering"), place + 1, len(routes))
     return routes
 
 

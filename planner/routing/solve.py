@@ -53,7 +53,7 @@ def solve(
         return Plan((), (), unplanned=unplanned)
     if method == "search":
         found, counting = _by_search(core, contraction, renumbered(start, nodes), seconds, effort, seed, progress)
-        found = _ordered(core, found)
+        found = _ordered(core, found, progress)
     else:
         found, counting = _by_paper(core, contraction, method, seconds, seed, progress), None
     _check_legs(core, found.routes)
@@ -126,11 +126,11 @@ def _by_search(
     return replace(found, search_s=first.search_s + found.search_s), counting
 
 
-def _ordered(problem: Problem, plan: Plan) -> Plan:
+def _ordered(problem: Problem, plan: Plan, progress: Progress) -> Plan:
     """In line order, whose seconds belong to the price of whole sections."""
     if not problem.keeps_sections or math.isinf(total_s := sum(map(problem.day_of, plan.routes))):
         return replace(plan, sections_price_s=None)
-    started, ordered = time.monotonic(), Plan.of(problem, in_line_order(problem, plan.routes))
+    started, ordered = time.monotonic(), Plan.of(problem, in_line_order(problem, plan.routes, progress=progress))
     price_s = max(0.0, (plan.sections_price_s or 0) + sum(ordered.days_s) - total_s)
     search_s = plan.search_s + time.monotonic() - started
     return replace(ordered, balance_price_s=plan.balance_price_s, sections_price_s=price_s, search_s=search_s)
