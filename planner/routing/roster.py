@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..errors import InputError
+from ..messages import Message
 from .arrays import Floats, Integers
 from .compiled import inner_kernel, kernel
 from .problem import Problem, Route
@@ -34,6 +36,8 @@ class _Objective(NamedTuple):
 
 def assign_crews(problem: Problem, routes: Sequence[Route], crews: int) -> tuple[RosterDay, ...]:
     """A shift for each route. Every crew works its days in a row from day 1; the same input gives the same roster."""
+    if crews < 1:
+        raise InputError(Message("routing.no_crews", crews=crews))
     if len(routes) <= crews:
         return tuple(RosterDay(crew, 1) for crew in range(1, len(routes) + 1))
     random = np.random.default_rng(0)

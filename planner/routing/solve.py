@@ -92,6 +92,8 @@ def _without_diagonal(problem: Problem) -> Problem:
 def _check_teams(problem: Problem, most_teams: int) -> None:
     if problem.teams is None:
         return
+    if problem.teams < 1:
+        raise InputError(Message("routing.no_teams", teams=problem.teams))
     if problem.teams > problem.pylon_count:
         raise InputError(Message("routing.too_many_teams", teams=problem.teams, pylons=problem.pylon_count))
     if problem.teams > most_teams:

@@ -142,7 +142,8 @@ def _without_stale_cells(rows: Sequence[RouteRow]) -> list[RouteRow]:
     for row in rows:
         if row.published and row.is_moved:
             heir = heirs.get((row.published.route, row.crew, row.date))
-            is_typed = heir is None and row.key not in kept_routes and _has_one_pin(rows, row.key)
+            is_new = heir is None and row.key not in kept_routes
+            is_typed = is_new and len({(each.crew, each.date) for each in rows if each.key == row.key}) == 1
             if row.stop == row.published.stop and row.key not in renumbered | whole:
                 row = replace(row, stop=None)
             if heir != row.key and not is_typed:
@@ -153,7 +154,3 @@ def _without_stale_cells(rows: Sequence[RouteRow]) -> list[RouteRow]:
 
 def _has_one_origin(rows: Sequence[RouteRow], key: int | str) -> bool:
     return len({row.published and row.published.route for row in rows if row.key == key}) == 1
-
-
-def _has_one_pin(rows: Sequence[RouteRow], key: int | str) -> bool:
-    return len({(row.crew, row.date) for row in rows if row.key == key}) == 1

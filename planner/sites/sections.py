@@ -109,15 +109,13 @@ class SectionReader:
             last = words[count - 1]
             # Chinese has no space after the line's name.
             for cut in (len(last), *(at for at in range(len(last) - 1, 0, -1) if not last[at - 1 : at + 1].isascii())):
-                lines = self._lines_by_words("".join([*words[: count - 1], last[:cut]]))
+                line_text = "".join([*words[: count - 1], last[:cut]])
+                lines = self._names.lines(line_text) or self._punctuated_lines.get(line_text, [])
                 rest = list(filter(None, [last[cut:], *words[count:]]))
                 if len(lines) == 1 and (rest or may_be_line) and (not row_line or lines == self._names.lines(row_line)):
                     is_pylon = row_line and self._names.matches(row_line, lines[0])
                     return None if is_pylon else (lines[0], rest)
         return None
-
-    def _lines_by_words(self, text: str) -> list[str]:
-        return self._names.lines(text) or self._punctuated_lines.get(text, [])
 
     def _is_another_line(self, line: str, words: list[str]) -> bool:
         return self._leading_line("", words, True) is not None and self._leading_part(line, words) is None

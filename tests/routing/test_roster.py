@@ -4,6 +4,7 @@ import math
 import numpy as np
 import pytest
 
+from pylonplan.planner.errors import InputError
 from pylonplan.planner.routing.roster import EQUAL_WITHIN_S, RosterDay, area_gaps, assign_crews
 from tests.routing.exact import make_problem, plane_problem
 
@@ -90,6 +91,11 @@ def test_more_crews_than_routes_and_no_routes():
     problem = plane_problem([[1, 0], [2, 0]])
     assert assign_crews(problem, [(1,), (2,)], 5) == (RosterDay(1, 1), RosterDay(2, 1))
     assert assign_crews(problem, [], 5) == ()
+
+
+def test_no_crews_is_refused():
+    with pytest.raises(InputError, match="at least 1, not 0"):
+        assign_crews(plane_problem([[1, 0]]), [(1,)], 0)
 
 
 def test_a_long_campaign_is_even_and_repeatable():

@@ -151,9 +151,10 @@ def test_overtime_is_spread_even_if_every_team_must_then_drive_far(near, far, te
     assert all(max(route) > near for route in plan.routes)
 
 
-def test_more_teams_than_pylons_are_refused():
-    with pytest.raises(InputError, match=r"more teams \(4\) than pylons .*\(3\)"):
-        solve(all_alike(3, teams=4))
+@pytest.mark.parametrize(("teams", "message"), [(0, "at least 1"), (4, r"more teams \(4\) than pylons .*\(3\)")])
+def test_an_impossible_number_of_teams_is_refused(teams, message):
+    with pytest.raises(InputError, match=message):
+        solve(all_alike(3, teams=teams))
 
 
 @pytest.mark.parametrize("value", [0, 1.5, math.nan])

@@ -23,6 +23,8 @@ def plan_by_paper(
     No day runs overtime, unless `problem.teams` teams were not found to fit: then the overtime is the least
     seen. `seconds` caps the wall time, not counting compilation; without it the same seed gives the same routes.
     """
+    if method not in ("greedy", "antcol", "sa"):
+        raise ValueError(Message("routing.unknown_method", method=repr(method)))
     if problem.pylon_count == 0:
         return Plan((), ())
     load_kernels(progress)
