@@ -5,6 +5,7 @@ import hashlib
 import json
 import os
 import re
+import shutil
 import sys
 import time
 import unicodedata
@@ -78,6 +79,14 @@ def whole_file(path: Path) -> Iterator[Path]:
         flush_entries(path.parent)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def link_or_copy(file: Path, twin: Path) -> None:
+    """For a file that is never changed in place."""
+    try:
+        twin.hardlink_to(file.resolve())
+    except OSError:
+        shutil.copyfile(file, twin)
 
 
 def flush_entries(folder: Path) -> None:

@@ -1,6 +1,5 @@
 """The calibrate stage: fitting the crawled drives and the modelled walks to real ones."""
 
-import shutil
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -17,7 +16,7 @@ from ..calibration.tracks.parking import Parkings, parked_away_from_given, parke
 from ..calibration.tracks.summary import describe_findings, doubtful_visits, fit_inspection, recorded_day
 from ..calibration.tracks.walks import fit_pace, parking_places, with_real_walks
 from ..errors import InputError
-from ..files import read_model, whole_file, write_text
+from ..files import link_or_copy, read_model, whole_file, write_text
 from ..messages import Message, joined, some_of
 from ..plans.recorded_days import Visited, add_plans, margin_needed
 from ..reports.history import dated_plans
@@ -69,7 +68,7 @@ class CalibrateStage(Stage):
             matrix = replace(matrix, drive_s=calibrated_drive(matrix.drive_s, matrix.source == GIVEN, calibration))
         if matrix is raw:
             with whole_file(self.out / CALIBRATED_FILE) as draft:
-                shutil.copyfile(self.out / MATRIX_FILE, draft)
+                link_or_copy(self.out / MATRIX_FILE, draft)
         else:
             write_matrix(self.out / CALIBRATED_FILE, matrix, self)
         write_text(self.out / CALIBRATION_FILE, calibration.model_dump_json(indent=1))
