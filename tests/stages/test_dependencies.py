@@ -134,7 +134,7 @@ def test_a_stage_that_reads_the_date_runs_again_on_another_day(folder, monkeypat
     monkeypatch.setattr(plan_stage, "read_calibration", lambda out: stage.today and real(out))
     stage.plan()
     assert folder.stage(PlanStage).skipped()
-    monkeypatch.setattr(PlanStage, "_date", lambda _: stage.today + dt.timedelta(days=1))
+    monkeypatch.setattr(PlanStage, "date", stage.today + dt.timedelta(days=1))
     assert not folder.stage(PlanStage).skipped()
     assert folder.stage(MatrixStage).skipped()
 
