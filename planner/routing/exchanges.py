@@ -113,7 +113,9 @@ class _Days:
         legs_s = self._leg_s(path[:-1], path[1:])
         saved_s = np.r_[0, legs_s[:-1] + legs_s[1:] - self._leg_s(path[:-2], path[2:])]  # by leaving out a stop
         giving_s = self._detours_s(path[:-1], own[1:-1], path[1:]) - saved_s[starts[one] + 1 : starts[one + 1]]
-        taking_s = np.where(path[:-1], self._detours_s(own[:-1], path[:-1], own[1:]).min(axis=0) - saved_s, np.inf)
+        giving_s[~self._may_join[own[1:-1]].T.repeat(np.diff(starts), axis=0)] = np.inf
+        taking_s = self._detours_s(own[:-1], path[:-1], own[1:]).min(axis=0) - saved_s
+        taking_s[(path[:-1] == 0) | ~self._may_join[path[:-1], one]] = np.inf
         added_s = np.minimum.reduceat(np.minimum(giving_s.min(axis=1, initial=np.inf), taking_s), starts[:-1])
         best = np.argsort(added_s - np.abs(self._days_s - self._days_s[one]), kind="stable").tolist()
         return [other for other in best if other != one]

@@ -101,7 +101,7 @@ def _settled(
     unplanned = left_out(problem, routes_via_neighbours(problem, routes))
     if {pylon for route in routes for pylon in route} != set(range(1, problem.pylon_count + 1)) - unplanned.keys():
         return None
-    if 0 < len(touched) <= NEARBY_ROUTES / 2:  # with more, its area has just been searched
+    if 0 < len(touched) <= NEARBY_ROUTES / 2:  # else it has just been regrouped widely
         nearby = _nearest_first(problem, routes, touched)[:NEARBY_ROUTES]
         if _gain(problem, _regrouped(problem, routes, nearby, seed), routes):
             return None
