@@ -5,6 +5,7 @@ from itertools import compress
 
 import numpy as np
 
+from .. import cache
 from ..geo.distance import distances_m
 from ..geo.points import Point, rounded
 from ..messages import Message, counted, some_of
@@ -38,7 +39,10 @@ def four_by_four_advice(
     network.forget_windows()  # building a graph takes memory too
     rugged = engine.for_a_few_drives(engine.vehicle._replace(kind="4x4"))
     chooser = DropOffChooser(rugged, office, network, limit_m=limit_m)
-    reached = _near_a_road(no_road, office, rugged, limit_m)
+    points = tuple(site.asked for site in no_road)
+    question = cache.key(__file__, rugged.options("drive"), office, points, limit_m)
+    near = network.stored.answer(question, lambda: _near_a_road(points, office, rugged, limit_m))
+    reached = list(compress(no_road, near))
     places = {at: rounded(site.pylon.position) for at, site in enumerate(no_way)}
     ways = for_each_place(
         places, lambda at: chooser.choose(places[at])[1], progress, Message("roads.trying_four_by_four")
@@ -50,13 +54,13 @@ def four_by_four_advice(
     return Message("roads.four_by_four_would_reach", pylons=counted(len(reached), "pylon"), names=names)
 
 
-def _near_a_road(sites: Sequence[SurveyedPylon], office: Point, engine: Engine, limit_m: float) -> list[SurveyedPylon]:
-    """Those within the limit of a road that leads from the office and back."""
-    if not (points := tuple(site.asked for site in sites)):
+def _near_a_road(points: tuple[Point, ...], office: Point, engine: Engine, limit_m: float) -> list[bool]:
+    """Which are within the limit of a road that leads from the office and back."""
+    if not points:
         return []
     try:
         there, back = engine.ask(Request("drive", (office,), points)), engine.ask(Request("drive", points, (office,)))
     except RefusedError:
         return []
     gaps_m = distances_m(*np.array(points).T, *np.array(there.destinations_used).T)
-    return list(compress(sites, (gaps_m <= limit_m) & np.isfinite(there.seconds + back.seconds)))
+    return list(((gaps_m <= limit_m) & np.isfinite(there.seconds + back.seconds)).tolist())

@@ -7,6 +7,7 @@ from itertools import compress
 
 import numpy as np
 
+from .. import cache
 from ..errors import InputError
 from ..geo.distance import distance_m, distances_m
 from ..geo.points import Point, rounded
@@ -46,12 +47,14 @@ def find_drop_offs(
     """Each pylon with its drop-off on the extract's roads, or marked as beyond them. Buys nothing."""
     sites = [_with_permit(as_listed(pylon), network) for pylon in pylons]
     chooser = DropOffChooser(engine, office.position, network, limit_m=limit_m)
+    terms = cache.key(__file__, engine.options("drive"))
 
     def with_drop_off(site: SurveyedPylon) -> SurveyedPylon:
         stop, way = chooser.choose(site.asked)
         if stop:
             return replace(site, asked=stop, drop=stop, drop_source="chosen", way=way)
-        road = _nearest_road(engine, site.asked)
+        stored = network.stored.answer([terms, site.asked], lambda: _nearest_road(engine, site.asked))
+        road = Point(*stored) if stored else None
         site = _on_roads(site, road, limit_m)
         if site.fault or road is None:
             return site

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import shapely
@@ -29,8 +30,7 @@ class Grid:
     def around(cls, point: Point, *, margin_m: float, cell_m: float) -> "Grid":
         """At least `margin_m` on every side. Near points get the same grid, whatever other points there are."""
         lat = min(max(round(point.lat * _BANDS_PER_DEGREE) / _BANDS_PER_DEGREE, -89.0), 89.0)
-        east_m, north_m = distances_m(0.0, lat, 0.001, lat), distances_m(0.0, lat, 0.0, lat + 0.001)
-        degrees = 0.001 * cell_m / east_m, 0.001 * cell_m / north_m
+        degrees = _cell_degrees(lat, cell_m)
         margin = math.ceil(margin_m / cell_m)
         block = max(_LEAST_BLOCK_CELLS, margin // 2)
         west, south = (math.floor(point[axis] / degrees[axis] / block) * block - margin for axis in (0, 1))
@@ -86,6 +86,12 @@ class Grid:
         turns = np.zeros((self.side, self.side + 1), np.int8)
         np.add.at(turns, (rows, columns), np.sign(along[:, 1]).astype(np.int8))
         return np.asarray(turns.cumsum(axis=1, dtype=np.int8)[:, :-1] != 0).ravel()
+
+
+@cache
+def _cell_degrees(lat: float, cell_m: float) -> tuple[float, float]:
+    east_m, north_m = distances_m(0.0, lat, 0.001, lat), distances_m(0.0, lat, 0.0, lat + 0.001)
+    return 0.001 * cell_m / east_m, 0.001 * cell_m / north_m
 
 
 def numbered_parts(counts: NDArray[np.int64]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
