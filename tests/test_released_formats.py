@@ -9,7 +9,9 @@ import pytest
 from pylonplan.planner.commands.solve import solve_file
 from pylonplan.planner.project.settings import Settings
 from pylonplan.planner.reports.manifest import read_plan
+from pylonplan.planner.stages.draft import read_draft
 from pylonplan.planner.stages.publish import PublishStage
+from tests.editing.desks import Desk, routes
 from tests.projects import Folder
 from tests.shared_data import ROOT
 from tests.stand_ins import BaiduStandIn
@@ -51,3 +53,14 @@ def test_a_stored_matrix_can_be_solved(stored):
     assert sum(len(team.stops) for team in plan.teams) == len(published.sites())
     if not (published.halts or published.horizon):
         assert len(plan.teams) == len(published.teams)
+
+
+def test_a_stored_draft_opens_and_its_lock_outlives_planning_again(tmp_path):
+    desk = Desk.existing(shutil.copytree(ROOT / "tests/released/format-3-draft", tmp_path / "project"))
+    (locked,) = (team for team in read_draft(desk.out).plan.teams if team.fixed)
+    assert not any(team.fixed for team in desk.published.teams)
+    with BaiduStandIn() as service:
+        desk.add_settings(f'url = "{service.url}"')
+        assert routes(desk.draft())[locked.number] == [stop.index for stop in locked.stops]
+        desk.publish()
+    assert [team.number for team in desk.published.teams if team.fixed] == [locked.number]

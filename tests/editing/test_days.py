@@ -2,12 +2,14 @@
 
 import datetime as dt
 
+import openpyxl
 import pytest
 
 from pylonplan.planner.editing.crews import crew_sheet, give_day_off, routes_on_days_off, save_crews
 from pylonplan.planner.editing.own_files import change_settings
 from pylonplan.planner.editing.ticks import pylons_of, recorded, tick
 from pylonplan.planner.errors import InputError
+from pylonplan.planner.stages.draft import DraftStage
 from pylonplan.planner.stages.publish import PublishStage
 from tests.editing.desks import CYCLES, DATED, Desk, routes, shifts
 
@@ -69,3 +71,20 @@ def test_the_last_runs_flags_move_into_the_file_where_they_can_be_removed(tmp_pa
     change_settings(tmp_path, {"workday": "2h"})
     settings = desk.project.settings
     assert (settings.crews, settings.inspect, settings.workday) == (None, 300, 7200)
+
+
+def test_a_plan_that_took_in_a_filled_workbook_is_current_once_it_is_published(tmp_path):
+    desk = Desk(tmp_path, **DATED)
+    desk.publish()
+    book = openpyxl.load_workbook(path := desk.out / "plan/plan.xlsx")
+    heading = next(cell for row in book["Route 1"] for cell in row if cell.value == "Inspected on")
+    stop = next(row for row in book["Route 1"] if row[0].value == 1)
+    stop[heading.column - 1].value = DAY
+    book.save(path)
+    assert len(desk.draft().done) == 1
+    desk.publish()
+    stage = DraftStage(desk.project)
+    assert (len(list(desk.out.glob("edited/*/plan.xlsx"))), stage.holds(stage.published_as_draft(desk.published))) == (
+        1,
+        True,
+    )

@@ -89,6 +89,8 @@ def test_serve_recovers_and_catches_up_with_the_last_flags_and_the_ui_leads_to_i
             expect(page.get_by_role("columnheader", name="Pylons")).to_be_visible(timeout=60_000)
             report = page.goto(page.get_by_role("link", name="Open the report").get_attribute("href"))
             assert report.body() == (folder.out / "plan/report.html").read_bytes()
+            page.goto(log.read_text().partition("The planner's page: ")[2].split()[0])
+            expect(page.locator(".job h3")).to_contain_text("Crew 1")
     (team,) = read_plan(folder.out / "plan").teams
     assert (team.crew, team.stops[0].inspect_seconds) == (1, 420)
     assert "--crews 2" in (folder.out / "plan/report.html").read_text(encoding="utf-8")
