@@ -24,7 +24,7 @@ from benchmarks.walking_speeds import STRETCH_M
 from pylonplan.planner.access.foot.pace import Pace
 from pylonplan.planner.access.terrain import Terrain
 from pylonplan.planner.calibration.tracks.factor import fit_factor
-from pylonplan.planner.calibration.tracks.ground import Ground
+from pylonplan.planner.calibration.tracks.ground import Landmarks
 from pylonplan.planner.calibration.tracks.judging import crew_days, inspections_in
 from pylonplan.planner.calibration.tracks.motion import runs, timelines
 from pylonplan.planner.calibration.tracks.reading import STEP_S
@@ -97,7 +97,7 @@ def real_and_modelled_s(points):
         pd.Series({"seconds": 0.0, "modelled": 0.0}),
     )
     seconds, start = points.seconds.to_numpy(float), Point(points.lon.iloc[0], points.lat.iloc[0])
-    for line in timelines(seconds, Ground(start, [start]).places(points.lon.to_numpy(), points.lat.to_numpy())):
+    for line in timelines(seconds, Landmarks(start, [start]).places(points.lon.to_numpy(), points.lat.to_numpy())):
         walking = ~line.is_paused
         for skipped in (*line.drives, *(gap for gap in runs(~line.is_known) if len(gap) * STEP_S > LONGEST_GAP_S)):
             walking[skipped] = False

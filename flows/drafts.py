@@ -7,7 +7,7 @@ from prefect.states import Completed
 from ..planner.commands.compare import Comparison
 from ..planner.project.settings import Settings
 from ..tasks import drafts
-from ..tasks.job import Job
+from ..tasks.order import RunOrder
 from ..tasks.progress import listener
 from .frame import ended, project_flow
 from .outcome import Outcome
@@ -16,24 +16,24 @@ from .stages import calibrate, crawl, matrix, publish
 
 
 @project_flow("crawl")
-def draft(job: Job) -> State[Outcome]:
+def draft(order: RunOrder) -> State[Outcome]:
     """From the pylon list to a plan that is not published yet."""
-    in_turn(job, crawl, matrix, calibrate)
+    in_turn(order, crawl, matrix, calibrate)
     listener.get().begin("plan")
-    return ended(job, drafts.plan_draft(job))
+    return ended(order, drafts.plan_draft(order))
 
 
 @project_flow("publish", publishes=True)
-def publish_draft(job: Job) -> State[Outcome]:
+def publish_draft(order: RunOrder) -> State[Outcome]:
     """Verify the draft, and publish it as it is."""
     listener.get().begin("plan")
-    drafts.verify_draft(job)
-    outcome = in_turn(job, publish)
-    drafts.remove_draft(job)
+    drafts.verify_draft(order)
+    outcome = in_turn(order, publish)
+    drafts.remove_draft(order)
     return Completed(data=outcome)
 
 
 @flow(name="pylonplan-compare", flow_run_name="compare the ways of working")
 def compare(project: str, settings: Settings) -> Comparison:
     """Plan the whole list in each way of working. Nothing is published or bought."""
-    return drafts.compare_ways(Job(project, settings, None))
+    return drafts.compare_ways(RunOrder(project, settings, None))

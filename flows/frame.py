@@ -26,7 +26,7 @@ from ..planner.project.records import stages_of
 from ..planner.project.settings import Settings
 from ..planner.reports.status import noting_run
 from ..tasks.crashes import mark_killed_runs, marked_alive
-from ..tasks.job import Files, Job, cached, explaining_lost_server, failed
+from ..tasks.order import Files, RunOrder, cached, explaining_lost_server, failed
 from ..tasks.progress import RunProgress, gathering_messages, listener
 from .offices import each_office
 from .outcome import Outcome
@@ -40,7 +40,7 @@ Args:
 """
 
 ProjectFlow = Flow[..., Outcome]
-Body = Callable[[Job], State[Outcome]]
+Body = Callable[[RunOrder], State[Outcome]]
 
 
 def project_flow(
@@ -53,31 +53,31 @@ def project_flow(
 
     def decorate(body: Body) -> ProjectFlow:
         def run(project: str = ".", settings: Settings | None = None, office: str | None = None) -> State[Outcome]:
-            job = Job(project, settings, office, settings.lang if settings else "en")
+            order = RunOrder(project, settings, office, settings.lang if settings else "en")
             try:
-                here = job.open()
-                job = replace(job, lang=here.settings.lang)
+                here = order.open()
+                order = replace(order, lang=here.settings.lang)
                 with (
                     gathering_messages() as outermost,
                     marked_alive(here.top),
-                    here.exclusive(RunProgress(job)),
+                    here.exclusive(RunProgress(order)),
                     noting_run(here.top, body.__name__) if office is None else nullcontext(),
                     explaining_lost_server(),
                 ):
-                    mark_killed_runs(here.top, job.lang, RunProgress(job))
+                    mark_killed_runs(here.top, order.lang, RunProgress(order))
                     if outermost:
                         adopt_released_flags(here)
                     if outermost and not keeps_flags:
-                        job = _after_the_last_run(job, body.__name__)
-                    if has_several_offices(job.open(), first_stage):
+                        order = _after_the_last_run(order, body.__name__)
+                    if has_several_offices(order.open(), first_stage):
                         entrypoint = f"{body.__module__}.{body.__name__}"
-                        return Completed(data=each_office(job, entrypoint, first_stage, publishes=publishes))
+                        return Completed(data=each_office(order, entrypoint, first_stage, publishes=publishes))
                     if keeps_flags:
-                        job = _with(job, with_last_flags(job.open(), RunProgress(job)))
+                        order = _with(order, with_last_flags(order.open(), RunProgress(order)))
                     listener.get().begin(body.__name__)
-                    return body(job)
+                    return body(order)
             except PylonplanError as error:
-                state = failed(error, job.lang)
+                state = failed(error, order.lang)
                 get_run_logger().error("%s", state.message)
                 return state
 
@@ -86,27 +86,27 @@ def project_flow(
     return decorate
 
 
-def ended(job: Job, files: Files, shortfall: str | None = None) -> State[Outcome]:
+def ended(order: RunOrder, files: Files, shortfall: str | None = None) -> State[Outcome]:
     """The state of a stage whose last task returned these files."""
     outcome = Outcome(files.folder, shortfall)
-    return cached(outcome, job.lang) if files.cached else Completed(data=outcome)
+    return cached(outcome, order.lang) if files.cached else Completed(data=outcome)
 
 
-def _after_the_last_run(job: Job, name: str) -> Job:
+def _after_the_last_run(order: RunOrder, name: str) -> RunOrder:
     """A deployment's run goes on with the flags of the last published run. A run by hand says which it drops."""
-    context, project = FlowRunContext.get(), job.open()
+    context, project = FlowRunContext.get(), order.open()
     run = context.flow_run if context else None
     if run and run.deployment_id:
-        job = _with(job, with_published_flags(project, SILENT))  # first, since they may set the log's language
-        return _with(job, with_published_flags(project, RunProgress(job)))
-    if job.office is None or not (run and run.parent_task_run_id):  # on a Dask worker, each office's run is outermost
-        warn_of_dropped_flags(project, stages_of(name), RunProgress(job))
-    return job
+        order = _with(order, with_published_flags(project, SILENT))  # first, since they may set the log's language
+        return _with(order, with_published_flags(project, RunProgress(order)))
+    if order.office is None or not (run and run.parent_task_run_id):  # on a Dask worker, each office's run is outermost
+        warn_of_dropped_flags(project, stages_of(name), RunProgress(order))
+    return order
 
 
-def _with(job: Job, flags: Settings) -> Job:
-    job = replace(job, settings=flags)
-    return replace(job, lang=job.open().settings.lang)
+def _with(order: RunOrder, flags: Settings) -> RunOrder:
+    order = replace(order, settings=flags)
+    return replace(order, lang=order.open().settings.lang)
 
 
 def _named_after(body: Body, run: Callable[..., State[Outcome]]) -> ProjectFlow:

@@ -11,18 +11,18 @@ from ..planner.project.folder import Project
 from ..planner.project.settings import Settings
 from ..planner.stages.matrix import MatrixStage
 from ..tasks.crashes import marked_alive
-from ..tasks.job import Job
 from ..tasks.offices import OfficeResult, one_office, summarise_offices, task_runner
+from ..tasks.order import RunOrder
 from ..tasks.progress import stopping_together
 from ..tasks.steps import assign_pylons
 from .outcome import Outcome
 
 
-def each_office(job: Job, entrypoint: str, first_stage: str, *, publishes: bool) -> Outcome:
+def each_office(order: RunOrder, entrypoint: str, first_stage: str, *, publishes: bool) -> Outcome:
     """Run the flow at this entry point for every office. Raises at the end if any failed."""
-    project = job.open()
+    project = order.open()
     if first_stage == "crawl":
-        upstream = [assign_pylons(job)]
+        upstream = [assign_pylons(order)]
     else:
         MatrixStage(project)  # raises if the crawl is stale
         upstream = []
@@ -31,7 +31,7 @@ def each_office(job: Job, entrypoint: str, first_stage: str, *, publishes: bool)
     returned = spread(entrypoint, str(project.root), project.flags, names, wait_for=upstream)  # type: ignore[call-overload]
     results: dict[str, OfficeResult] = dict(zip(names, returned, strict=True))
     if publishes:
-        summarise_offices(job, results)
+        summarise_offices(order, results)
     if failed := {name: result for name, result in results.items() if result.exit_code}:
         codes = {result.exit_code for result in failed.values()}
         kind = next(each for each in (PylonplanError, InputError, CrawlStoppedError) if each.exit_code in codes)

@@ -16,7 +16,7 @@ from ..planner.reports.names import markdown_text
 from ..planner.reports.province import OfficeOutcome
 from ..planner.reports.summary import left_out_rows, office_rows, sentences, team_rows
 from ..planner.stages.crawl.stage import CrawlReport
-from .job import Job
+from .order import RunOrder
 
 MOST_NAMES = 200
 
@@ -24,8 +24,8 @@ MOST_NAMES = 200
 class _Page:
     """A Markdown artifact, put together part by part."""
 
-    def __init__(self, job: Job) -> None:
-        self._job = job
+    def __init__(self, order: RunOrder) -> None:
+        self._order = order
         self._parts: list[str] = []
 
     def paragraphs(self, texts: Iterable[str]) -> None:
@@ -44,7 +44,7 @@ class _Page:
 
     def report(self, file: Path) -> None:
         """A browser opens no file from a web page, so there is a link only where `serve` gives the file an address."""
-        project = self._job.open()
+        project = self._order.open()
         if url := url_of(project.top, project.out / file):
             self._parts.append(f"**[{self._text(Message('runs.report_link'))}]({url})**")
         self.paragraphs([Message("runs.report_file", path=project.out / file)])
@@ -56,24 +56,24 @@ class _Page:
         self.table(left_out_rows(document)[:MOST_NAMES])
 
     def show(self, key: str, description: Message) -> None:
-        if office := self._job.office:  # keys take lower-case ASCII only
+        if office := self._order.office:  # keys take lower-case ASCII only
             key = "-".join([key, *re.findall("[a-z0-9]+", office.lower()), value_digest(office)[:6]])
             description = Message("runs.of_office", office=office, text=description)
         create_markdown_artifact("\n\n".join(self._parts), key=key, description=self._text(description))
 
     def _text(self, text: str) -> str:
-        return markdown_text(translated(text, self._job.lang))
+        return markdown_text(translated(text, self._order.lang))
 
 
-def show_crawl(job: Job, report: CrawlReport) -> None:
+def show_crawl(order: RunOrder, report: CrawlReport) -> None:
     changes = {"runs.added": report.added, "runs.moved": report.moved, "runs.removed": report.removed}
-    page = _Page(job)
+    page = _Page(order)
     page.paragraphs([report.summary()])
     page.paragraphs(Message(code, names=some_of(names, MOST_NAMES)) for code, names in changes.items() if names)
     page.show("crawl", Message("runs.crawl_artifact"))
 
 
-def show_calibration(job: Job, calibration: Calibration) -> None:
+def show_calibration(order: RunOrder, calibration: Calibration) -> None:
     lines: list[dict[str, str]] = [
         {
             Message("runs.line"): each.line,
@@ -82,33 +82,33 @@ def show_calibration(job: Job, calibration: Calibration) -> None:
         }
         for each in calibration.lines
     ]
-    page = _Page(job)
+    page = _Page(order)
     page.paragraphs([calibration.summary_message])
     page.table(lines)
     page.show("calibration", Message("runs.calibration_artifact"))
 
 
-def show_plan(job: Job, document: PlanDocument) -> None:
-    page = _Page(job)
+def show_plan(order: RunOrder, document: PlanDocument) -> None:
+    page = _Page(order)
     page.plan(document, document.warnings)
     page.show("plan", Message("runs.plan_artifact"))
 
 
-def show_report(job: Job) -> None:
-    page = _Page(job)
+def show_report(order: RunOrder) -> None:
+    page = _Page(order)
     page.report(REPORT)
     page.show("report", Message("runs.report_artifact"))
 
 
-def show_summary(job: Job, document: PlanDocument, warnings: Sequence[str]) -> None:
-    page = _Page(job)
+def show_summary(order: RunOrder, document: PlanDocument, warnings: Sequence[str]) -> None:
+    page = _Page(order)
     page.report(REPORT)
     page.plan(document, warnings)
     page.show("summary", Message("runs.summary_artifact"))
 
 
-def show_offices(job: Job, outcomes: Sequence[OfficeOutcome], summary: Path, warnings: Sequence[str]) -> None:
-    page = _Page(job)
+def show_offices(order: RunOrder, outcomes: Sequence[OfficeOutcome], summary: Path, warnings: Sequence[str]) -> None:
+    page = _Page(order)
     page.report(summary)
     page.table(office_rows(outcomes))
     page.warnings(warnings)

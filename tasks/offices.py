@@ -14,7 +14,7 @@ from ..planner.project.records import recorded_warnings
 from ..planner.project.settings import Settings
 from ..planner.reports.province import write_summary
 from . import artifacts
-from .job import Job
+from .order import RunOrder
 from .progress import RunProgress
 
 OFFICES_AT_ONCE = 2  # without a cluster; each search uses two cores
@@ -59,14 +59,14 @@ def task_runner(scheduler: str | None) -> Any:
     return DaskTaskRunner(address=scheduler)
 
 
-def summarise_offices(job: Job, results: dict[str, OfficeResult]) -> None:
-    project = job.open()
+def summarise_offices(order: RunOrder, results: dict[str, OfficeResult]) -> None:
+    project = order.open()
     errors = {name: result.message if result.exit_code else None for name, result in results.items()}
-    outcomes, page = write_summary(project, errors, RunProgress(job))
+    outcomes, page = write_summary(project, errors, RunProgress(order))
     planned = [outcome for outcome in outcomes if outcome.document]
     warnings = recorded_warnings(project.top) + [
         Message("runs.of_office", office=outcome.name, text=warning)
         for outcome in planned
         for warning in recorded_warnings(project.top / outcome.folder)
     ]
-    artifacts.show_offices(job, outcomes, page.relative_to(project.top), warnings)
+    artifacts.show_offices(order, outcomes, page.relative_to(project.top), warnings)

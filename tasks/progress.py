@@ -15,7 +15,7 @@ from prefect.runtime import flow_run
 
 from ..planner.messages import Message, translated
 from ..planner.progress import SILENT, Progress
-from .job import Job
+from .order import RunOrder
 
 # Who else wants to know, such as the terminal. Prefect carries it into its threads, but not to other machines.
 listener: ContextVar[Progress] = ContextVar("listener", default=SILENT)
@@ -50,8 +50,8 @@ def stopping_together() -> Iterator[None]:
 
 
 class RunProgress(Progress):
-    def __init__(self, job: Job, *, artifact: bool = False) -> None:
-        self._job = job
+    def __init__(self, order: RunOrder, *, artifact: bool = False) -> None:
+        self._order = order
         self._listener = listener.get()
         self._stop = _stopping.get()
         self._loggers = [get_run_logger()]
@@ -78,7 +78,7 @@ class RunProgress(Progress):
 
     def show(self, label: str, share: float) -> None:
         """Set the progress artifact."""
-        self._shown_at, label = time.monotonic(), translated(label, self._job.lang)
+        self._shown_at, label = time.monotonic(), translated(label, self._order.lang)
         if self._artifact is None:
             self._artifact = UUID(str(create_progress_artifact(100 * share, key="crawl-progress", description=label)))
         else:
@@ -87,10 +87,10 @@ class RunProgress(Progress):
     def log(self, message: Message, level: int = logging.INFO) -> None:
         """For Prefect's log alone."""
         for logger in self._loggers:
-            logger.log(level, "%s", translated(self._with_office(message), self._job.lang))
+            logger.log(level, "%s", translated(self._with_office(message), self._order.lang))
 
     def _with_office(self, message: Message) -> Message:
-        return Message("runs.of_office", office=self._job.office, text=message) if self._job.office else message
+        return Message("runs.of_office", office=self._order.office, text=message) if self._order.office else message
 
     def _heed_stop(self) -> None:
         if self._stop and self._stop.is_set():

@@ -25,7 +25,7 @@ from ..planner.stages.stage import Stage
 from ..planner.travel.survey import Survey, write_survey
 from . import artifacts
 from .fetching import find_key, retrying_dispatch
-from .job import Files, Job, step
+from .order import Files, RunOrder, step
 from .progress import RunProgress
 
 DRAFTS = "stages/drafts"
@@ -35,8 +35,8 @@ _connection: ContextVar[CrawlStage] = ContextVar("connection")
 
 
 @contextmanager
-def provider_connected(job: Job) -> Iterator[None]:
-    project, progress = job.open(), RunProgress(job, artifact=True)
+def provider_connected(order: RunOrder) -> Iterator[None]:
+    project, progress = order.open(), RunProgress(order, artifact=True)
     stage = CrawlStage(project, progress, dispatch=retrying_dispatch(project.settings), find_key=find_key)
     token = _connection.set(stage)
     try:
@@ -49,9 +49,9 @@ def provider_connected(job: Job) -> Iterator[None]:
 
 
 @step("give each pylon to an office")
-def assign_pylons(job: Job) -> Files:
-    project = job.open()
-    stage = AssignStage(project, RunProgress(job), dispatch=retrying_dispatch(project.settings), find_key=find_key)
+def assign_pylons(order: RunOrder) -> Files:
+    project = order.open()
+    stage = AssignStage(project, RunProgress(order), dispatch=retrying_dispatch(project.settings), find_key=find_key)
     if not (cached := stage.skipped()):
         with stage.resumable():
             stage.assign()
@@ -59,38 +59,38 @@ def assign_pylons(job: Job) -> Files:
 
 
 @step("read the pylon list")
-def read_list(job: Job) -> Files:
+def read_list(order: RunOrder) -> Files:
     """Ends Cached, with the last crawl's files, if those are still the answer."""
     stage = _connection.get()
     if cached := stage.skipped():
-        artifacts.show_crawl(job, stage.unchanged())
+        artifacts.show_crawl(order, stage.unchanged())
     else:
         _ = stage.pylons  # so that a fault in the list fails this task, and not the next
     return Files(stage.out, cached)
 
 
 @step("find drop-offs and the office's drives")
-def place_pylons(job: Job, listed: Files) -> Files:
+def place_pylons(order: RunOrder, listed: Files) -> Files:
     return _draft("placed", _connection.get().place_pylons())
 
 
 @step("time the walks")
-def time_walks(job: Job, placed: Files) -> Files:
+def time_walks(order: RunOrder, placed: Files) -> Files:
     stage = _connection.get()
     return _draft("walked", stage.time_walks(stage.read_draft(placed.folder / SITES_FILE)))
 
 
 @step("time the drives between drop-offs")
-def time_drives(job: Job, walked: Files) -> Files:
+def time_drives(order: RunOrder, walked: Files) -> Files:
     stage = _connection.get()
     stage.time_drives(stage.read_draft(walked.folder / SITES_FILE))
     return Files(stage.project.times)
 
 
 @step("save the sites")
-def save_sites(job: Job, walked: Files, drives: Files) -> Files:
+def save_sites(order: RunOrder, walked: Files, drives: Files) -> Files:
     stage = _connection.get()
-    artifacts.show_crawl(job, stage.save(stage.read_draft(walked.folder / SITES_FILE)))
+    artifacts.show_crawl(order, stage.save(stage.read_draft(walked.folder / SITES_FILE)))
     return Files(stage.out)
 
 
@@ -101,43 +101,43 @@ def _draft(name: str, survey: Survey) -> Files:
 
 
 @step("assemble the matrix")
-def assemble_matrix(job: Job) -> Files:
-    return _unless_skipped(job, MatrixStage, MatrixStage.assemble)
+def assemble_matrix(order: RunOrder) -> Files:
+    return _unless_skipped(order, MatrixStage, MatrixStage.assemble)
 
 
 @step("fit to real drives")
-def fit_to_real_drives(job: Job) -> Files:
-    fitted = _unless_skipped(job, CalibrateStage, CalibrateStage.calibrate)
-    artifacts.show_calibration(job, read_calibration(fitted.folder))
+def fit_to_real_drives(order: RunOrder) -> Files:
+    fitted = _unless_skipped(order, CalibrateStage, CalibrateStage.calibrate)
+    artifacts.show_calibration(order, read_calibration(fitted.folder))
     return fitted
 
 
 @step("search and verify")
-def search_and_verify(job: Job) -> Files:
-    verified = _unless_skipped(job, PlanStage, PlanStage.plan)
-    artifacts.show_plan(job, read_verified(verified.folder))
+def search_and_verify(order: RunOrder) -> Files:
+    verified = _unless_skipped(order, PlanStage, PlanStage.plan)
+    artifacts.show_plan(order, read_verified(verified.folder))
     return verified
 
 
 @step("write the plan's files")
-def write_plan_files(job: Job) -> Files:
-    published = _unless_skipped(job, PublishStage, PublishStage.publish)
-    artifacts.show_report(job)
+def write_plan_files(order: RunOrder) -> Files:
+    published = _unless_skipped(order, PublishStage, PublishStage.publish)
+    artifacts.show_report(order)
     return published
 
 
-def _unless_skipped[S: Stage](job: Job, kind: type[S], work: Callable[[S], None]) -> Files:
-    stage = kind(job.open(), RunProgress(job))
+def _unless_skipped[S: Stage](order: RunOrder, kind: type[S], work: Callable[[S], None]) -> Files:
+    stage = kind(order.open(), RunProgress(order))
     if not (cached := stage.skipped()):
         work(stage)
     return Files(stage.out, cached)
 
 
-def summarise(job: Job) -> Message:
+def summarise(order: RunOrder) -> Message:
     """Log the plan's summary, show it as an artifact, and return it as one text."""
-    project, progress = job.open(), RunProgress(job)
+    project, progress = order.open(), RunProgress(order)
     document = read_verified(project.out)
-    artifacts.show_summary(job, document, recorded_warnings(project.out))
+    artifacts.show_summary(order, document, recorded_warnings(project.out))
     progress.log(summary := joined(sentences(document)))
     if missing := shortfall(document):
         progress.log(missing, logging.WARNING)

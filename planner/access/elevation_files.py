@@ -32,7 +32,7 @@ FINEST_CELL_M = 5  # a finer model is averaged as it is read, since walks do not
 METRES_PER_FOOT = 0.3048
 
 
-class Grid(ABC):
+class HeightGrid(ABC):
     """Heights in rows and columns."""
 
     shape: tuple[int, int]
@@ -60,7 +60,7 @@ def tile_files(paths: Sequence[Path]) -> list[Path]:
     return files
 
 
-def grids_in(file: Path) -> list[Grid]:
+def grids_in(file: Path) -> list[HeightGrid]:
     """Reads only the headers. Raises InputError for a file that is no elevation model."""
     with _reading(file):
         if file.suffix.lower() in GEOTIFF_SUFFIXES:
@@ -85,7 +85,7 @@ def tile_name(lon: float, lat: float) -> str:
     return f"{'S' if south < 0 else 'N'}{abs(south):02}{'W' if west < 0 else 'E'}{abs(west):03}"
 
 
-class SrtmTile(Grid):
+class SrtmTile(HeightGrid):
     void_reach_m = math.inf
 
     def __init__(self, file: Path, size: int, member: str | None = None) -> None:
@@ -118,7 +118,7 @@ class SrtmTile(Grid):
         return gzip.decompress(content) if self._file.suffix.lower() == ".gz" else content
 
 
-class GeoTiff(Grid):
+class GeoTiff(HeightGrid):
     block_cells = 1024
     void_reach_m = 1000  # a larger void is the end of the model, such as a border
 

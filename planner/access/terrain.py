@@ -12,7 +12,7 @@ from scipy.ndimage import distance_transform_edt, map_coordinates, uniform_filte
 from ..geo.distance import distances_m
 from ..geo.points import Point
 from ..messages import Message, some_of
-from .elevation_files import Grid, Heights, Values, grids_in, tile_files, tile_name
+from .elevation_files import HeightGrid, Heights, Values, grids_in, tile_files, tile_name
 
 SAMPLE_M = 45  # half an SRTM3 cell
 VOID_SMOOTHING_ROUNDS = 30
@@ -64,7 +64,7 @@ class Terrain:
         heights = self.heights_m(np.linspace(start.lon, end.lon, steps + 1), np.linspace(start.lat, end.lat, steps + 1))
         return np.nan_to_num(np.diff(heights)), length_m / steps
 
-    def _sample(self, grid: Grid, lons: Values, lats: Values, *, filled: bool) -> Values:
+    def _sample(self, grid: HeightGrid, lons: Values, lats: Values, *, filled: bool) -> Values:
         rows, columns = grid.cells(lons, lats)
         height, width = grid.shape
         inside = (rows >= -0.5) & (rows <= height - 0.5) & (columns >= -0.5) & (columns <= width - 0.5)
@@ -82,13 +82,13 @@ class Terrain:
         return heights
 
 
-def _within(grid: Grid, lons: Values, lats: Values) -> NDArray[np.bool_]:
+def _within(grid: HeightGrid, lons: Values, lats: Values) -> NDArray[np.bool_]:
     west, south, east, north = grid.bounds
     between = (lons >= west) & (lons <= east) if west <= east else (lons >= west) | (lons <= east)
     return between & (lats >= south) & (lats <= north)
 
 
-def _read_block(grid: Grid, row: int, column: int, filled: bool) -> tuple[NDArray[np.int64], Heights]:
+def _read_block(grid: HeightGrid, row: int, column: int, filled: bool) -> tuple[NDArray[np.int64], Heights]:
     """A block with its overlap, and its first row and column in the grid."""
     rows, columns = (
         slice(

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ..errors import InputError
 from ..messages import Message
 from ..planning.by_hand import HandScorer
-from ..planning.moves import Place, best_places, moved, tidied
+from ..planning.moves import Offer, best_places, moved, tidied
 from ..planning.shifts import Shift, ShiftRoute, usable_workday_s
 from ..plans.calendar import works_on
 from ..progress import Progress
@@ -43,7 +43,7 @@ class HandPlan:
         own = {site.id for site in self._work.sites.values()}
         locks = self._table.read(whole_list(self._settings).pylons if stage.project.office else self._survey.pylons)
         self._other_offices = [lock for lock in locks if lock.pylon not in own]
-        routes = self._scorer.with_own(self._scorer.routes, self._work.own)[1]
+        routes, _ = self._scorer.scored(self._scorer.routes, self._work.own)  # after which a change is quick to score
         self._states = [_State({each.number: each for each in routes}, [lock for lock in locks if lock.pylon in own])]
         self._first = draft, (stage.out / DRAFT_FILE).exists(), self._table.is_changed
 
@@ -69,7 +69,7 @@ class HandPlan:
     def with_their_halts(self, pylons: Sequence[PylonIndex]) -> list[PylonIndex]:
         return [*pylons, *self._problem.jobs.pylons_at(self._problem.jobs.route_of(pylons))]
 
-    def best_places(self, pylons: Sequence[PylonIndex]) -> list[Place]:
+    def best_places(self, pylons: Sequence[PylonIndex]) -> list[Offer]:
         coming = [route for route in self._routes.values() if not self._has_passed(route)]
         return best_places(self._problem, self._routes, self._nodes(pylons), coming)[:3]
 

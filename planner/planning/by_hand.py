@@ -18,7 +18,7 @@ from .problem import PlanningProblem
 from .rota import Rota
 from .route_finder import RouteFinder
 from .rules import doubts
-from .score import Score, score
+from .score import KnownDays, Score, score
 from .shifts import Shift, ShiftRoute, usable_workday_s
 from .sparse_proof import as_judged, with_quick_bounds
 from .workload import Workload
@@ -38,6 +38,7 @@ class HandScorer:
         self._work, self._first, settings = work, first, work.settings
         self.problem = work.problem(Baseline(first, work.ground.survey.pylons))
         self._start = settings.first_day
+        self._days: KnownDays = {}
         if horizon := first.horizon:
             self._start = max(horizon.today, settings.first_day or horizon.today)
             sites = {site.index: Site.model_validate(vars(site)) for site in first.sites()}
@@ -56,7 +57,7 @@ class HandScorer:
 
     def scored(self, routes: Sequence[ShiftRoute], own: OwnRoutes) -> tuple[list[ShiftRoute], Score]:
         problem, routes = self.with_own(routes, own)
-        return routes, self._completed(score(problem, routes))
+        return routes, self._completed(score(problem, routes, known=self._days))
 
     def proven(self, routes: Sequence[ShiftRoute], own: OwnRoutes, out: Path, progress: Progress) -> PlanDocument:
         """Verified, and with bounds. `own` must be the workload's, whose closed routes come last among the jobs."""

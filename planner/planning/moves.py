@@ -15,7 +15,7 @@ from .shifts import ShiftRoute
 SHORTLIST = 5  # the routes whose cost is worked out exactly, after an estimate for all
 
 
-class Place(NamedTuple):
+class Offer(NamedTuple):
     """A route that could take some jobs. Of two places, the lesser is the better."""
 
     is_wrong_crew: bool
@@ -53,20 +53,20 @@ def _has_own_order(routing: Problem, route: ShiftRoute) -> bool:
 
 def best_places(
     problem: PlanningProblem, routes: Mapping[int, ShiftRoute], nodes: Route, targets: Sequence[ShiftRoute]
-) -> list[Place]:
+) -> list[Offer]:
     """The best first. The cost of each is exactly that of moving the nodes there."""
     routing, pylons = problem.routing, problem.jobs.pylons_at(nodes)
 
-    def place(route: ShiftRoute, day_s: float, added_s: float) -> Place:
+    def place(route: ShiftRoute, day_s: float, added_s: float) -> Offer:
         (length_s, crew, _, date), visitors = route.shift, problem.crews.visitors
         is_wrong = any(crew and crew.number not in visitors[each] for each in pylons if each in visitors)
         late = sum(bool(date and (due := problem.sites[each].due) and due < date) for each in pylons)
         overtime_s = max(day_s, length_s) - max(routing.day_of(route.nodes), length_s)
         joined = np.isin(routing.neighbours_of[list(nodes)], route.nodes).sum()
         cost_s = added_s + overtime_s - routing.split_s * int(joined)
-        return Place(is_wrong, late, overtime_s > 0, cost_s, route.number, day_s, added_s, overtime_s)
+        return Offer(is_wrong, late, overtime_s > 0, cost_s, route.number, day_s, added_s, overtime_s)
 
-    def estimated() -> Iterator[Place]:
+    def estimated() -> Iterator[Offer]:
         within_s = routing.day_of(nodes) - routing.travel_of(nodes[:1])
         for route in (route for route in targets if not set(nodes) <= set(route.nodes)):
             added_s = min(routing.cheapest_insertion(route.nodes, end)[0] for end in (nodes[0], nodes[-1]))
@@ -74,7 +74,7 @@ def best_places(
             if math.isfinite(day_s := routing.day_of(route.nodes) + added_s):
                 yield place(route, day_s, added_s)
 
-    def exact(route: ShiftRoute) -> Place:
+    def exact(route: ShiftRoute) -> Offer:
         changed = moved(routing, routes, nodes, route)
         added_s = sum(routing.day_of(each.nodes) - routing.day_of(routes[each.number].nodes) for each in changed)
         return place(route, routing.day_of(changed[-1].nodes), added_s)

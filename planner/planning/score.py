@@ -1,6 +1,7 @@
 """`score`: the document of any routes, also of bad ones that were made by hand, and the rules that they break."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
@@ -12,14 +13,16 @@ from ..plans.timetable import label, totals
 from ..routing.problem import LeftOut, Plan
 from ..routing.verify import InvalidPlanError, RouteTerms, violations
 from ..sites.crew_model import Pin
+from ..sites.model import PylonIndex
 from ..units import clock
 from .baseline import planning_settings
 from .problem import PlanningProblem
 from .ranking import range_of
 from .rules import broken_rules
 from .shifts import ShiftRoute, usable_workday_s
-from .stops import DayBuilder
+from .stops import BuiltDay, DayBuilder
 
+type KnownDays = dict[tuple[ShiftRoute, frozenset[PylonIndex]], BuiltDay]  # by the route and its pinned pylons
 _UNPROVEN = Plan((), ())
 
 
@@ -33,12 +36,17 @@ class Score(NamedTuple):
         return self.document
 
 
-def score(problem: PlanningProblem, routes: Sequence[ShiftRoute], found: Plan = _UNPROVEN) -> Score:
-    """`found` is the search's answer, if the routes are its. It gives the bounds and the price of the balance."""
+def score(
+    problem: PlanningProblem, routes: Sequence[ShiftRoute], found: Plan = _UNPROVEN, known: KnownDays | None = None
+) -> Score:
+    """`found` is the search's answer, if the routes are its. It gives the bounds and the price of the balance.
+
+    `known` keeps the days from one call to the next, for a caller who changes only routes and what is fixed.
+    """
     routes = sorted((route for route in routes if route.nodes), key=lambda route: route.number)
     nodes = [route.nodes for route in routes]
     unplanned = problem.left_out(nodes)
-    document = _document(problem, routes, found)
+    document = _document(problem, routes, _days(problem, routes, {} if known is None else known), found)
     barred = (
         Unplanned(**vars(problem.sites[index]), cause="no_crew", reason=why) for index, why in problem.barred.items()
     )
@@ -75,9 +83,18 @@ def _terms(route: ShiftRoute, problem: PlanningProblem) -> RouteTerms:
     return RouteTerms(route.number, longest_s, bool(route.own and route.own.is_ordered))
 
 
-def _document(problem: PlanningProblem, routes: Sequence[ShiftRoute], found: Plan) -> PlanDocument:
-    settings, routing, builder = problem.settings, problem.routing, DayBuilder(problem)
-    teams = list(map(builder.team, routes))
+def _days(problem: PlanningProblem, routes: Sequence[ShiftRoute], known: KnownDays) -> list[BuiltDay]:
+    builder, pins = DayBuilder(problem), problem.own.pins.keys()
+    keys = [(route, frozenset(pins & problem.jobs.pylons_at(route.nodes))) for route in routes]
+    known |= {key: builder.day(key[0]) for key in keys if key not in known}
+    return [known[key] for key in keys]
+
+
+def _document(
+    problem: PlanningProblem, routes: Sequence[ShiftRoute], days: Sequence[BuiltDay], found: Plan
+) -> PlanDocument:
+    settings, routing = problem.settings, problem.routing
+    teams = [day.team.model_copy(update={"sections": []}) for day in days]
     total, lengths_s = totals(teams), [route.shift.length_s for route in routes]
     range_s = round(range_of([team.seconds for team in teams], lengths_s, routing.workday_s))
     return PlanDocument(
@@ -104,7 +121,7 @@ def _document(problem: PlanningProblem, routes: Sequence[ShiftRoute], found: Pla
         done=[Done(**vars(problem.sites[index]), date=date) for index, date in sorted(problem.done.items())],
         horizon=problem.horizon,
         planned_with=planning_settings(settings),
-        times=Times(provider="matrix", legs=builder.sources),
+        times=Times(provider="matrix", legs=Counter(source for day in days for source in day.sources)),
     )
 
 

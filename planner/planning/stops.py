@@ -1,8 +1,8 @@
 """From a route's jobs to its day in the document, with a stop for each pylon."""
 
 import math
-from collections import Counter
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from ..geo.way import Way
 from ..plans.document import Flight, Source, Stop, Team, Walk
@@ -13,15 +13,24 @@ from .problem import PlanningProblem
 from .shifts import ShiftRoute, workday_of
 
 
+class BuiltDay(NamedTuple):
+    team: Team
+    sources: list[Source]  # of its legs
+
+
 class DayBuilder:
     """A drive that has no route counts as no time, so that a bad plan can still be shown."""
 
     def __init__(self, problem: PlanningProblem) -> None:
         self._problem, self._ground, self._places = problem, problem.ground, problem.jobs.places
         self._walked = self._ground.matrix.walked_spans() if self._ground else {}
-        self.sources: Counter[Source] = Counter()  # of the legs of all days so far
+        self._sources: list[Source] = []  # of the legs of the day that is being built
 
-    def team(self, route: ShiftRoute) -> Team:
+    def day(self, route: ShiftRoute) -> BuiltDay:
+        self._sources = []
+        return BuiltDay(self._team(route), self._sources)
+
+    def _team(self, route: ShiftRoute) -> Team:
         stops: list[Stop] = []
         rest_s = 0  # the end of the halt before, which no leg of the matrix holds
         for nodes in zip((0, *route.nodes), route.nodes, (*route.nodes[1:], 0), strict=False):
@@ -45,7 +54,7 @@ class DayBuilder:
 
     def _leg_s(self, origin: int, destination: int) -> int:
         places = self._places[origin], self._places[destination]
-        self.sources[self._source(*places)] += 1
+        self._sources.append(self._source(*places))
         if math.isfinite(leg_s := float(self._problem.routing.travel_s[origin, destination])):
             return round(leg_s)
         return round(self._ground.matrix.beside_drive_s(*places)) if self._ground else 0

@@ -23,6 +23,8 @@ def recognised(
     earlier: Mapping[PylonIndex, Identity], now: Mapping[PylonIndex, Identity]
 ) -> dict[PylonIndex, PylonIndex]:
     """Today's index by the earlier one: by name and position, or else by position, or else by name."""
+    if earlier == now:
+        return {index: index for index in now}
     found: dict[PylonIndex, PylonIndex] = {}
     keys: list[Callable[[Identity], object]] = [lambda each: each, lambda each: each.position, lambda each: each.id]
     for key in keys:

@@ -52,7 +52,7 @@ class Stage(Progress):
         self.settings = project.settings_with(*self._earlier_flags)
         self._inputs = self._checked_inputs()
         filled = filled_workbooks(self.out) if self.name == "plan" else {}
-        self._filled = [(path.relative_to(self.out).as_posix(), digest) for path, digest in filled.items()]
+        self._filled = sorted(filled.values())  # without their places, since publishing moves them
         self._fingerprint = fingerprint(self.settings, STAGES[self.name])
         self._context = self._context_digest()
 

@@ -4,12 +4,12 @@ from functools import cache
 import pytest
 
 from pylonplan.planner.access.halts import partition
-from pylonplan.planner.access.halts.model import Candidate, Itinerary, Station
+from pylonplan.planner.access.halts.model import HaltOption, Itinerary, Station
 from pylonplan.planner.geo.points import Point
 
 
 def candidate(pylons, cost_s):
-    return Candidate(Itinerary(1, (Station(Point(0, 0), flown=tuple(pylons)),)), cost_s)
+    return HaltOption(Itinerary(1, (Station(Point(0, 0), flown=tuple(pylons)),)), cost_s)
 
 
 def instance(seed, count):

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .grid import Positions
-from .kernels.search import Ground, Links
+from .kernels.search import Links, WalkingGround
 from .sides import BANK_CELLS, on_own_side
 from .window import Window
 
@@ -14,7 +14,7 @@ STEEP_FACTOR = 2  # how many times longer the steep ground around a pylon takes
 ON_PATH_CELLS = 0.6  # the nodes of a path are at most a cell apart
 
 
-def links(window: Window, ground: Ground, ends: Positions) -> Links:
+def links(window: Window, ground: WalkingGround, ends: Positions) -> Links:
     """An end outside the window gets none."""
     nodes = [
         _nodes_for(window, ground, end) if held else np.empty(0, np.int64)
@@ -29,7 +29,7 @@ def links(window: Window, ground: Ground, ends: Positions) -> Links:
     return Links(node, level_s + rises_m * window.pace.mean_climb_s_per_m, point)
 
 
-def with_steep_ends_open(window: Window, ends: Positions) -> Ground:
+def with_steep_ends_open(window: Window, ends: Positions) -> WalkingGround:
     """A pylon on steep ground was built there, so the ground around it can be crossed, slowly and at a slant."""
     opened = [np.empty(0, np.int64)]
     for end in ends[window.grid.holds(ends)] if window.has_steep_ground else ():
@@ -46,7 +46,7 @@ def with_steep_ends_open(window: Window, ends: Positions) -> Ground:
     return window.ground._replace(cell_s=cell_s)
 
 
-def _nodes_for(window: Window, ground: Ground, end: Positions) -> NDArray[np.int64]:
+def _nodes_for(window: Window, ground: WalkingGround, end: Positions) -> NDArray[np.int64]:
     beside_barrier = window.barred[window.grid.cells_near(end, LINK_CELLS + 1)].any()
     radius = BANK_CELLS if beside_barrier else LINK_CELLS
     cells = window.grid.cells_near(end, radius)

@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import connected_components
 from ..terrain import Terrain
 from .features import Features
 from .grid import Grid, Positions
-from .kernels.search import Ground, Paths
+from .kernels.search import Paths, WalkingGround
 from .pace import Pace
 from .sides import BANK_CELLS, on_own_side
 from .tags import COVER_FACTORS, Kind
@@ -40,7 +40,7 @@ class Window:
             self.steep = (north_m**2 + east_m**2 > steepest_m**2).ravel()
         self.has_steep_ground = bool(self.steep.any())
         self._lay_paths(features)
-        self.ground = Ground(
+        self.ground = WalkingGround(
             grid.side,
             np.where(self.barred | self.steep, np.float32(np.inf), self.cover_s),
             self.node_heights_m,

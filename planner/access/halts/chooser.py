@@ -16,7 +16,7 @@ from ..spans import DETOUR
 from .drone import Drone, inspection_s
 from .flights import FlightCandidates
 from .loops import LoopCandidates
-from .model import Candidate, Halt, HaltStep, Itinerary, Station, Stretch
+from .model import Halt, HaltOption, HaltStep, Itinerary, Station, Stretch
 from .nearness import nearest
 from .on_foot import OnFoot
 from .parking import Parking
@@ -177,7 +177,7 @@ class HaltChooser:
         stays = not any(station.walked or station.point != vehicle for station in itinerary.stations)
         return stays and self.parking.is_located(itinerary.place)
 
-    def _alone(self, pylon: int, flown: Candidate | None) -> Halt:
+    def _alone(self, pylon: int, flown: HaltOption | None) -> Halt:
         return (flown and self._timed(flown.itinerary)) or self._walked(pylon)
 
     def _walked(self, pylon: int) -> Halt:
@@ -222,8 +222,8 @@ class HaltChooser:
         cost_s = self.parking.cost_s(halt.place, halt.stay_s)
         return LEFT_OUT_WORKDAYS * self.parking.workday_s if cost_s is None else cost_s
 
-    def _candidate(self, halt: Halt) -> Candidate:
-        return Candidate(halt.itinerary, self._cost_s(halt))
+    def _candidate(self, halt: Halt) -> HaltOption:
+        return HaltOption(halt.itinerary, self._cost_s(halt))
 
 
 def _with_flight_to(itinerary: Itinerary, pylon: int, drone: Drone) -> Iterator[Itinerary]:

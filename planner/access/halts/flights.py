@@ -8,7 +8,7 @@ from ...messages import Message
 from ...progress import Progress
 from ..foot.threads import for_each_place
 from .drone import Drone
-from .model import Candidate, Itinerary, Station, Stretch
+from .model import HaltOption, Itinerary, Station, Stretch
 from .nearness import lengthwise
 from .on_foot import OnFoot
 from .parking import Parking
@@ -24,14 +24,14 @@ class FlightCandidates:
     def served_by_road(self, pylons: Collection[int]) -> set[int]:
         return {each.itinerary.pylons[0] for each in self.roadside(pylons, most=1)}
 
-    def roadside(self, pylons: Collection[int], *, most: int = MOST_PYLONS) -> Iterator[Candidate]:
+    def roadside(self, pylons: Collection[int], *, most: int = MOST_PYLONS) -> Iterator[HaltOption]:
         parking = self._parking
         launches = [point for point, place in parking.places.items() if parking.is_located(place)]
         for point, served in self._drone.served(launches, pylons).items():
             longest_s = ROADSIDE_SHARE * parking.workday_s
             yield from self._from(parking.places[point], Station(point), Stretch(), served, most, longest_s)
 
-    def walked_to(self, far: Sequence[int], pylons: Collection[int], progress: Progress) -> Iterator[Candidate]:
+    def walked_to(self, far: Sequence[int], pylons: Collection[int], progress: Progress) -> Iterator[HaltOption]:
         """From each of the `far` pylons, which is inspected on foot, and from points on the way to it."""
         parking = self._parking
 
@@ -50,7 +50,7 @@ class FlightCandidates:
 
     def _from(
         self, place: int, station: Station, walk: Stretch, served: Sequence[int], most: int, longest_s: float
-    ) -> Iterator[Candidate]:
+    ) -> Iterator[HaltOption]:
         """The pylons that are quickest to fly to, and every run of neighbours."""
         row = [served[at] for at in lengthwise([self._parking.position(pylon) for pylon in served])]
         fixed_s = walk.seconds + walk.back_seconds + sum(self._inspect_s[pylon] for pylon in station.walked)
@@ -59,7 +59,7 @@ class FlightCandidates:
                 cost_s = self._parking.cost_s(place, fixed_s + flying_s)
                 if cost_s is None or (count > 1 and fixed_s + flying_s > longest_s):
                     break
-                yield Candidate(Itinerary(place, (Station(station.point, station.walked, flown),)), cost_s)
+                yield HaltOption(Itinerary(place, (Station(station.point, station.walked, flown),)), cost_s)
 
     def _ever_more(self, launch: Point, pylons: Sequence[int], row: list[int]) -> Iterator[tuple[tuple[int, ...], int]]:
         """The first pylon, the first two and so on, each in the order of `row` and with the time that they take."""

@@ -10,7 +10,7 @@ from ...messages import Message
 from ...progress import Progress
 from ..foot.threads import for_each_place
 from ..spans import NEAR_PYLONS
-from .model import Candidate, Halt, Itinerary
+from .model import Halt, HaltOption, Itinerary
 from .nearness import nearest
 from .on_foot import OnFoot
 from .parking import Parking
@@ -51,13 +51,13 @@ class LoopCandidates:
             for other in (other for other in neighbours[at] if points[other] in walks_s):
                 self._steps_s[at][other] = self._steps_s[other][at] = walks_s[points[other]]
 
-    def __iter__(self) -> Iterator[Candidate]:
+    def __iter__(self) -> Iterator[HaltOption]:
         orders = [order for seed in range(len(self._halts)) for order in self._grown(seed)]
         orders += (order for row in self._rows() for first in range(len(row)) for order in self._runs(row[first:]))
         for order in dict.fromkeys(min(order, order[::-1]) for order in orders):
             if best := self._best_place(order):
                 stations = tuple(self._halts[at].itinerary.stations[0] for at in order)
-                yield Candidate(Itinerary(best[1], stations), best[0])
+                yield HaltOption(Itinerary(best[1], stations), best[0])
 
     def _neighbours(self, on_foot: OnFoot, limit_m: float) -> list[list[int]]:
         """The nearest of any line, the next on the line, and those that a rule names."""

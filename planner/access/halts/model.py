@@ -93,6 +93,6 @@ class Halt:
         return steps_s + self.walk_back.seconds
 
 
-class Candidate(NamedTuple):
+class HaltOption(NamedTuple):
     itinerary: Itinerary
     cost_s: float

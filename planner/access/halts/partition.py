@@ -8,7 +8,7 @@ from scipy.sparse import csc_array
 from scipy.sparse.csgraph import connected_components
 
 from ...geo.points import Point
-from .model import Candidate
+from .model import HaltOption
 from .nearness import lengthwise
 
 MOST_PYLONS = 400  # in one program; a larger group is cut in two
@@ -17,11 +17,11 @@ OPTIONS = {"output_flag": False, "mip_rel_gap": 0.001, "mip_max_nodes": 50}
 
 
 def cheapest_partition(
-    simple: Sequence[Candidate], others: Iterable[Candidate], positions: Mapping[int, Point]
-) -> list[Candidate]:
+    simple: Sequence[HaltOption], others: Iterable[HaltOption], positions: Mapping[int, Point]
+) -> list[HaltOption]:
     """`simple` is a partition already. Every other candidate is made of whole parts of it."""
     part_of = {pylon: part for part, each in enumerate(simple) for pylon in each.itinerary.pylons}
-    best: dict[frozenset[int], Candidate] = {}
+    best: dict[frozenset[int], HaltOption] = {}
     for each in (*simple, *others):
         parts = frozenset(part_of[pylon] for pylon in each.itinerary.pylons)
         if parts not in best or each.cost_s < best[parts].cost_s:

@@ -9,8 +9,8 @@ import numpy as np
 from ...geo.datums import in_china
 from ...geo.points import Datum, Point
 from ...messages import Message
-from .ground import Ground, middle
-from .model import Day, Drive, End, TrackFile
+from .ground import Landmarks, middle
+from .model import End, PhoneDay, RecordedDrive, TrackFile
 from .motion import Timeline, runs, timelines
 from .reading import STEP_S, Recording
 from .stopovers import BREAK_S, OFFICE_M, Stopover
@@ -22,7 +22,7 @@ WAKING_HOURS = range(4, 22)  # in which a crew may set out
 _DATUMS: tuple[Datum, ...] = ("wgs84", "gcj02", "bd09")
 
 
-def days_in(recordings: Sequence[Recording], ground: Ground, datum: Datum) -> TrackFile:
+def days_in(recordings: Sequence[Recording], ground: Landmarks, datum: Datum) -> TrackFile:
     """`datum` is the list's. A recording whose file states none has that too, unless it clearly fits another."""
     found = TrackFile(ends=_ends(recordings, ground))
     for recording in recordings:
@@ -39,11 +39,11 @@ def days_in(recordings: Sequence[Recording], ground: Ground, datum: Datum) -> Tr
     return found
 
 
-def _timelines(recording: Recording, ground: Ground, datum: Datum) -> list[Timeline]:
+def _timelines(recording: Recording, ground: Landmarks, datum: Datum) -> list[Timeline]:
     return list(timelines(recording.seconds, ground.places(recording.lon, recording.lat, datum)))
 
 
-def _ends(recordings: Sequence[Recording], ground: Ground) -> tuple[End, End]:
+def _ends(recordings: Sequence[Recording], ground: Landmarks) -> tuple[End, End]:
     fixes = [(each.seconds[at], each.lon[at], each.lat[at]) for each in recordings for at in (0, -1)]
     seconds, lon, lat = np.array([min(fixes), max(fixes)]).T
     gaps_m = np.min([abs(ground.places(lon, lat, datum)) for datum in _DATUMS], axis=0)
@@ -54,7 +54,7 @@ def _ends(recordings: Sequence[Recording], ground: Ground) -> tuple[End, End]:
 
 
 def _better_datum(
-    recording: Recording, lines: Sequence[Timeline], ground: Ground, own: Datum
+    recording: Recording, lines: Sequence[Timeline], ground: Landmarks, own: Datum
 ) -> tuple[Datum, int] | None:
     """A datum that puts more pauses at pylons and at the office, and how many more.
 
@@ -76,7 +76,7 @@ def _better_datum(
     return (best, hits[best] - hits[own]) if hits[best] > max(hits[own], 1) else None
 
 
-def _days(line: Timeline, ground: Ground, is_utc: bool, doubts: list[Message]) -> list[Day]:
+def _days(line: Timeline, ground: Landmarks, is_utc: bool, doubts: list[Message]) -> list[PhoneDay]:
     """One day, or none if the phone came near no pylon."""
     edges = [0, *(edge for drive in line.drives for edge in (drive.start, drive.stop)), len(line)]
     # A recording that begins or ends on the move has a stopover of one step there.
@@ -98,7 +98,7 @@ def _days(line: Timeline, ground: Ground, is_utc: bool, doubts: list[Message]) -
     last = duty[-1].steps.stop if duty[-1] in working else duty[-1].steps.start
     walk_s, break_s = _walking_and_breaks_s(line, [each for each in duty if each.steps.start in range(first, last)])
     start_s = line.start_s + (first if working else len(line) / 2) * STEP_S
-    day = Day(
+    day = PhoneDay(
         date=_date(start_s, ground.office.lon if is_utc else 0, doubts),
         is_whole=len(duty) > 1 and duty[0].is_at_office and duty[-1].is_at_office,
         seconds=max(0, last - first) * STEP_S - break_s,
@@ -158,7 +158,7 @@ def _walking_and_breaks_s(line: Timeline, stopovers: Sequence[Stopover]) -> tupl
     return walking * STEP_S, sum(seconds for seconds in pauses_s if seconds >= BREAK_S)
 
 
-def _drive(line: Timeline, before: Stopover, after: Stopover, ground: Ground) -> Drive | None:
+def _drive(line: Timeline, before: Stopover, after: Stopover, ground: Landmarks) -> RecordedDrive | None:
     """None unless both of its ends were seen: the rest of a gap does not change its time."""
     first, last, edge = before.steps.stop, after.steps.start, LONGEST_DRIVE_GAP_S // STEP_S
     if min(len(before.steps), len(after.steps)) < 2 or last <= first:
@@ -166,7 +166,7 @@ def _drive(line: Timeline, before: Stopover, after: Stopover, ground: Ground) ->
     for step in (first, last):
         if (~line.is_known[max(0, step - edge) : step + edge]).sum() >= edge:
             return None
-    return Drive(
+    return RecordedDrive(
         origin=None if abs(before.end) < OFFICE_M else ground.point(before.end),
         destination=None if abs(after.start) < OFFICE_M else ground.point(after.start),
         seconds=(last - first) * STEP_S,

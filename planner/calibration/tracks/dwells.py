@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .ground import Ground, Places, middle
+from .ground import Landmarks, Places, middle
 from .motion import Timeline, runs
 from .reading import STEP_S
 
@@ -32,7 +32,7 @@ class Dwell:
     unsure_s: int  # so much of it may still have been the walk
 
 
-def dwells_in(line: Timeline, steps: range, ground: Ground) -> list[Dwell]:
+def dwells_in(line: Timeline, steps: range, ground: Landmarks) -> list[Dwell]:
     """In the order of time."""
     pylons = ground.pylons_near(line.smooth[steps][::3], NEAR_M[1])
     nearest_m = ground.gaps_m(line.smooth[steps]) if pylons else np.empty(0)
@@ -41,7 +41,7 @@ def dwells_in(line: Timeline, steps: range, ground: Ground) -> list[Dwell]:
 
 
 def _dwells_at(
-    line: Timeline, stopover: range, ground: Ground, pylon: int, nearest_m: NDArray[np.float64]
+    line: Timeline, stopover: range, ground: Landmarks, pylon: int, nearest_m: NDArray[np.float64]
 ) -> Iterator[Dwell]:
     radius_m = float(np.clip(ground.spacing_m[pylon] / 2, *NEAR_M))
     places, gaps_m = line.places[stopover], abs(line.smooth[stopover] - ground.pylons[pylon])

@@ -15,7 +15,7 @@ type Places = NDArray[np.complex128]
 _CELL_DEGREES = 0.005  # a datum's shift changes by less than a metre within half of this
 
 
-class Ground:
+class Landmarks:
     """The office is at 0."""
 
     def __init__(self, office: Point, pylons: Sequence[Point]) -> None:

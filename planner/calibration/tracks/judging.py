@@ -15,7 +15,7 @@ from ...sites.inspections import Inspection
 from ...sites.model import Pylon
 from ..model import Doubt
 from .dwells import AT_PYLON_M
-from .model import Day, Stay, Wait
+from .model import PhoneDay, Stay, Wait
 from .stopovers import SAME_PARKING_M
 
 # Limits to a stay: so many seconds, or this share of the pylon's inspection time if that is longer.
@@ -30,7 +30,7 @@ class CrewDay:
     """A crew's day, from all of its phones."""
 
     date: dt.date
-    phones: list[Day]  # the one with the most inspections first
+    phones: list[PhoneDay]  # the one with the most inspections first
     stays_s: dict[int, int]  # by the position in the list of each pylon that was inspected
     doubts: dict[int, Doubt]
     flights: list[Wait] = field(default_factory=list)  # under `--drone`, the first phone's waits near pylons
@@ -62,7 +62,7 @@ def _is_long(stay: Stay, usual_s: float) -> bool:
     return stay.seconds + stay.unsure_s > limit_s(LONGEST_ON_THE_WAY, usual_s)
 
 
-def crew_days(days: Sequence[Day], pylons: Sequence[Pylon], settings: Settings) -> list[CrewDay]:
+def crew_days(days: Sequence[PhoneDay], pylons: Sequence[Pylon], settings: Settings) -> list[CrewDay]:
     """In the order of their dates. A day that came near no pylon is left out."""
     usual_s = [settings.inspect if pylon.inspect_s is None else pylon.inspect_s for pylon in pylons]
     positions = np.array([pylon.position for pylon in pylons]).reshape(-1, 2)
@@ -85,7 +85,7 @@ def inspections_in(days: Sequence[CrewDay]) -> set[Inspection]:
     return {Inspection(pylon, day.date) for day in days for pylon in day.stays_s}
 
 
-def _judged(day: Day, phones: Sequence[Day], usual_s: Sequence[float], *, flies: bool) -> CrewDay:
+def _judged(day: PhoneDay, phones: Sequence[PhoneDay], usual_s: Sequence[float], *, flies: bool) -> CrewDay:
     judged = CrewDay(day.date, [day], {}, dict.fromkeys(day.hidden, "no_signal"))
     at_roadside = [] if flies else _at_roadside(day, phones, usual_s)
     for stay in sorted(day.stays, key=lambda stay: stay.seconds):
@@ -98,7 +98,7 @@ def _judged(day: Day, phones: Sequence[Day], usual_s: Sequence[float], *, flies:
     return judged
 
 
-def _at_roadside(day: Day, phones: Sequence[Day], usual_s: Sequence[float]) -> list[Stay]:
+def _at_roadside(day: PhoneDay, phones: Sequence[PhoneDay], usual_s: Sequence[float]) -> list[Stay]:
     """Beside a road, no phone shows whether anybody got out, and one stop there may have been for anything.
 
     They were inspections if they make up most of the day's stays, each at the very foot of a pylon and about as long
@@ -121,7 +121,7 @@ def _at_roadside(day: Day, phones: Sequence[Day], usual_s: Sequence[float]) -> l
     return alike if is_series and other_halts <= MOST_OTHER_HALTS else []
 
 
-def _possible_flights(judged: CrewDay, phones: Sequence[Day], *, flies: bool) -> list[Wait]:
+def _possible_flights(judged: CrewDay, phones: Sequence[PhoneDay], *, flies: bool) -> list[Wait]:
     """Without `--drone`, only the waits at the vehicle that no inspection explains."""
     (day,) = judged.phones
     if flies:  # the foot of a pylon may be a launch place too; its time is that of the stay
@@ -132,7 +132,7 @@ def _possible_flights(judged: CrewDay, phones: Sequence[Day], *, flies: bool) ->
     return [wait for wait in waits if not _walked_to(wait.place, phones)]
 
 
-def _walked_to(parking: Point, phones: Sequence[Day]) -> set[int]:
+def _walked_to(parking: Point, phones: Sequence[PhoneDay]) -> set[int]:
     """The pylons that anybody walked to from this place, or came back from."""
     walks = (walk for day in phones for walk in day.walks if walk.parking and _is_among(parking, [walk.parking]))
     return {pylon for walk in walks for pylon in (walk.origin, walk.destination) if pylon is not None}

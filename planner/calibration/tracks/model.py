@@ -37,7 +37,7 @@ class RecordedWalk(BaseModel):
     way: list[float] = []  # from `parking`: longitude and latitude in turn, which takes less memory than points
 
 
-class Drive(BaseModel):
+class RecordedDrive(BaseModel):
     origin: Point | None  # None for the office
     destination: Point | None
     seconds: int
@@ -52,7 +52,7 @@ class Wait(BaseModel):
     break_s: int  # the part of that time which is among the day's breaks
 
 
-class Day(BaseModel):
+class PhoneDay(BaseModel):
     """One phone's day."""
 
     date: dt.date
@@ -62,7 +62,7 @@ class Day(BaseModel):
     walk_s: int
     stays: list[Stay]
     walks: list[RecordedWalk]
-    drives: list[Drive]
+    drives: list[RecordedDrive]
     waits: list[Wait]
     hidden: list[int]  # the pylons at which a gap in the track may hide a stay
     file: str = ""  # for warnings; never stored
@@ -77,7 +77,7 @@ class End(BaseModel):
 
 
 class TrackFile(BaseModel):
-    days: list[Day] = []
+    days: list[PhoneDay] = []
     ends: tuple[End, End] | None = None  # None if it cannot be read
     flaws: list[Message] = []  # of the file
     doubts: list[Message] = []  # about its days

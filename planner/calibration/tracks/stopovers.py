@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from .dwells import FASTEST_MPS, RIVAL_M, SHORTEST_STAY_S, USUAL_MPS, Dwell, dwells_in
-from .ground import Ground, Places, middle
+from .ground import Landmarks, Places, middle
 from .model import RecordedWalk, Stay, Wait
 from .motion import Mask, Timeline, runs
 from .reading import STEP_S
@@ -27,7 +27,7 @@ WAY_TOLERANCE_M = 8
 class Stopover:
     """A crew with a driver may be picked up elsewhere, so a stopover has a place for each of its ends."""
 
-    def __init__(self, line: Timeline, steps: range, ground: Ground) -> None:
+    def __init__(self, line: Timeline, steps: range, ground: Landmarks) -> None:
         self.steps, self._line, self._ground = steps, line, ground
         self.after_drive, self.before_drive = steps.start > 0, steps.stop < len(line)
         wait_s = max(STEP_S, round(0.7 * line.every_s))  # between two points, the end of a drive looks like a walk

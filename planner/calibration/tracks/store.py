@@ -24,9 +24,9 @@ from ...tables.formats.table import UnreadableError
 from . import reading
 from .days import days_in
 from .files import track_digests
-from .ground import Ground
+from .ground import Landmarks
 from .joining import chains
-from .model import Day, TrackFile
+from .model import PhoneDay, TrackFile
 from .reading import Recording, Track, by_phone
 
 _NOT_ITS_CONTENT = ("formats.cannot_open", "formats.no_file")  # such a fault may be gone at the next run
@@ -37,7 +37,7 @@ _FLAWS = TypeAdapter(list[Message])
 class Tracks:
     """What all the files hold."""
 
-    days: list[Day] = field(default_factory=list)
+    days: list[PhoneDay] = field(default_factory=list)
     starts: dict[str, Point] = field(default_factory=dict)  # of the files that could be judged, by their names
     warnings: list[Message] = field(default_factory=list)
 
@@ -73,7 +73,7 @@ class TrackStore:
         files = defaultdict(list)
         for file, digest in track_digests(paths).items():
             files[digest[:32]].append(file)
-        ground = cache(partial(Ground, office, pylons))
+        ground = cache(partial(Landmarks, office, pylons))
         places, reader = key(__file__, office, pylons, datum), key(reading.__file__)
         kept: set[Path] = set()
 
@@ -103,7 +103,7 @@ def _name(file: Path, paths: Sequence[Path]) -> str:
     return next((file.relative_to(path).as_posix() for path in paths if path in file.parents), file.name)
 
 
-def _found(points: Mapping[Path, Path], findings: Path, ground: Callable[[], Ground], datum: Datum) -> TrackFile:
+def _found(points: Mapping[Path, Path], findings: Path, ground: Callable[[], Landmarks], datum: Datum) -> TrackFile:
     """In one file, or in the parts of a day. `points` has each file under the path of its stored points."""
     with suppress(OSError, ValueError):
         return TrackFile.model_validate_json(findings.read_bytes())

@@ -34,7 +34,7 @@ _STORED = "background.json"
 MOST_CORNERS = 70_000  # about 450 kB of page
 
 
-class Place(NamedTuple):
+class Town(NamedTuple):
     x: int
     y: int
     name: str
@@ -46,7 +46,7 @@ class Background:
 
     ways: Shapes = field(default_factory=lambda: np.array([], dtype=object))
     layers: NDArray[np.str_] = field(default_factory=lambda: np.array([], dtype=str))
-    places: list[Place] = field(default_factory=list)
+    places: list[Town] = field(default_factory=list)
 
     @cached_property
     def tree(self) -> shapely.STRtree:
@@ -69,7 +69,7 @@ def read_background(extract: Path, plane: Plane, frame: Frame, sites: Coordinate
     folder = cache.built(entry / "shapes", lambda draft: _store(extract, plane, frame, lang, draft / _STORED))
     stored = json.loads((folder / _STORED).read_bytes())
     ways = {layer: shapely.from_wkb(list(map(bytes.fromhex, shapes))) for layer, shapes in stored["ways"].items()}
-    places = [Place(*place) for place in stored["places"]]
+    places = [Town(*place) for place in stored["places"]]
     layers = np.repeat(np.array(list(ways), dtype=str), [len(each) for each in ways.values()])
     if not len(layers):
         return Background(places=places)
@@ -91,12 +91,12 @@ def _store(extract: Path, plane: Plane, frame: Frame, lang: str, path: Path) -> 
     path.write_text(json.dumps({"ways": as_text, "places": places}))
 
 
-def _read(extract: Path, plane: Plane, box: tuple[float, ...], lang: str) -> tuple[dict[str, list[str]], list[Place]]:
+def _read(extract: Path, plane: Plane, box: tuple[float, ...], lang: str) -> tuple[dict[str, list[str]], list[Town]]:
     """Ways as WKB by layer, and places with the largest first."""
     wanted = osmium.filter.TagFilter(*_LAYER_BY_TAG, *(("place", kind) for kind in _PLACES))
     factory = osmium.geom.WKBFactory()
     ways: dict[str, list[str]] = defaultdict(list)
-    places: list[tuple[int, Place]] = []
+    places: list[tuple[int, Town]] = []
     items = osmium.FileProcessor(osm_file(extract), osmium.osm.NODE | osmium.osm.WAY)
     for item in items.with_locations().with_filter(wanted):
         if isinstance(item, osmium.osm.Way):
@@ -106,7 +106,7 @@ def _read(extract: Path, plane: Plane, box: tuple[float, ...], lang: str) -> tup
             name = item.tags.get(f"name:{lang}") or item.tags.get("name")
             if name and item.location.valid() and box[0] < item.lon < box[2] and box[1] < item.lat < box[3]:
                 x, y = plane.project([Point(item.lon, item.lat)])[0]
-                places.append((_PLACES.index(item.tags["place"]), Place(round(x), round(y), name)))
+                places.append((_PLACES.index(item.tags["place"]), Town(round(x), round(y), name)))
     places.sort(key=lambda each: (each[0], abs(each[1].x) + abs(each[1].y)))
     return ways, [place for _, place in places[:_MOST_PLACES]]
 

@@ -11,7 +11,7 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import JSONResponse
 from pydantic import BaseModel, NonNegativeInt, ValidationError
 
-from pylonplan.app.visit import Visit
+from pylonplan.app.visit import PageVisit
 from pylonplan.app.workspace import stamps
 from pylonplan.planner.editing.own_files import FieldError, passing_folder, unused
 from pylonplan.planner.editing.uploads import most_bytes
@@ -56,7 +56,7 @@ class Reply(BaseModel):
     has_started: bool = False  # a run
 
 
-class Posted(Visit):
+class Posted(PageVisit):
     form: Form
     files: list[Path]
 

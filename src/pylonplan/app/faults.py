@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from pylonplan.app.visit import Visit
+from pylonplan.app.visit import PageVisit
 from pylonplan.planner.editing.uploads import UPLOADED
 from pylonplan.planner.errors import InputError
 from pylonplan.planner.messages import Message, message_of
@@ -26,7 +26,7 @@ def missing(settings: Settings) -> dict[str, Message]:
     return {field: Message(f"app_setup.needs_{field}") for field, given in is_given.items() if not given}
 
 
-def wrong(visit: Visit) -> dict[str, Message]:
+def wrong(visit: PageVisit) -> dict[str, Message]:
     """What was given and cannot be used."""
     settings, faults = visit.settings, dict[str, Message]()
     checks: dict[str, Callable[[], object]] = {
@@ -46,5 +46,5 @@ def wrong(visit: Visit) -> dict[str, Message]:
     return faults
 
 
-def setup_faults(visit: Visit) -> dict[str, Message]:
+def setup_faults(visit: PageVisit) -> dict[str, Message]:
     return missing(visit.settings) | wrong(visit)

@@ -9,7 +9,7 @@ import numpy as np
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import JSONResponse
 
-from pylonplan.app.visit import PageWords, Visit
+from pylonplan.app.visit import PageVisit, PageWords
 from pylonplan.planner.errors import InputError
 from pylonplan.planner.files import content_digest, value_digest
 from pylonplan.planner.geo.map_files import one_map
@@ -45,7 +45,7 @@ class _Dot(NamedTuple):
     kind: str = "listed"  # its style, where it has no route
 
 
-def list_map(visit: Visit, listed: PylonList) -> Chart:
+def list_map(visit: PageVisit, listed: PylonList) -> Chart:
     settings, office = visit.settings, None
     with suppress(InputError):
         office = parse_point(settings.office, datum=settings.datum, epsg=settings.epsg) if settings.office else None
@@ -54,7 +54,7 @@ def list_map(visit: Visit, listed: PylonList) -> Chart:
     return _chart(visit, dots, [(run.line, [at + 1 for at in run.order]) for run in runs], office, dots)
 
 
-def plan_map(visit: Visit, plan: PlanDocument) -> Chart:
+def plan_map(visit: PageVisit, plan: PlanDocument) -> Chart:
     def dots(sites: Iterable[Site], kind: str, team: int = 0) -> list[_Dot]:
         placed = ((at, order, site) for order, site in enumerate(sites, 1) if (at := position(site)))
         return [_Dot(at, site.index, site.pylon, label(site), team, order, kind) for at, order, site in placed]
@@ -67,7 +67,11 @@ def plan_map(visit: Visit, plan: PlanDocument) -> Chart:
 
 
 def _chart(
-    visit: Visit, dots: list[_Dot], lines: Sequence[tuple[str, Sequence[int]]], office: Point | None, first: list[_Dot]
+    visit: PageVisit,
+    dots: list[_Dot],
+    lines: Sequence[tuple[str, Sequence[int]]],
+    office: Point | None,
+    first: list[_Dot],
 ) -> Chart:
     """The first view has the office and the `first` dots: a pylon that is left out may lie far away."""
     words, points, extracts = PageWords(visit.lang), [dot.at for dot in dots], visit.settings.osm_files
@@ -99,7 +103,7 @@ def _chart(
 @router.get("/roads")
 def roads(request: Request) -> Response:
     """Those behind the map that was shown last. They take seconds to read, so the page does not wait for them."""
-    visit = Visit(request)
+    visit = PageVisit(request)
     workspace, found = visit.workspace, Background()
     with workspace.reading_roads, suppress(InputError, RuntimeError, OSError):  # the map is of use without them
         if (extracts := visit.settings.osm_files) and workspace.ground:

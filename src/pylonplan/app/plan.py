@@ -4,7 +4,7 @@ from fastapi import APIRouter, Response
 
 from pylonplan.app.actions import Posted, Reply, action
 from pylonplan.app.maps import plan_map
-from pylonplan.app.visit import PageWords, Visit, view
+from pylonplan.app.visit import PageVisit, PageWords, view
 from pylonplan.planner.editing.drafts import discard_drafts
 from pylonplan.planner.editing.own_files import FieldError
 from pylonplan.planner.errors import InputError
@@ -25,7 +25,7 @@ router = APIRouter()
 
 
 @view(router, "/plan")
-def plan(visit: Visit) -> Response:
+def plan(visit: PageVisit) -> Response:
     if (shown := visit.workspace.shown(visit.project)) is None:
         return visit.page("no_plan.html")
     document, current, published = shown.plan, shown.current, visit.workspace.published(visit.project)

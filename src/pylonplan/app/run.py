@@ -15,7 +15,7 @@ STAGES = {"draft": ("crawl", "matrix", "calibrate", "plan"), "publish_draft": ("
 State = Literal["running", "cancelling", "completed", "failed", "cancelled"]
 
 
-class Run:
+class WatchedRun:
     def __init__(self, root: Path, kind: str, *, fresh: bool, keys: Mapping[str, str]) -> None:
         self.kind = kind
         self.state: State = "running"
@@ -24,11 +24,12 @@ class Run:
         self.steps: dict[Message, float] = {}  # the long steps that are under way, each with its share done
         self.result: dict[str, Any] = {}
         command = [sys.executable, "-P", "-m", "pylonplan.app.worker"]
-        self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0)
+        self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
         assert self._process.stdin
         # Keys go through the pipe: any user of the machine can read a command's arguments.
         order = {"root": str(root), "kind": kind, "fresh": fresh, "keys": dict(keys)}
         self._process.stdin.write(json.dumps(order).encode() + b"\n")
+        self._process.stdin.flush()
         self._listener = threading.Thread(target=self._listen, daemon=True)
         self._listener.start()
 

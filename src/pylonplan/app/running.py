@@ -6,7 +6,7 @@ from fastapi.responses import JSONResponse
 from pylonplan.app.actions import Posted, Reply, action
 from pylonplan.app.faults import setup_faults
 from pylonplan.app.run import STAGES
-from pylonplan.app.visit import Visit
+from pylonplan.app.visit import PageVisit
 from pylonplan.app.workspace import comparison_key
 from pylonplan.planner.editing.drafts import prepare_publishing
 from pylonplan.planner.editing.locks import RoutesTable
@@ -40,14 +40,14 @@ def publish(posted: Posted) -> Reply:
 
 @router.post("/run/cancel")
 def cancel(request: Request) -> Response:
-    if run := Visit(request).workspace.run:
+    if run := PageVisit(request).workspace.run:
         run.cancel()
     return progress(request)
 
 
 @router.get("/run")
 def progress(request: Request) -> Response:
-    visit = Visit(request)
+    visit = PageVisit(request)
     if (run := visit.workspace.run) is None:
         return JSONResponse({"state": None})
     state, stages = run.state, STAGES[run.kind]

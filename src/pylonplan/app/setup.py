@@ -10,7 +10,7 @@ from pylonplan.app.actions import Posted, Reply, action
 from pylonplan.app.faults import missing, wrong
 from pylonplan.app.fields import UNITS, changes_for, rare_fields, shown_value, way_of
 from pylonplan.app.maps import list_map
-from pylonplan.app.visit import Visit, view
+from pylonplan.app.visit import PageVisit, view
 from pylonplan.app.workspace import comparison_key
 from pylonplan.cli.new_project import make_project, write_launcher
 from pylonplan.planner.commands.compare import WAYS
@@ -32,7 +32,7 @@ router = APIRouter()
 
 
 @view(router, "/setup")
-def setup(visit: Visit) -> Response:
+def setup(visit: PageVisit) -> Response:
     project, settings, faults = visit.project, visit.settings, wrong(visit)
     listed = found if isinstance(found := visit.workspace.listed(project), PylonList) else None
     crews: CrewSheet | None = None
@@ -108,14 +108,14 @@ def _begin_project(posted: Posted) -> None:
         write_launcher(posted.workspace.root, posted.lang)
 
 
-def _columns(visit: Visit) -> dict[str, str]:
+def _columns(visit: PageVisit) -> dict[str, str]:
     with suppress(InputError):
         key = fingerprint(visit.settings, ["pylons", "encoding"])
         return visit.workspace.remembered("columns", key, lambda: list_columns(visit.settings))
     return {}
 
 
-def _compared(visit: Visit) -> dict[str, Any]:
+def _compared(visit: PageVisit) -> dict[str, Any]:
     key, run = visit.workspace.comparison or (None, None)
     if not (run and run.result and key == comparison_key(visit.project)):
         return {"figures": {}, "notes": []}

@@ -9,7 +9,7 @@ from fastapi.responses import RedirectResponse
 
 from pylonplan.app.actions import Posted, Reply, action
 from pylonplan.app.plan import crews_of
-from pylonplan.app.visit import Visit, view
+from pylonplan.app.visit import PageVisit, view
 from pylonplan.planner.editing.crews import give_day_off, routes_on_days_off
 from pylonplan.planner.editing.own_files import FieldError
 from pylonplan.planner.editing.ticks import Mark, Recorded, recorded, tick
@@ -23,7 +23,7 @@ from pylonplan.planner.reports.status import read_status
 router = APIRouter()
 
 
-class Row(NamedTuple):
+class RouteState(NamedTuple):
     team: Team
     inspected: int
     not_reached: int
@@ -34,14 +34,14 @@ class Row(NamedTuple):
 
 
 @view(router, "/")
-def home(visit: Visit) -> Response:
+def home(visit: PageVisit) -> Response:
     has_plan = visit.workspace.shown(visit.project)
     path = "/today" if visit.workspace.published(visit.project) else "/plan" if has_plan else "/setup"
     return RedirectResponse(visit.link(path), 303)
 
 
 @view(router, "/today")
-def today(visit: Visit) -> Response:
+def today(visit: PageVisit) -> Response:
     project, day = visit.project, visit.today
     if (plan := visit.workspace.published(project)) is None:
         return visit.page("no_plan.html")
@@ -105,19 +105,19 @@ def day_off(posted: Posted) -> Reply:
     return Reply(notice=joined([Message("app_today.day_is_off", date=date), told]))
 
 
-def _recorded(visit: Visit, plan: PlanDocument, day: dt.date) -> Recorded:
+def _recorded(visit: PageVisit, plan: PlanDocument, day: dt.date) -> Recorded:
     if isinstance(listed := visit.workspace.listed(visit.project), Message):
         raise InputError(listed)
     return recorded(visit.project, plan, listed.pylons, day)
 
 
-def _row(team: Team, records: Recorded) -> Row:
+def _row(team: Team, records: Recorded) -> RouteState:
     indices = {stop.index for stop in team.stops}
     missed = indices & records.not_reached.keys() - records.inspected.keys()
-    return Row(team, len(indices & records.inspected.keys()), len(missed))
+    return RouteState(team, len(indices & records.inspected.keys()), len(missed))
 
 
-def _published(visit: Visit) -> PlanDocument:
+def _published(visit: PageVisit) -> PlanDocument:
     if (plan := visit.workspace.published(visit.project)) is None:
         raise InputError(Message("app.nothing_published"))
     return plan

@@ -58,7 +58,7 @@ def label_of(setting: str) -> str:
     return Message(f"app_setup.label_{setting}") if has_label else public_name(setting)
 
 
-class Visit:
+class PageVisit:
     def __init__(self, request: Request) -> None:
         self.workspace: Workspace = request.app.state.workspace
         self.query, self._path = request.query_params, request.url.path
@@ -129,14 +129,14 @@ class Visit:
         return HTMLResponse(content, headers={"Content-Security-Policy": _POLICY})
 
 
-View = Callable[[Visit], Response]
+View = Callable[[PageVisit], Response]
 
 
 def view(router: APIRouter, path: str) -> Callable[[View], View]:
     """A page. If the project cannot be read, it says why."""
 
     def answer(show: View, request: Request) -> Response:
-        visit = Visit(request)
+        visit = PageVisit(request)
         with visit.workspace.lock:
             try:
                 return show(visit)

@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pylonplan.app.run import Run
+from pylonplan.app.run import WatchedRun
 from pylonplan.planner.editing.drafts import still_holds
 from pylonplan.planner.editing.hand_plan import HandPlan
 from pylonplan.planner.errors import InputError
@@ -41,9 +41,9 @@ class Workspace:
     def __init__(self, root: Path) -> None:
         self.root = root
         self.lock = threading.RLock()  # one request at a time reads or changes the project
-        self.run: Run | None = None
+        self.run: WatchedRun | None = None
         self.keys: dict[str, str] = {}  # of map services, until a run has stored them in Prefect
-        self.comparison: tuple[object, Run] | None = None  # with the settings that it was made for
+        self.comparison: tuple[object, WatchedRun] | None = None  # with the settings that it was made for
         self.ground: tuple[Plane, Frame, list[Point]] | None = None  # of the map that was shown last
         self.reading_roads = threading.Lock()
         self._kept: dict[str, tuple[object, Any]] = {}
@@ -93,9 +93,9 @@ class Workspace:
         key, hand = self._kept.get("hand", (None, None))
         return bool(hand and key == _hand_key(project, draft) and hand.can_undo)
 
-    def start(self, kind: str, *, fresh: bool = False) -> Run:
+    def start(self, kind: str, *, fresh: bool = False) -> WatchedRun:
         self._kept.pop("hand", None)  # the run needs the memory
-        self.run = Run(self.root, kind, fresh=fresh, keys=self.keys)
+        self.run = WatchedRun(self.root, kind, fresh=fresh, keys=self.keys)
         return self.run
 
 

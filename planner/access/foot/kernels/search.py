@@ -22,7 +22,7 @@ STRAIGHT_SLACK = 1.02  # a straight line is sampled more finely than the grid's 
 UNREACHED, DONE = -1, -2  # instead of a place in the heap
 
 
-class Ground(NamedTuple):
+class WalkingGround(NamedTuple):
     side: int
     cell_s: NDArray[np.float32]  # to cross each cell if it were level; inf where nobody can
     heights_m: NDArray[np.float32]  # of each node
@@ -59,7 +59,7 @@ class Labels(NamedTuple):
 
 @kernel
 def search(
-    ground: Ground, paths: Paths, labels: Labels, starts: Links, goals: Links, is_goal: NDArray[np.bool_],
+    ground: WalkingGround, paths: Paths, labels: Labels, starts: Links, goals: Links, is_goal: NDArray[np.bool_],
     aims: Floats, arrivals_s: Floats, limit_s: float, first_only: bool, until_edge: bool,
 ) -> bool:  # fmt: skip
     """Fill `labels` and `arrivals_s`. Returns whether a quicker way might lie outside the grid.
@@ -72,7 +72,7 @@ def search(
 
 @inner_kernel  # counting the references to so many arrays would take most of the time
 def _search(
-    ground: Ground, paths: Paths, labels: Labels, starts: Links, goals: Links, is_goal: NDArray[np.bool_],
+    ground: WalkingGround, paths: Paths, labels: Labels, starts: Links, goals: Links, is_goal: NDArray[np.bool_],
     aims: Floats, arrivals_s: Floats, limit_s: float, first_only: bool, until_edge: bool,
 ) -> bool:  # fmt: skip
     size, at_edge = 0, False
@@ -117,14 +117,14 @@ def _arrive(goals: Links, arrivals_s: Floats, node: int, seconds: float, first_o
 
 
 @inner_kernel
-def _position(ground: Ground, paths: Paths, node: int) -> tuple[float, float]:
+def _position(ground: WalkingGround, paths: Paths, node: int) -> tuple[float, float]:
     if node < len(ground.cell_s):
         return node % ground.side + 0.5, node // ground.side + 0.5
     return paths.positions[node - len(ground.cell_s), 0], paths.positions[node - len(ground.cell_s), 1]
 
 
 @inner_kernel
-def _move_s(ground: Ground, cell: int, other: int, move: int) -> float:
+def _move_s(ground: WalkingGround, cell: int, other: int, move: int) -> float:
     east, north = MOVES[move, 0], MOVES[move, 1]
     # Both cells that the move brushes must be open, or it could slip through a thin barrier.
     if abs(east) == 2:
@@ -140,7 +140,7 @@ def _move_s(ground: Ground, cell: int, other: int, move: int) -> float:
 
 @inner_kernel
 def _offer(
-    ground: Ground, paths: Paths, labels: Labels, aims: Floats, size: int, before: int, node: int, seconds: float
+    ground: WalkingGround, paths: Paths, labels: Labels, aims: Floats, size: int, before: int, node: int, seconds: float
 ) -> int:
     """Put a node into the heap, or move it up. Returns the heap's size."""
     place = labels.place[node]
@@ -160,7 +160,7 @@ def _offer(
 
 
 @inner_kernel
-def _least_left_s(ground: Ground, paths: Paths, aims: Floats, node: int) -> float:
+def _least_left_s(ground: WalkingGround, paths: Paths, aims: Floats, node: int) -> float:
     x, y = _position(ground, paths, node)
     least_s = np.inf if len(aims) else 0.0
     for aim in range(len(aims)):
@@ -192,7 +192,7 @@ def _put(labels: Labels, place: int, node: int, key: float) -> None:
 
 
 @kernel
-def straighten(ground: Ground, corners: Floats, on_path: NDArray[np.bool_], kept: NDArray[np.bool_]) -> None:
+def straighten(ground: WalkingGround, corners: Floats, on_path: NDArray[np.bool_], kept: NDArray[np.bool_]) -> None:
     """Mark in `kept` the corners that are left when straight lines replace the grid's zigzags.
 
     A row of `corners` is x, y and the seconds from the start. `on_path[i]` tells of the step that leaves corner i.
@@ -211,7 +211,7 @@ def straighten(ground: Ground, corners: Floats, on_path: NDArray[np.bool_], kept
 
 
 @inner_kernel
-def _is_within(ground: Ground, x: float, y: float, end_x: float, end_y: float, allowed_s: float) -> bool:
+def _is_within(ground: WalkingGround, x: float, y: float, end_x: float, end_y: float, allowed_s: float) -> bool:
     """Whether the straight line is open and takes no more than `allowed_s`."""
     length = math.sqrt((end_x - x) * (end_x - x) + (end_y - y) * (end_y - y))
     steps = int(length * 2) + 1
@@ -230,7 +230,7 @@ def _is_within(ground: Ground, x: float, y: float, end_x: float, end_y: float, a
 
 
 @inner_kernel
-def _height_m(ground: Ground, x: float, y: float) -> float:
+def _height_m(ground: WalkingGround, x: float, y: float) -> float:
     column, row = min(int(x - 0.5), ground.side - 2), min(int(y - 0.5), ground.side - 2)
     east, north, cell = x - 0.5 - column, y - 0.5 - row, row * ground.side + column
     below = ground.heights_m[cell] * (1 - east) + ground.heights_m[cell + 1] * east

@@ -24,7 +24,7 @@ class DraftMap extends Chart {
     if (!this.data.pylonsByTeam.has(this.picked.team)) this.picked = {};
     this.drawRoutes();
     this.layers.loose.replaceChildren();
-    for (const [kind, pylons] of Map.groupBy(this.data.pylons.filter((pylon) => !pylon.team), (pylon) => pylon.note)) {
+    for (const [kind, pylons] of grouped(this.data.pylons.filter((pylon) => !pylon.team), (pylon) => pylon.note)) {
       for (const name of kind === "unplanned" ? [kind, "hollow"] : [kind]) this.add(this.layers.loose, "path", { class: name, d: DraftMap.dots(pylons) });
     }
     const [x, y] = this.data.office ?? [];
@@ -38,10 +38,10 @@ class DraftMap extends Chart {
     const spans = new Set(this.data.lines.flatMap(([, line]) => line.slice(1).flatMap((b, at) => [`${line[at]} ${b}`, `${b} ${line[at]}`])));
     routes.replaceChildren();
     for (const [team, pylons] of this.data.pylonsByTeam) {
-      const [stops, isPicked] = [pylons.toSorted((a, b) => a.order - b.order), team === this.picked.team];
+      const [stops, isPicked] = [[...pylons].sort((a, b) => a.order - b.order), team === this.picked.team];
       const group = this.add(routes, "g", { "data-team": team, class: isPicked ? "picked" : "", style: `--team:${this.colours.get(team)}` });
       if (isPicked) this.add(group, "path", { class: "jump", d: DraftMap.line([stops[0], { x, y }, stops.at(-1)]) });
-      const legs = Map.groupBy(stops.slice(1).map((stop, at) => [stops[at], stop]), ([a, b]) => (spans.has(`${a.index} ${b.index}`) ? "drive" : "jump"));
+      const legs = grouped(stops.slice(1).map((stop, at) => [stops[at], stop]), ([a, b]) => (spans.has(`${a.index} ${b.index}`) ? "drive" : "jump"));
       for (const [name, own] of legs) this.add(group, "path", { class: name, d: own.map(DraftMap.line).join("") });
       this.add(group, "path", { class: "pylons", d: DraftMap.dots(stops) });
     }

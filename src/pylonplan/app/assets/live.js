@@ -54,6 +54,13 @@ const live = {
   },
 };
 
+/** As Map.groupBy, which the browser of an office PC may not have yet. */
+function grouped(items, keyOf) {
+  const groups = new Map(items.map((item) => [keyOf(item), []]));
+  for (const item of items) groups.get(keyOf(item)).push(item);
+  return groups;
+}
+
 /** Makes `old` like `fresh`, and keeps the focus, the scrolling, open parts and what is being typed. */
 function morph(old, fresh) {
   if (old.nodeType !== Node.ELEMENT_NODE) return void (old.data === fresh.data || (old.data = fresh.data));
@@ -72,7 +79,7 @@ function morphChildren(old, fresh) {
   const idOf = (node) => node.getAttribute?.("id");
   const children = [...old.childNodes].filter((node) => !node.classList?.contains("typed-error"));
   const named = new Map(children.filter(idOf).map((node) => [idOf(node), node]));
-  const unnamed = Map.groupBy(children.filter((node) => !idOf(node)), (node) => node.nodeName);
+  const unnamed = grouped(children.filter((node) => !idOf(node)), (node) => node.nodeName);
   const wanted = [...fresh.childNodes].map((node) => {
     const kept = idOf(node) ? named.get(idOf(node)) : unnamed.get(node.nodeName)?.shift();
     if (kept) morph(kept, node);

@@ -67,16 +67,17 @@ function showMap() {
 }
 
 on("click", "[data-post]", async (button) => {
+  if (button.matches(".busy:not([name=reorder], #undo)")) return; // a double click
   if (button.dataset.confirm && !confirm(button.dataset.confirm)) return;
   await live.queue; // the entry that was just left may turn out to be wrong
   const wrong = button.dataset.post.startsWith("/run") && document.querySelector("[data-saves] [aria-invalid]");
   if (wrong) wrong.focus();
   else send(button.dataset.post, null, button);
 });
-on("click", "[data-submit]", (button) => send(button.form.getAttribute("action"), button.form, button));
+on("click", "[data-submit]", (button) => button.matches(".busy") || send(button.form.getAttribute("action"), button.form, button));
 on("submit", "main form", (form, event) => {
   event.preventDefault();
-  if (form.hasAttribute("action")) send(form.getAttribute("action"), form, event.submitter);
+  if (form.hasAttribute("action") && !form.querySelector(".busy")) send(form.getAttribute("action"), form, event.submitter);
 });
 on("change", "[data-saves] :is(input, select):not([data-upload])", async (control) => {
   if (control.form) return live.post(control.form.getAttribute("action"), fieldsOf(control.form), control);

@@ -20,11 +20,11 @@ from ..planner.messages import Language, Message, message_of, translated
 from ..planner.project.folder import Project
 from ..planner.project.settings import Settings
 
-type Step[**P] = Callable[Concatenate[Job, P], Files]
+type Step[**P] = Callable[Concatenate[RunOrder, P], Files]
 
 
 @dataclass(frozen=True)
-class Job:
+class RunOrder:
     """A flow's parameters, and the language that its run speaks."""
 
     project: str
@@ -67,19 +67,19 @@ def step[**P](name: str) -> Callable[[Step[P]], Step[P]]:
 
     def decorate(work: Step[P]) -> Step[P]:
         @wraps(work)
-        def ending_in_a_state(job: Job, *args: P.args, **kwargs: P.kwargs) -> State[Files]:
+        def ending_in_a_state(order: RunOrder, *args: P.args, **kwargs: P.kwargs) -> State[Files]:
             try:
-                files = work(job, *args, **kwargs)
+                files = work(order, *args, **kwargs)
             except PylonplanError as error:
-                return failed(error, job.lang)
-            return cached(files, job.lang) if files.cached else Completed(data=files)
+                return failed(error, order.lang)
+            return cached(files, order.lang) if files.cached else Completed(data=files)
 
         as_task: Any = task(name=name, task_run_name=name, cache_policy=NO_CACHE, persist_result=False)
         run = as_task(ending_in_a_state)
 
         @wraps(work)
-        def call(job: Job, /, *args: P.args, **kwargs: P.kwargs) -> Files:
-            files: Files = run(job, *args, **kwargs, return_state=True).result()
+        def call(order: RunOrder, /, *args: P.args, **kwargs: P.kwargs) -> Files:
+            files: Files = run(order, *args, **kwargs, return_state=True).result()
             return files
 
         return call
