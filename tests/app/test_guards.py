@@ -9,7 +9,7 @@ import pytest
 
 from pylonplan.app.server import page_served
 from pylonplan.planner.project.settings_file import read_settings
-from pylonplan.planner.tables.limits import MAX_FILE_BYTES
+from pylonplan.planner.tables.formats.table import MAX_FILE_BYTES
 from tests.editing.desks import DATED, Desk
 from tests.processes import eventually, pylonplan, running
 from tests.projects import Folder, pylon_rows

@@ -24,7 +24,7 @@ from pylonplan.planner.messages import Message
 from pylonplan.planner.progress import Progress
 from pylonplan.server.process import start_process, tell_to_start
 from pylonplan.server.pruning import prune_old_runs
-from pylonplan.tasks.job import explaining_lost_server
+from pylonplan.tasks.order import explaining_lost_server
 
 STARTUP_LIMIT_S = 300
 USUAL_STARTUP_S = 12
