@@ -1,8 +1,11 @@
 """Several offices: each is a mapped task with its own outputs, under one summary."""
 
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from prefect import flow, unmapped
+from prefect.futures import PrefectFuture
 
 from ..planner.errors import CrawlStoppedError, InputError, PylonplanError
 from ..planner.messages import Message, joined
@@ -13,7 +16,7 @@ from ..planner.stages.matrix import MatrixStage
 from ..tasks.crashes import marked_alive
 from ..tasks.offices import OfficeResult, one_office, summarise_offices, task_runner
 from ..tasks.order import RunOrder
-from ..tasks.progress import stopping_together
+from ..tasks.progress import listener, stopping_together
 from ..tasks.steps import assign_pylons
 from .outcome import Outcome
 
@@ -44,7 +47,17 @@ def offices(entrypoint: str, project: str, settings: Settings, names: list[str])
     """Run one flow for each office. One that fails does not stop the rest."""
     with marked_alive(Project(Path(project), settings).top), stopping_together():
         futures = one_office.map(entrypoint, project, unmapped(settings), names)
-        return [OfficeResult.of(future.result(raise_on_failure=False)) for future in futures]
+        return _awaited(futures)
+
+
+def _awaited(futures: Sequence[PrefectFuture[Any]]) -> list[OfficeResult]:
+    """Counts the offices for the listener, who hears nothing else of those on a cluster."""
+    results, label = list[OfficeResult](), Message("runs.offices_done")
+    for future in futures:
+        listener.get().step(label, len(results), len(futures))
+        results.append(OfficeResult.of(future.result(raise_on_failure=False)))
+    listener.get().step(label, 1, 1)
+    return results
 
 
 def _messages(results: dict[str, OfficeResult]) -> Message:
