@@ -26,7 +26,7 @@ ROOMS = {
     "reports": "geo sites project access calibration plans",
     "stages": "geo tables sites project routing travel access calibration plans planning reports",
     "commands": "geo tables sites project routing travel access calibration plans planning reports stages",
-    "editing": "geo tables sites project routing access plans planning reports stages",
+    "editing": "geo tables sites project routing access plans planning reports stages commands",
 }
 RANKING = "pylonplan.planner.planning.ranking."  # the searches below planning/ rank plans too
 

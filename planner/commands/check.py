@@ -78,7 +78,7 @@ def check_files(paths: Sequence[Path], settings: Settings, *, checks_count: bool
         try:
             listed, records = _read_list(paths or settings.pylons, settings, checks_count), []
         except InputError as error:
-            if not (records := [path for path in paths if _is_record(path)]):
+            if not (records := [path for path in paths if is_record(path)]):
                 raise
             if not (lists := [path for path in paths if path not in records] or settings.pylons):
                 raise InputError(joined([message_of(error), Message("check.record_needs_list")], "line")) from None
@@ -95,7 +95,7 @@ def _read_list(paths: Sequence[Path], settings: Settings, checks_count: bool) ->
     return read_list(paths, settings, needs_dates=settings.horizon is not None, checks_count=checks_count)
 
 
-def _is_record(path: Path) -> bool:
+def is_record(path: Path) -> bool:
     """It is a sheet of our workbook, or has pylons and dates, and no part of a position."""
     schema = Schema({**RECORD, **POSITION}, names_pylons, Message("sites.needs_pylon"))
     tables = [table for file in inspection_files([path]) for table in load(file, schema, Findings())]

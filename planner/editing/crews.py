@@ -18,7 +18,7 @@ from ..stages.inputs.listing import whole_list
 from ..tables.findings import Findings
 from ..tables.formats.encoding import text_encoding
 from ..tables.sheets import open_sheets
-from .locks import RoutesTable
+from .locks import release
 from .own_files import change_settings, csv_bytes, passing_folder, save_table
 from .ticks import pylons_of
 
@@ -60,8 +60,10 @@ def crew_sheet(project: Project) -> CrewSheet:
 def save_crews(project: Project, titles: Sequence[str], rows: Sequence[Sequence[str]]) -> Message | None:
     """Raises InputError, having changed nothing, if a run would refuse them."""
     content = csv_bytes([titles, *(row for row in rows if any(row))])
+    old, lang = project.settings.crew_list, project.settings.lang
+    name = f"{old.stem}.csv" if old else translated(Message("editing.file_crew_list"), lang)
     with passing_folder(project.root) as folder:
-        (trial := folder / "crews.csv").write_bytes(content)
+        (trial := folder / name).write_bytes(content)
         read_crews(trial, whole_list(project.settings).pylons)
     return save_table(project, "crew_list", content)
 
@@ -77,14 +79,8 @@ def give_day_off(project: Project, plan: PlanDocument, date: dt.date, crew: int 
         days = row[sheet.places["days_off"]]
         row[sheet.places["days_off"]] = days if str(date) in days else "; ".join(filter(None, [days, str(date)]))
         told = save_crews(project, sheet.titles, sheet.rows)
-    table, pylons = RoutesTable(Project(project.root)), {stop.id for team in teams for stop in team.stops}
-    locks = table.read(whole_list(project.settings).pylons)
-    if ended := {lock for lock in locks if lock.date == date and (crew is None or lock.pylon in pylons)}:
-        has_draft = table.is_changed
-        undated = [lock._replace(date=None) if lock in ended else lock for lock in locks]
-        table.write_copy([lock for lock in locks if lock not in ended] if plan.horizon else undated)
-        told = told if has_draft else table.keep_copy() or told
-    return told
+    pylons = {stop.id for team in teams for stop in team.stops} if crew else None
+    return release(project, date, pylons, whole=plan.horizon is not None) or told
 
 
 def routes_on_days_off(project: Project, plan: PlanDocument) -> set[int]:

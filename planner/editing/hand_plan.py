@@ -148,15 +148,16 @@ class HandPlan:
         self._push(_State({number: route for number, route in routes.items() if route.nodes}, locks))
 
     def _with_lock(self, locks: list[Lock], route: ShiftRoute, fixes: Collection[str]) -> list[Lock]:
-        """In a horizon, a new lock has its date, so that it ends with that day and does not come round for ever."""
+        """A new lock has the route's crew and date, and so ends with that day. An old one keeps what it fixed."""
         pylons, key, (_, crew, _, date) = self._ids(route.nodes), self._key(route), route.shift
         old = [lock for lock in locks if lock.pylon in pylons or lock.key == key]
-        has_crew = "crew" in fixes or any(lock.crew for lock in old)
-        has_date = "date" in fixes or any(lock.date for lock in old) or bool(self._settings.horizon and not route.own)
+        has_crew = not route.own or "crew" in fixes or any(lock.crew for lock in old)
+        has_date = not route.own or "date" in fixes or any(lock.date for lock in old)
+        date = date if has_date and not self._has_passed(route) else None
         pylons |= dict.fromkeys(lock.pylon for lock in old)  # those of its pylons that are inspected
         name = route.own.name if route.own else str(route.number)
         crew_name = crew.name or str(crew.number) if crew and has_crew else ""
-        new = (Lock(pylon, name, at, crew_name, date if has_date else None) for at, pylon in enumerate(pylons, 1))
+        new = (Lock(pylon, name, at, crew_name, date) for at, pylon in enumerate(pylons, 1))
         return [*(lock for lock in locks if lock.pylon not in pylons), *new]
 
     def _push(self, state: _State) -> None:

@@ -1,7 +1,7 @@
 """The table of routes, a row for each pylon. A draft changes a copy, which replaces the user's when it is published."""
 
 import datetime as dt
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 from ..errors import InputError
@@ -14,6 +14,7 @@ from ..sites.model import Pylon, PylonId
 from ..sites.route_rows import read_route_rows
 from ..stages.draft import DRAFT_TABLE
 from ..stages.fingerprint import fingerprint
+from ..stages.inputs.listing import whole_list
 from ..tables.findings import Findings
 from ..tables.formats.encoding import text_encoding
 from .own_files import csv_bytes, save_table, write_bytes
@@ -90,3 +91,18 @@ class RoutesTable:
 
     def _users_digest(self) -> str:
         return value_digest(fingerprint(self._project.settings, ["routes"]))
+
+
+def release(project: Project, date: dt.date, pylons: Collection[PylonId] | None, *, whole: bool) -> Message | None:
+    """End the locks on this date, of these pylons or of all: `whole`, or only their date. Returns what to tell.
+
+    It reaches the user's table at once, unless a draft has changed that table and is still to be published.
+    """
+    table = RoutesTable(Project(project.root, project.flags))
+    has_draft, locks = table.is_changed, table.read(whole_list(project.settings).pylons)
+    ended = {lock for lock in locks if lock.date == date and (pylons is None or lock.pylon in pylons)}
+    if not ended:
+        return None
+    undated = [lock._replace(date=None) if lock in ended else lock for lock in locks]
+    table.write_copy([lock for lock in locks if lock not in ended] if whole else undated)
+    return None if has_draft else table.keep_copy()

@@ -11,13 +11,15 @@ from ..messages import LANGUAGES, Language, Message, translated
 from ..plans.document import PlanDocument
 from ..plans.due_status import teams_by_pylon
 from ..plans.terms import crew_label
+from ..project.clock import date_today
 from ..project.folder import Project
 from ..reports.manifest import read_manifest
-from ..sites.inspections import inspection_files, read_inspections
+from ..sites.inspections import inspection_files, read_inspections, until
 from ..sites.lookup import PylonLookup
 from ..sites.model import Pylon, PylonIndex
 from ..tables.formats.encoding import text_encoding
 from ..tables.formats.load import load_tables
+from .locks import release
 from .own_files import FieldError, csv_bytes, folder_for, write_bytes
 
 Mark = Literal["inspected", "not_reached", "open"]
@@ -31,13 +33,14 @@ class Recorded:
 
     inspected: dict[PylonIndex, dt.date] = field(default_factory=dict)  # the latest date
     not_reached: dict[PylonIndex, str] = field(default_factory=dict)  # with the note
+    warnings: list[Message] = field(default_factory=list)
     ticked: set[PylonIndex] = field(default_factory=set)  # on the day that was asked for, so it can be taken back
 
 
 def tick(
     project: Project, plan: PlanDocument, pylons: Iterable[PylonIndex], mark: Mark, date: dt.date, note: str = ""
-) -> None:
-    """Replaces what the day's table said of these pylons. `open` takes it back."""
+) -> Message | None:
+    """Replaces what the day's table said of these pylons. `open` takes it back. Returns what else to tell."""
 
     def text(name: str, **arguments: object) -> str:
         return translated(Message(f"editing.{name}", **arguments), project.settings.lang)
@@ -53,14 +56,14 @@ def tick(
     for site in (site for site in plan.sites() if site.index in chosen and mark != "open"):
         team = teams.get(site.index)
         crew = translated(crew_label(team.crew, team.crew_name), project.settings.lang) if team and team.crew else ""
-        if mark == "inspected":
-            rows.append([*site.id, str(date), text("inspected"), crew, note])
-        else:  # without a date, which would make the row a doubt for every later run
-            rows.append([*site.id, "", text("not_reached"), crew, text("not_reached_on", date=date, note=note).strip()])
+        said = note if mark == "inspected" else text("not_reached_because", note=note).strip()
+        rows.append([*site.id, str(date), text(mark), crew, said])
     if rows:
         write_bytes(path, csv_bytes([header, *rows]))
     else:
         path.unlink(missing_ok=True)
+    missed = {site.id for site in plan.sites() if site.index in chosen and mark == "not_reached"}
+    return release(project, date, missed, whole=True) if missed else None
 
 
 def recorded(project: Project, plan: PlanDocument, pylons: Sequence[Pylon], day: dt.date) -> Recorded:
@@ -73,8 +76,10 @@ def recorded(project: Project, plan: PlanDocument, pylons: Sequence[Pylon], day:
         if path.name != _file_name(day) and _changed_at(path) < since:
             continue
         with text_encoding(project.settings.encoding):
-            table = read_inspections(path, pylons).content
-        dates = {indices[at]: date for at, date in sorted(table.records) if at in indices}
+            table, warnings, _ = read_inspections(path, pylons)
+        records, ahead = until(date_today(project.settings), table.records, pylons)
+        found.warnings += [*warnings, *ahead]
+        dates = {indices[at]: date for at, date in sorted(records) if at in indices}
         found.inspected |= {index: max(date, found.inspected.get(index, date)) for index, date in dates.items()}
         if path.name.startswith(_PREFIX):
             notes = {indices[at]: text for at, _, text in table.notes if at in indices}

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..access.terrain import Terrain
+from ..commands.check import is_record
 from ..errors import InputError
 from ..geo.map_files import one_map
 from ..messages import Message
@@ -63,6 +64,8 @@ def _check(project: Project, setting: str, files: Sequence[Path]) -> None:
     """A list is taken with its faults, since most are mended by choosing a column or a datum."""
     settings = project.settings
     with text_encoding(settings.encoding):
+        if setting == "pylons" and (record := next(filter(is_record, files), None)):
+            raise InputError(Message("editing.record_as_list", file=record.name))
         if setting == "osm":
             one_map(files)
         elif setting == "dem":

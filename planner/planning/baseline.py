@@ -1,7 +1,7 @@
 """The published plan as the start of the next: which of today's pylons its routes hold, and what each route keeps."""
 
 import datetime as dt
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 
 from ..plans.calendar import working_dates
@@ -28,8 +28,11 @@ def planning_settings(settings: Settings) -> dict[str, Setting]:
 
 
 class Baseline:
-    def __init__(self, document: PlanDocument, pylons: Sequence[Pylon]) -> None:
-        self.document, self._pylons = document, pylons
+    def __init__(
+        self, document: PlanDocument, pylons: Sequence[Pylon], not_reached: Collection[tuple[int, dt.date]] = ()
+    ) -> None:
+        """`not_reached` has today's indices, each with the day on which a crew has failed to reach that pylon."""
+        self.document, self._pylons, self._not_reached = document, pylons, not_reached
         self._indices = recognised(identities_in(document), identities(pylons))
         # What the plan said of each pylon that is still there, by its index today.
         self.sites = {self._indices[site.index]: site for site in document.sites() if site.index in self._indices}
@@ -37,6 +40,10 @@ class Baseline:
     def indices_of(self, sites: Sequence[Site]) -> list[PylonIndex]:
         """Today's indices of those of the plan's pylons that are still in the list."""
         return [self._indices[site.index] for site in sites if site.index in self._indices]
+
+    def kept_in(self, team: Team) -> list[PylonIndex]:
+        """Without the pylons that its crew has not reached: they need another day."""
+        return [index for index in self.indices_of(team.stops) if (index, team.date) not in self._not_reached]
 
     def index_today(self, index: PylonIndex) -> PylonIndex | None:
         return self._indices.get(index)
@@ -55,7 +62,7 @@ class Baseline:
         """A day that the planner had fixed says nothing of the limits that can be kept, and counts as a usual one."""
         teams = self.document.teams
         usual_s = next((team.seconds for team in teams if not team.fixed), 0)
-        routes = [jobs.route_of(self.indices_of(team.stops)) for team in teams]
+        routes = [jobs.route_of(self.kept_in(team)) for team in teams]
         days_s = [usual_s if team.fixed else team.seconds for team in teams]
         return EarlierPlan(routes, days_s, self.document.balance_price_seconds, self.document.sections_price_seconds)
 
@@ -76,7 +83,7 @@ class Baseline:
     def predecessors(self, routes: Sequence[Route], jobs: Jobs, *, since: dt.date = dt.date.min) -> list[Team | None]:
         """For each route, the published one that it continues. A route of a day before `since` has ended."""
         teams = [team for team in self.document.teams if (team.date or since) >= since]
-        places = successors([jobs.route_of(self.indices_of(team.stops)) for team in teams], routes)
+        places = successors([jobs.route_of(self.kept_in(team)) for team in teams], routes)
         return [None if place is None else teams[place] for place in places]
 
     def has_crews(self, crews: CrewList) -> bool:

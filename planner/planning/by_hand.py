@@ -25,7 +25,13 @@ from .workload import Workload
 
 # What the first plan says of its inputs and of other plans, which no change by hand touches.
 _CARRIED_OVER = ("crew_list", "notes", "calibration", "span_saving", "likely_teams_saved")
-_ABOUT_CHOICES = ("fixing.", "own_planning.overrules_crews", "own_planning.idle_crews", "own_planning.needs_dates")
+_ABOUT_CHOICES = (
+    "fixing.",
+    "own_planning.overrules_crews",
+    "own_planning.idle_crews",
+    "own_planning.needs_dates",
+    "own_planning.called_out",
+)
 
 
 def is_about_choices(warning: str) -> bool:

@@ -27,7 +27,7 @@ class EarlierDays:
             if team.date and (self.today <= team.date <= self.until or team.number in lost):
                 is_handed_out = team.date <= self.handed_out_until
                 is_whole = is_handed_out or team.date not in self.working_days
-                pylons = [each for each in self.baseline.indices_of(team.stops) if self._stays(each, is_whole)]
+                pylons = [each for each in self.baseline.kept_in(team) if self._stays(each, is_whole)]
                 found.append(OpenRoute(team, pylons, is_handed_out))
         return found
 

@@ -47,6 +47,10 @@ def doubts(document: PlanDocument, work: "Workload") -> Iterator[Message]:
     stops = ((team, stop) for team in document.teams for stop in team.stops if stop.index in visitors)
     if overruled := [label(stop) for team, stop in stops if team.crew not in visitors[stop.index]]:
         yield Message("own_planning.overrules_crews", names=some_of(overruled))
+    by_number = {crew.number: crew for crew in crews}
+    for team in document.teams:
+        if team.date and not works_on(work.settings, team.date, by_number.get(team.crew or 0)):
+            yield Message("own_planning.called_out", team=team.number, date=team.date)
     if document.horizon:
         return
     if not work.settings.first_day and any(crew.weekdays or crew.days_off for crew in crews):

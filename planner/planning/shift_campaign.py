@@ -44,7 +44,7 @@ def in_shifts(
 def _repaired(
     problem: PlanningProblem, baseline: Baseline, rota: Rota, campaign: ShiftCampaign
 ) -> tuple[list[DayRoute], Goal | None]:
-    published = [OpenRoute(team, baseline.indices_of(team.stops)) for team in baseline.document.teams]
+    published = [OpenRoute(team, baseline.kept_in(team)) for team in baseline.document.teams]
     earlier = [(team, problem.jobs.route_of(pylons)) for team, pylons, _ in published]
     keeps_shifts = baseline.has_same(ROSTER_SETTINGS, problem.settings)
     kept, lost, own = start_from(published, problem, rota, campaign.staff, keeps_shifts=keeps_shifts)

@@ -10,7 +10,7 @@ from ..geo.distance import distances_m
 from ..sites.identity import recognised
 from ..sites.model import PylonId, PylonIndex
 from ..sites.names import loose
-from .document import Done, OfficeSite, PlanDocument, Reason, Site, Stop, Unplanned
+from .document import Done, OfficeSite, PlanDocument, Reason, Site, Stop, Team, Unplanned
 from .timetable import identities_in, position
 
 _MOVED_FROM_M = 1.0
@@ -63,7 +63,8 @@ def compare(before: PlanDocument, after: PlanDocument, cancelled_before: Iterabl
     new = {site.index: site for site in after.sites()}
     old_routes = [tuple(today.get(stop.index, 0) for stop in team.stops) for team in before.teams]
     new_routes = [tuple(stop.index for stop in team.stops) for team in after.teams]
-    inspected = {index for index, site in old.items() if (new[index].last or dt.date.min) > (site.last or dt.date.min)}
+    lasts = {index: site.last or dt.date.min for index, site in old.items() if before.horizon}  # a campaign has none
+    inspected = {index for index, last in lasts.items() if (new[index].last or dt.date.min) > last}
 
     def having(is_so: Callable[[Site, Site | None], object]) -> list[PylonId]:
         return [site.id for index, site in new.items() if is_so(site, old.get(index))]
@@ -89,6 +90,23 @@ def compare(before: PlanDocument, after: PlanDocument, cancelled_before: Iterabl
         reasons=after.regrouped_for,
         cancelled=_cancelled(before, after, cancelled_before, {was: new[index] for was, index in today.items()}),
     )
+
+
+def changed_routes(before: PlanDocument, after: PlanDocument) -> list[tuple[Team | None, Team | None]]:
+    """Each as it was and as it is, by its number. A route that has gone because it is done is no news."""
+
+    def work(team: Team | None) -> object:
+        return team and (team.crew, team.date or team.day, [(stop.line, stop.pylon) for stop in team.stops])
+
+    old, new = ({team.number: team for team in plan.teams} for plan in (before, after))
+    done = {site.id for site in after.done}
+    lasts = {site.id: site.last for site in after.sites()} if before.horizon and after.horizon else {}
+    gone = (team for team in before.teams if team.number not in new)
+    undone = [
+        team.number for team in gone if any(s.id not in done and lasts.get(s.id, s.last) == s.last for s in team.stops)
+    ]
+    pairs = ((old.get(number), new.get(number)) for number in sorted([*new, *undone]))
+    return [(was, now) for was, now in pairs if work(was) != work(now)]
 
 
 def _has_moved(before: Site, after: Site) -> bool:
@@ -118,7 +136,7 @@ def successors(earlier: Sequence[Sequence[int]], routes: Sequence[Sequence[int]]
 
 
 def _redated(before: PlanDocument, after: PlanDocument) -> list[int]:
-    if {"fresh", "settings"} & set(after.regrouped_for):
+    if {"fresh", "settings"} & set(after.regrouped_for) or bool(before.horizon) != bool(after.horizon):
         return []  # the numbers are new as well
     shifts = {team.number: (team.crew, team.date or team.day) for team in before.teams if team.crew}
     now = {team.number: (team.crew, team.date or team.day) for team in after.teams if team.crew}

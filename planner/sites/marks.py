@@ -106,7 +106,7 @@ class Marks:
             self._sheet.fault_in(Message("tables.not_yes_or_no", text=quote(text)), row, column.title)
         elif status == Mark.UNCLEAR:
             self._doubts["dates.unclear_status", column.title][row.number] = text
-        elif is_dated and text.lower() != "planned":
+        elif is_dated and text.lower() not in ("planned", "not reached", "未到位"):  # these leave no doubt
             self._doubts["dates.denied", column.title][row.number] = text
         return False
 

@@ -30,6 +30,7 @@ from ..project.settings import MapSettings
 from ..reports.history import published_plans
 from ..sites.crew_model import CrewList
 from ..sites.inspections import Inspections
+from ..sites.marks import denies_visit
 from ..sites.model import PylonIndex
 from ..travel.matrix import GIVEN, Matrix, assemble_matrix
 from ..travel.matrix_file import read_matrix
@@ -82,9 +83,7 @@ class PlanStage(Stage):
         if settings.horizon:
             document = self._coming_days(work)
         else:
-            document = plan_campaign(
-                work, Baseline(self._published, survey.pylons) if self._published else None, self.out
-            )
+            document = plan_campaign(work, self._baseline(self._published) if self._published else None, self.out)
         if settings.crew_list and self._published:
             listed = {crew.number for crew in document.crew_list}
             gone = (crew for crew in self._published.crew_list if crew.number not in listed)
@@ -134,6 +133,10 @@ class PlanStage(Stage):
     def _inspected(self) -> Inspections:
         return read_records(self, self._survey)
 
+    def _baseline(self, plan: PlanDocument) -> Baseline:
+        missed = {(at + 1, date) for at, date, text in self._inspected.notes if date and denies_visit(text)}
+        return Baseline(plan, self._survey.pylons, missed)
+
     def _notes(self, document: PlanDocument) -> list[PylonNote]:
         notes = {note.position + 1: note for note in self._inspected.notes}  # the newest of each pylon
         noted = sorted(stop.index for team in document.teams for stop in team.stops if stop.index in notes)
@@ -143,7 +146,7 @@ class PlanStage(Stage):
         """A plan for a later date was a rehearsal, and is passed over."""
         plans = filter(None, chain([self._published], islice(published_plans(self.out), 1, None)))
         earlier = (plan for plan in plans if plan.horizon and plan.horizon.today <= self.today)
-        baseline = next((Baseline(plan, self._survey.pylons) for plan in earlier), None)
+        baseline = next(map(self._baseline, earlier), None)
         listed = whole_list(self.settings).dates
         return plan_coming_days(work, listed, self._inspected.records, baseline, self.today)
 

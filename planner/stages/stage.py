@@ -52,7 +52,7 @@ class Stage(Progress):
         self.settings = project.settings_with(*self._earlier_flags)
         self._inputs = self._checked_inputs()
         filled = filled_workbooks(self.out) if self.name == "plan" else {}
-        self._filled = sorted(filled.values())  # without their places, since publishing moves them
+        self._filled = [(path.relative_to(self.out).as_posix(), digest) for path, digest in filled.items()]
         self._fingerprint = fingerprint(self.settings, STAGES[self.name])
         self._context = self._context_digest()
 
@@ -154,10 +154,10 @@ class Stage(Progress):
         """
         return None
 
-    def _key(self) -> str:
+    def _key(self, filled: list[tuple[str, str]] | None = None) -> str:
         # Any stage may read a side table, in the encoding that is named.
         settings = self._fingerprint | fingerprint(self.settings, [*self.further_settings(), "encoding"])
-        return value_digest([code_digest(), settings, self._inputs, self._filled, self.further_inputs()])
+        return value_digest([code_digest(), settings, self._inputs, filled or self._filled, self.further_inputs()])
 
     def _context_digest(self) -> str:
         """Of everything that a key can follow from. While it stays the same, so does the key."""

@@ -87,6 +87,7 @@ def test_an_upload_replaces_no_file_and_one_that_is_too_large_or_unusable_leaves
         ("osm", "map.osm.pbf", b"no map", "map.osm.pbf"),
         ("inspections", "may.csv", b"line,pylon,date\nA,1,soon\n", "  may.csv, row 2"),
         ("inspections", "may.bak", b"line,pylon,date\nA,1,2026-05-01\n", "is not a table of records"),
+        ("pylons", "may.csv", b"line,pylon,date\nA,1,2026-05-01\n", "looks like a record"),
         ("out", "list.csv", LIST, "incomplete"),
     ]:
         assert fault in tab.post("/upload", [(name, content)], setting=setting).json()["error"]
@@ -122,6 +123,11 @@ def test_a_wrong_entry_names_its_field_and_a_fault_names_fields_instead_of_flags
     tab.post("/settings", goal="cycles")
     fault = tab.post("/run/draft").json()
     assert (fault["field"], "“Number of crews”" in fault["error"], "--" in fault["error"]) == ("crews", True, False)
+
+
+def test_advice_on_a_column_names_the_choice_on_the_page(tab):
+    tab.post("/upload", [("list.csv", LIST.replace(b"line", "所属馈线段".encode()))], setting="pylons")
+    assert "this choice under “Columns”: Line → None" in tab.show("/setup")
 
 
 def test_names_from_files_stay_text_on_every_view(tab):

@@ -114,7 +114,7 @@ def first_plan(page, root, towers):
     for name, text in {"workday": "2", "crews": "2", "first_day": TODAY}.items():
         enter(page, name, text)
     pin_the_date(root)
-    page.get_by_role("button", name="Plan", exact=True).click()
+    enter(page, "inspect", "10.0")
     expect(page.locator("#toast")).to_contain_text("pylonplan.toml was changed elsewhere")
     page.get_by_role("button", name="Show what each way would save").click()
     ran(page, "setup")
@@ -189,6 +189,7 @@ def each_day(page, root, tmp_path):
     ran(page, "plan")
     expect(page.locator("#now_done summary")).to_contain_text(f"{len(whole['stops']) + 2} pylons")
     expect(page.locator("#route-list")).not_to_contain_text("2 Mar")
+    expect(page.locator("#news")).to_contain_text("Was: ")
     assert published(root) == before
 
 

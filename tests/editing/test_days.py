@@ -32,6 +32,23 @@ def test_only_what_is_ticked_as_inspected_counts_and_it_can_be_taken_back(tmp_pa
 
 
 @pytest.mark.parametrize("settings", [DATED, CYCLES], ids=["campaign", "cycles"])
+@pytest.mark.parametrize("is_locked", [False, True])
+def test_a_pylon_that_was_not_reached_is_not_left_on_the_day_that_its_crew_has_worked(tmp_path, settings, is_locked):
+    desk = Desk(tmp_path, **settings)
+    hand = desk.by_hand()
+    team = min(hand.draft.plan.teams, key=lambda each: (each.date, len(each.stops) < 2))
+    if is_locked:
+        hand.lock(team.number)
+    desk.publish()
+    change_settings(tmp_path, {"today": team.date})
+    missed, *rest = routes(desk.published)[team.number]
+    tick(desk.project, desk.published, rest, "inspected", team.date)
+    tick(desk.project, desk.published, [missed], "not_reached", team.date)
+    (now,) = (each for each in desk.draft().teams if missed in [stop.index for stop in each.stops])
+    assert (now.crew, now.date) != (team.crew, team.date)
+
+
+@pytest.mark.parametrize("settings", [DATED, CYCLES], ids=["campaign", "cycles"])
 @pytest.mark.parametrize("crew", [None, 1])
 def test_a_day_off_moves_that_days_work_even_if_it_is_locked_and_regroups_nothing(tmp_path, settings, crew):
     desk = Desk(tmp_path, **settings)

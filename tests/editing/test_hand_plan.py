@@ -85,6 +85,8 @@ def test_a_whole_route_changes_places_with_the_one_it_meets_and_a_part_makes_a_n
         early: seats[late],
         new: (2, 6, "2027-03-08"),
     }
+    (hand := desk.by_hand()).give_to_shift(first[early], None, dt.date(2027, 3, 7))
+    assert "2027-03-07, which its crew has off" in hand.draft.plan.warnings[-1]
     with pytest.raises(FieldError, match="Choose a date from 2027-03-01"):
         desk.by_hand().give_to_shift(first[early], None, dt.date(2027, 2, 26))
 
@@ -176,9 +178,11 @@ def test_whatever_is_done_by_hand_is_published_as_it_was_shown_and_stays_locked(
         shown = hand.draft.plan
         desk.publish()
         assert (routes(desk.published), shifts(desk.published)) == (routes(shown), shifts(shown))
-        locked = {team.number: routes(shown)[team.number] for team in shown.teams if team.fixed}
+        locked, again = [team for team in shown.teams if team.fixed], desk.draft()
         assert locked
-        assert locked.items() <= routes(desk.draft()).items()
+        for team in locked:
+            assert routes(again)[team.number] == routes(shown)[team.number]
+            assert shifts(again)[team.number][::2] == shifts(shown)[team.number][::2]
 
 
 def test_the_independent_judge_accepts_a_plan_that_was_changed_by_hand(tmp_path):

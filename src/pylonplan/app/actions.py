@@ -59,23 +59,25 @@ class Reply(BaseModel):
 class Posted(PageVisit):
     form: Form
     files: list[Path]
+    writes: bool  # to what the page shows
 
 
 Action = Callable[[Posted], Reply | None]
 
 
-def action(router: APIRouter, path: str) -> Callable[[Action], Action]:
+def action(router: APIRouter, path: str, *, writes: bool = True) -> Callable[[Action], Action]:
     """A change to the project. It is refused while a run is at work, or if the page shows files that have changed."""
 
     def register(act: Action) -> Action:
-        router.add_route(path, partial(_answer, act), ["POST"], name=act.__name__)
+        router.add_route(path, partial(_answer, act, writes=writes), ["POST"], name=act.__name__)
         return act
 
     return register
 
 
-async def _answer(act: Action, request: Request) -> Response:
+async def _answer(act: Action, request: Request, *, writes: bool) -> Response:
     posted, body = Posted(request), request.stream()
+    posted.writes = writes
     with ExitStack() as stack:
         try:
             await _receive(posted, body, stack)
@@ -99,8 +101,9 @@ def _act(act: Action, posted: Posted) -> Reply | None:
         if posted.workspace.run and posted.workspace.run.is_active:
             raise _ChangedError(Message("app.run_at_work"))
         for name, digest in stamps(posted.project).items():
-            if posted.form.stamps.get(name) != digest:
-                raise _ChangedError(Message("app.changed_meanwhile", file=name))
+            if posted.writes and posted.form.stamps.get(name) != digest:
+                file = Message("app.the_plan") if name.endswith("plan.json") else name
+                raise _ChangedError(Message("app.changed_meanwhile", file=file))
         return act(posted)
 
 

@@ -14,6 +14,7 @@ from pylonplan.planner.errors import InputError
 from pylonplan.planner.files import content_digest, value_digest
 from pylonplan.planner.geo.map_files import one_map
 from pylonplan.planner.geo.points import Point
+from pylonplan.planner.messages import Message
 from pylonplan.planner.plans.document import PlanDocument, Site
 from pylonplan.planner.plans.timetable import label, position
 from pylonplan.planner.reports.page.background import Background, read_background
@@ -78,7 +79,7 @@ def _chart(
     plane = Plane(points[len(points) // 2])
     places, offices = np.rint(plane.project(points)).astype(int), plane.project([office] if office else [])
     frame = Frame.around(np.vstack([plane.project([dot.at for dot in first]), offices]))
-    key = value_digest([points, list(map(str, extracts))])[:12]
+    key = value_digest([points, list(map(str, extracts)), sorted({dot.kind for dot in dots})])[:12]
     at = {dot.pylon: dot.at for dot in dots}
 
     def drawn() -> str:
@@ -86,6 +87,7 @@ def _chart(
 
     visit.workspace.ground = plane, frame, points
     paths = {"power": visit.workspace.remembered("lines", key, drawn), "closed": "", "done": "", "waiting": ""}
+    paths |= {dot.kind: "M0 0" for dot in dots if dot.kind in paths}  # for the legend; the script draws them
     is_invented = any(Roads(extract).are_invented for extract in extracts)
     teams = sorted({dot.team for dot in dots} - {0})
     data: dict[str, Any] = chart_data(plane, frame, offices, points, words) | {
@@ -95,7 +97,7 @@ def _chart(
         "pylons": [[*place, *dot[1:]] for place, dot in zip(places.tolist(), dots, strict=True)],
         "lines": lines,
     }
-    marks = {"office": dot_path(offices), "unplanned": ""}
+    marks = {"office": dot_path(offices), "unplanned": "M0 0" * any(dot.kind == "unplanned" for dot in dots)}
     overview = Overview(frame.padded(0.05), paths, {}, marks, {}, False, None, data)
     return Chart(key, overview, words("invented_credit" if is_invented else "osm_credit") if extracts else None)
 
@@ -110,4 +112,5 @@ def roads(request: Request) -> Response:
             (plane, frame, points), extract = workspace.ground, one_map(extracts)
             read = partial(read_background, extract, plane, frame.padded(0.5), plane.project(points), lang=visit.lang)
             found = workspace.remembered("roads", (content_digest(extract), plane, frame, visit.lang), read)
-    return JSONResponse({"paths": found.paths(), "places": found.places})
+    fault = visit.text(Message("app.no_roads")) if visit.settings.osm and not found.paths() else None
+    return JSONResponse({"paths": found.paths(), "places": found.places, "fault": fault})

@@ -10,7 +10,7 @@ from pylonplan.planner.editing.own_files import FieldError
 from pylonplan.planner.errors import InputError
 from pylonplan.planner.messages import Message, message_of
 from pylonplan.planner.planning.by_hand import is_about_choices
-from pylonplan.planner.plans.changes import compare
+from pylonplan.planner.plans.changes import changed_routes, compare
 from pylonplan.planner.plans.document import PlanDocument
 from pylonplan.planner.plans.fixing import cost_of_fixing
 from pylonplan.planner.plans.name_ranges import as_ranges
@@ -19,6 +19,7 @@ from pylonplan.planner.plans.terms import Terms, crew_name_in
 from pylonplan.planner.plans.timetable import clock_time, workday_s
 from pylonplan.planner.project.folder import Project
 from pylonplan.planner.reports.key_figures import key_figures
+from pylonplan.planner.sites.bad_rows import skipped_rows
 from pylonplan.planner.sites.model import PylonIndex
 
 router = APIRouter()
@@ -43,7 +44,9 @@ def plan(visit: PageVisit) -> Response:
         remedy=remedy(document, document.horizon) if document.horizon and document.late and not is_by_hand else None,
         cost=None if is_by_hand else cost_of_fixing(document),
         broken=[each for each in document.warnings if is_about_choices(each)],
-        warnings=[each for each in document.warnings if not is_about_choices(each)],
+        skipped=(skipped := skipped_rows(document.warnings)),
+        warnings=[each for each in document.warnings if not is_about_choices(each) and each not in skipped],
+        news=changed_routes(before, document) if before else [],
         can_undo=current and visit.workspace.can_undo(visit.project, current),
         teams=sorted(document.teams, key=lambda team: (team.day or 0, team.crew or 0, team.number)),
         picked=next((team for team in document.teams if str(team.number) == visit.query.get("route")), None),

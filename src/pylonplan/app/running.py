@@ -17,14 +17,14 @@ router = APIRouter()
 _THEN = {"draft": "/plan", "publish_draft": "/handout", "compare": "/setup"}
 
 
-@action(router, "/run/draft")
+@action(router, "/run/draft", writes=False)
 def plan_draft(posted: Posted) -> Reply:
     RoutesTable(_checked(posted)).check_origin()
     posted.workspace.start("draft", fresh=bool(posted.form.text("fresh")))
     return Reply(has_started=True)
 
 
-@action(router, "/run/compare")
+@action(router, "/run/compare", writes=False)
 def compare(posted: Posted) -> Reply:
     posted.workspace.comparison = comparison_key(_checked(posted)), posted.workspace.start("compare")
     return Reply(has_started=True)

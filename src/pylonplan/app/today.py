@@ -17,6 +17,7 @@ from pylonplan.planner.errors import InputError
 from pylonplan.planner.messages import Message, joined, message_of
 from pylonplan.planner.plans.document import PlanDocument, Team
 from pylonplan.planner.plans.due_status import teams_by_pylon
+from pylonplan.planner.plans.terms import crew_label, crew_name_in
 from pylonplan.planner.plans.timetable import back_at_office_s, clock_time
 from pylonplan.planner.reports.status import read_status
 
@@ -82,7 +83,7 @@ def today(visit: PageVisit) -> Response:
 
 
 @action(router, "/today/tick")
-def record(posted: Posted) -> None:
+def record(posted: Posted) -> Reply:
     form, plan = posted.form, _published(posted)
     date, pylons = form.date("date") or posted.today, form.pylons()
     mark: Mark | None = next((each for each in get_args(Mark) if each == form.text("mark")), None)
@@ -94,15 +95,17 @@ def record(posted: Posted) -> None:
         raise InputError(Message("app_today.choose_pylons"))
     if date > posted.today:
         raise FieldError(Message("app_today.not_come_yet"), field="date")
-    tick(posted.project, plan, pylons, mark, date, form.text("note"))
+    return Reply(notice=tick(posted.project, plan, pylons, mark, date, form.text("note")))
 
 
 @action(router, "/today/off")
 def day_off(posted: Posted) -> Reply:
     if (date := posted.form.date("date")) is None:
         raise FieldError(Message("invalid.date"), field="date")
-    told = give_day_off(posted.project, _published(posted), date, posted.form.number("crew"))
-    return Reply(notice=joined([Message("app_today.day_is_off", date=date), told]))
+    plan, crew = _published(posted), posted.form.number("crew")
+    told = give_day_off(posted.project, plan, date, crew)
+    who = crew_label(crew, crew_name_in(plan, crew)) if crew else Message("app_today.all_crews")
+    return Reply(notice=joined([Message("app_today.day_is_off", who=who, date=date), told]))
 
 
 def _recorded(visit: PageVisit, plan: PlanDocument, day: dt.date) -> Recorded:

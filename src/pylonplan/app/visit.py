@@ -38,6 +38,9 @@ LANGUAGE_COOKIE = "pylonplan-lang"
 # Only a base map, which the planner has to choose, comes from anywhere else.
 _POLICY = "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: http: https:; base-uri 'none'"
 _FLAG = re.compile(r"(?<![\w-])--[a-z][a-z-]*", re.ASCII)
+_FLAGS_IN_BRACKETS = re.compile(r" ?[(（]--[a-z0-9 -]+[)）]")
+_COLUMN = r"""["'][a-z_]+=[^"']*["']|[a-z_]+=\S*"""
+_COLUMNS = re.compile(f"--columns(?: (?:{_COLUMN}))+")
 _FLAGS = {flag(name): name for name in Settings.model_fields}
 
 
@@ -45,11 +48,22 @@ class PageWords(Words):
     """The catalogue names a setting by its flag. Here it is named by its field."""
 
     def text(self, message: str) -> str:
-        def field(found: re.Match[str]) -> str:
-            name = _FLAGS.get(found[0])
-            return translated(Message("app.field", label=label_of(name)), self.lang) if name else found[0]
+        if not isinstance(message, Message):
+            return message
+        text = _COLUMNS.sub(self._columns, _FLAGS_IN_BRACKETS.sub("", super().text(message)))
+        return _FLAG.sub(self._field, text)
 
-        return _FLAG.sub(field, super().text(message)) if isinstance(message, Message) else message
+    def _field(self, flag: re.Match[str]) -> str:
+        name = _FLAGS.get(flag[0])
+        return translated(Message("app.field", label=label_of(name)), self.lang) if name else flag[0]
+
+    def _columns(self, flag: re.Match[str]) -> str:
+        choices = []
+        for field, title in (word.strip("\"'").partition("=")[::2] for word in re.findall(_COLUMN, flag[0])):
+            name = Message(f"app_setup.column_{field}") if f"column_{field}" in topic_entries("app_setup") else field
+            chosen = "…" if title == "HEADER" else title or Message("app_setup.not_read")
+            choices.append(f"{translated(name, self.lang)} → {translated(chosen, self.lang)}")
+        return translated(Message("app.column_choice", choices=choices), self.lang)
 
 
 def label_of(setting: str) -> str:

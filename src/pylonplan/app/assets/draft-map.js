@@ -11,10 +11,19 @@ class DraftMap extends Chart {
   }
 
   async showRoads() {
-    const [background, { paths, places }] = [byId("drawing").querySelector(".background"), await (await fetch("/roads")).json()];
+    const [background, { paths, places, fault }] = [byId("drawing").querySelector(".background"), await (await fetch("/roads")).json()];
     background.prepend(...Object.entries(paths).map(([name, d]) => this.add(background, "path", { class: name, d })));
+    if (fault) this.view.element.append(Object.assign(document.createElement("p"), { className: "error", textContent: fault, role: "alert" }));
     this.data.places = places;
     this.view.changed();
+  }
+
+  draw() {
+    if (this.view.element.isConnected) super.draw();
+  }
+
+  redraw() {
+    if (this.view.element.isConnected) super.redraw();
   }
 
   update() {
@@ -29,6 +38,7 @@ class DraftMap extends Chart {
     }
     const [x, y] = this.data.office ?? [];
     byId("drawing").querySelector(":scope > .office")?.remove();
+    this.drawn = null; // so that the labels follow at once
     if (this.data.office) this.add(byId("drawing"), "path", { class: "office", d: DraftMap.dots([{ x, y }]) });
     this.view.changed();
   }

@@ -8,6 +8,10 @@ function on(type, selector, handle) {
   });
 }
 
+function isRepeated(button, click) {
+  return button.matches(".busy") || click.detail > 1;
+}
+
 function fieldsOf(form, button) {
   const entries = [...(form ? new FormData(form) : []), ...(button?.name ? [[button.name, button.value]] : [])];
   const fields = {};
@@ -66,15 +70,15 @@ function showMap() {
   }
 }
 
-on("click", "[data-post]", async (button) => {
-  if (button.matches(".busy:not([name=reorder], #undo)")) return; // a double click
+on("click", "[data-post]", async (button, event) => {
+  if (isRepeated(button, event) && !button.matches("[name=reorder], #undo")) return;
   if (button.dataset.confirm && !confirm(button.dataset.confirm)) return;
   await live.queue; // the entry that was just left may turn out to be wrong
   const wrong = button.dataset.post.startsWith("/run") && document.querySelector("[data-saves] [aria-invalid]");
   if (wrong) wrong.focus();
   else send(button.dataset.post, null, button);
 });
-on("click", "[data-submit]", (button) => button.matches(".busy") || send(button.form.getAttribute("action"), button.form, button));
+on("click", "[data-submit]", (button, event) => isRepeated(button, event) || send(button.form.getAttribute("action"), button.form, button));
 on("submit", "main form", (form, event) => {
   event.preventDefault();
   if (form.hasAttribute("action") && !form.querySelector(".busy")) send(form.getAttribute("action"), form, event.submitter);
