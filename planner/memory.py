@@ -1,7 +1,17 @@
 """Giving freed memory back to the system, so that the stages of a large run do not add up."""
 
 import ctypes
+import os
 import sys
+
+_M_ARENA_MAX = -8  # glibc's number for this option
+
+
+def use_one_heap() -> None:
+    """For a command's own process, before it uses pyarrow. Each heap keeps scraps: 100 MB after a county's crawl."""
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+    if sys.platform == "linux" and (set_option := getattr(ctypes.CDLL(None), "mallopt", None)):
+        set_option(_M_ARENA_MAX, 1)
 
 
 def return_free_memory() -> None:

@@ -14,6 +14,7 @@ from pylonplan.cli.terminal import Terminal
 from pylonplan.cli.unchanged import unchanged_outcome
 from pylonplan.flows.outcome import Outcome
 from pylonplan.planner.errors import INCOMPLETE, InputError
+from pylonplan.planner.memory import use_one_heap
 from pylonplan.planner.messages import Message, message_of
 from pylonplan.planner.plans.document import read_verified
 from pylonplan.planner.progress import SILENT, Progress
@@ -68,6 +69,7 @@ def prefect_ready(
     once_checked: Callable[[], object] = object,
 ) -> Iterator[None]:
     """For a flow that begins as the command of this name does. Its inputs are checked while the server starts."""
+    use_one_heap()
     _prepare_prefect(verbose=verbose)
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # stop as tidily as for Ctrl-C
     with waiting_server() as waiting:
