@@ -91,8 +91,8 @@ def office_flag(region: str) -> str:
     return "--office={},{}".format(*pd.read_csv(REGIONS / region / "office.csv").loc[0, ["lon", "lat"]])
 
 
-def region_flags(name: str, folder: Path, *, drop_offs: bool) -> list[object]:
-    write_rows(folder / "pylons.csv", pd.read_csv(REGIONS / name / "pylons.csv").iloc[:, : 6 if drop_offs else 4])
+def region_flags(name: str, folder: Path) -> list[object]:
+    write_rows(folder / "pylons.csv", pd.read_csv(REGIONS / name / "pylons.csv").iloc[:, :4])  # without drop-offs
     dem = ["--dem", REGIONS / name / "N42E001.hgt.zip"] if name == "andorra" else []
     return ["--pylons", "pylons.csv", office_flag(name), "--osm", REGIONS / name / EXTRACTS[name], *dem]
 
@@ -111,9 +111,7 @@ def main(which: str, scratch: Path) -> None:
         measure("example, first run", folder, compiled=False)
         measure("example, second run", folder, compiled=False)
     for name in EXTRACTS if which == "regions" else ():
-        for drop_offs in (True, False):
-            label = f"{name}, drop-offs {'given' if drop_offs else 'chosen'}"
-            measure(label, folder := new_folder(), *region_flags(name, folder, drop_offs=drop_offs))
+        measure(name, folder := new_folder(), *region_flags(name, folder))
 
 
 if __name__ == "__main__":
