@@ -7,7 +7,6 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from PIL import Image
 from playwright.sync_api import Page, sync_playwright
 
 from pylonplan.app.server import page_served
@@ -18,7 +17,7 @@ from tests.processes import QUIET
 
 IMAGES = Path(__file__).parents[1] / "docs/images"
 FOLDERS = {"en": "Invented valley", "zh": "虚构的山谷"}
-SETTINGS = {"crews": 3, "first_day": "2027-03-01", "today": "2027-03-01", "workday": "8h"}
+SETTINGS = {"crews": 3, "first_day": "2027-03-01", "today": "2027-03-01"}
 
 
 def take_pictures(page: Page, lang: Language) -> None:
@@ -29,8 +28,7 @@ def take_pictures(page: Page, lang: Language) -> None:
         settle()
         page.mouse.move(0, 0)
         page.wait_for_timeout(1000)  # for the roads
-        page.screenshot(path=(path := IMAGES / f"{name}.{lang}.png"))
-        Image.open(path).convert("RGB").quantize(dither=Image.Dither.NONE).save(path, optimize=True)
+        page.screenshot(path=IMAGES / f"{name}.{lang}.png")
 
     picture("setup")
     page.click("footer button")
