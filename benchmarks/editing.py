@@ -35,7 +35,7 @@ TIMED = """async ([selector, isChange]) => {
 }"""
 STEPS = {
     "Select a pylon and see its best places": (".stops input", False),
-    "Move it to the best": (".place", True),
+    "Move it to the best": ("button.place", True),
     "Change the order": (".stops li:first-child button:last-child", True),
     "Undo": ("#undo", True),
 }
