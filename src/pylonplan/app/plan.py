@@ -1,5 +1,7 @@
 """Looking at the plan, and changing it by hand."""
 
+from collections.abc import Callable
+
 from fastapi import APIRouter, Response
 
 from pylonplan.app.actions import Posted, Reply, action
@@ -11,7 +13,7 @@ from pylonplan.planner.errors import InputError
 from pylonplan.planner.messages import Message, message_of
 from pylonplan.planner.planning.by_hand import is_about_choices
 from pylonplan.planner.plans.changes import changed_routes, compare
-from pylonplan.planner.plans.document import PlanDocument
+from pylonplan.planner.plans.document import PlanDocument, Team
 from pylonplan.planner.plans.fixing import cost_of_fixing
 from pylonplan.planner.plans.name_ranges import as_ranges
 from pylonplan.planner.plans.shortfall import remedy
@@ -38,7 +40,8 @@ def plan(visit: PageVisit) -> Response:
         document,
         shown=shown,
         before=before,
-        changes=before and compare(before, document),
+        changes=compare(before, document) if before and not is_by_hand else None,  # too slow for each change
+        kept_html=_keeper(visit.workspace.remembered("route items", (visit.lang, visit.settings.start, current.key if current else object()), dict)),
         proof=key_figures(document, PageWords(visit.lang, Terms.of(document)))[0] if is_proof_known else None,
         violations=current.violations if current else [],
         remedy=remedy(document, document.horizon) if document.horizon and document.late and not is_by_hand else None,
@@ -55,6 +58,19 @@ def plan(visit: PageVisit) -> Response:
         clock=lambda team, seconds: clock_time(team.start or visit.settings.start, seconds),
         chart=plan_map(visit, document),
     )
+
+
+def _keeper(items: dict[object, str]) -> Callable[..., str]:
+    """For the template's `call`: a county's routes are drawn again only where they have changed."""
+
+    def kept_html(part: str, team: Team, caller: Callable[[], str]) -> str:
+        stops = tuple((stop.line, stop.pylon, stop.pinned) for stop in team.stops)
+        key = part, team.number, team.name, team.crew, team.crew_name, team.day, team.date, team.seconds, team.fixed, stops
+        if key not in items:
+            items[key] = caller()
+        return items[key]
+
+    return kept_html
 
 
 def crews_of(document: PlanDocument) -> list[tuple[int, str | None]]:
