@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 import signal
@@ -28,12 +29,16 @@ os.environ |= {
     "DO_NOT_TRACK": "1",
     "no_proxy": "127.0.0.1",
 }
+# The slow folders start early. While the first compiles the search, the other process runs tests that do not need it.
+FIRST = ("flows", "sites", "tables", "geo", "travel", "app")
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """A file's tests stay in one process. So do all that need Prefect's server, and they start first, being slow."""
-    items.sort(key=lambda item: (item.path.parent.name != "flows", item.path.parent.name != "app"))
+    """A file's tests stay in one process. So do all in flows/, which share a Prefect server."""
+    items.sort(key=lambda item: FIRST.index(name) if (name := item.path.parent.name) in FIRST else len(FIRST))
+    gc.freeze()  # or each full collection goes through all that the tests have imported
+    gc.set_threshold(50_000)
     for item in items:
         group = "flows" if item.path.parent.name == "flows" else f"{item.path.parent.name}-{item.path.stem}"
         item.add_marker(pytest.mark.xdist_group(group))
@@ -54,7 +59,18 @@ class _Patient(httpx.HTTPTransport):
 @pytest.fixture(scope="session")
 def prefect_api():
     """A real Prefect server for the whole test run, and a client of its API."""
-    command = [sys.executable, "-m", "pylonplan.server.process", str(_PORT), "full"]
+    yield from _served("full")
+
+
+@pytest.fixture(scope="module")
+def idle_prefect_api():
+    """The same, or else a server without the scheduler and the UI, which would keep a core busy to the end."""
+    with httpx.Client(base_url=os.environ["PREFECT_API_URL"], timeout=60, transport=_Patient()) as api:
+        yield from [api] if _is_up(api) else _served("temporary")
+
+
+def _served(kind):
+    command = [sys.executable, "-m", "pylonplan.server.process", str(_PORT), kind]
     server = subprocess.Popen(command, stdin=subprocess.PIPE)
     with httpx.Client(base_url=os.environ["PREFECT_API_URL"], timeout=60, transport=_Patient()) as api:
         while not _is_up(api):

@@ -71,7 +71,7 @@ def enter(page, name, text):
 
 
 @pytest.fixture
-def root(prefect_api, tmp_path):
+def root(idle_prefect_api, tmp_path):
     (tmp_path / "项目 一").mkdir()
     return tmp_path / "项目 一"
 
@@ -108,7 +108,7 @@ def first_plan(page, root, towers):
     lon, lat = map(float, read_settings(root).office.split(","))
     first = valley_rows("South", 1)[0]
     assert (lon, lat) == pytest.approx((float(first["lon"]), float(first["lat"])), abs=2e-4)
-    page.set_input_files("[name=osm]", VALLEY)
+    page.check("[name=provider][value=estimate]")
     enter(page, "workday", "long")
     expect(page.locator("#field-workday .error")).to_have_text("Must be a number")
     for name, text in {"workday": "2", "crews": "2", "first_day": TODAY}.items():
@@ -119,6 +119,8 @@ def first_plan(page, root, towers):
     page.get_by_role("button", name="Show what each way would save").click()
     ran(page, "setup")
     expect(page.locator("#field-way .figure")).to_have_count(5)
+    page.check("[name=provider][value='']")
+    page.set_input_files("[name=osm]", VALLEY)
     page.get_by_role("button", name="Plan", exact=True).click()
     page.get_by_role("button", name="Cancel").click()
     page.get_by_role("button", name="Close").click()
@@ -206,7 +208,7 @@ def press(page, selector, *keys):
         page.keyboard.press(key) if key[0].isupper() else page.keyboard.type(key)
 
 
-def test_the_four_journeys_by_keyboard_alone_in_chinese_on_a_map_service(chromium, root, tmp_path, prefect_api):
+def test_the_four_journeys_by_keyboard_alone_in_chinese_on_a_map_service(chromium, root, tmp_path, idle_prefect_api):
     with AmapStandIn() as service, opened(chromium, root, "zh-CN") as page:
         with page.expect_file_chooser() as chooser:
             press(page, "[name=pylons]", "Space")
@@ -223,8 +225,8 @@ def test_the_four_journeys_by_keyboard_alone_in_chinese_on_a_map_service(chromiu
         press(page, "footer button", "Enter")
         ran(page, "plan")
         assert service.pairs
-        block = prefect_api.get("/block_types/slug/secret/block_documents/name/amap-key").json()
-        prefect_api.delete(f"/block_documents/{block['id']}").raise_for_status()
+        block = idle_prefect_api.get("/block_types/slug/secret/block_documents/name/amap-key").json()
+        idle_prefect_api.delete(f"/block_documents/{block['id']}").raise_for_status()
 
         press(page, "#range summary", "Enter")
         press(page, "#range-form [name=last]", "ArrowDown", "Tab", "Enter")
