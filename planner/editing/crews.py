@@ -1,8 +1,9 @@
 """Changing the crew list, and giving crews a day off."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 from ..errors import InputError
 from ..messages import Message, translated
@@ -11,14 +12,14 @@ from ..plans.document import PlanDocument, Team
 from ..plans.terms import crew_label
 from ..project.districts import offices_of
 from ..project.folder import Project
-from ..sites.crew_model import Crew
+from ..sites.crew_model import Crew, crew_called
 from ..sites.crew_table import CREW_LIST, read_crews
 from ..sites.names import loose
 from ..stages.inputs.listing import whole_list
 from ..tables.findings import Findings
 from ..tables.formats.encoding import text_encoding
 from ..tables.sheets import open_sheets
-from .locks import release
+from .locks import Lock, change_locks, release
 from .own_files import change_settings, csv_bytes, passing_folder, save_table
 from .ticks import pylons_of
 
@@ -66,6 +67,23 @@ def save_crews(project: Project, titles: Sequence[str], rows: Sequence[Sequence[
         (trial := folder / name).write_bytes(content)
         read_crews(trial, whole_list(project.settings).pylons)
     return save_table(project, "crew_list", content)
+
+
+def follow_crews(root: Path, renamed: Mapping[str, str]) -> Message | None:
+    """After a change of the crews or the calendar: a lock gives up a crew or a date that a run would now refuse."""
+    settings = (project := Project(root)).settings
+    crews = [Crew(number + 1) for number in range(settings.crews or 0)]
+    if settings.crew_list:
+        with text_encoding(settings.encoding):
+            crews = [row.crew for row in read_crews(settings.crew_list, whole_list(settings).pylons).content]
+
+    def followed(lock: Lock) -> Lock:
+        name = lock.crew if crew_called(lock.crew, crews) else renamed.get(lock.crew, lock.crew)
+        is_known = crew_called(name, crews) or name in [str(crew.number) for crew in crews]
+        has_dates = settings.horizon or settings.first_day
+        return lock._replace(crew=name if is_known else "", date=lock.date if has_dates else None)
+
+    return change_locks(project, followed)
 
 
 def give_day_off(project: Project, plan: PlanDocument, date: dt.date, crew: int | None) -> Message | None:

@@ -1,7 +1,7 @@
 """The table of routes, a row for each pylon. A draft changes a copy, which replaces the user's when it is published."""
 
 import datetime as dt
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import NamedTuple
 
 from ..errors import InputError
@@ -94,15 +94,23 @@ class RoutesTable:
 
 
 def release(project: Project, date: dt.date, pylons: Collection[PylonId] | None, *, whole: bool) -> Message | None:
-    """End the locks on this date, of these pylons or of all: `whole`, or only their date. Returns what to tell.
+    """End the locks on this date, of these pylons or of all: `whole`, or only their date."""
 
-    It reaches the user's table at once, unless a draft has changed that table and is still to be published.
-    """
+    def released(lock: Lock) -> Lock | None:
+        if lock.date != date or (pylons is not None and lock.pylon not in pylons):
+            return lock
+        return None if whole else lock._replace(date=None)
+
+    return change_locks(project, released)
+
+
+def change_locks(project: Project, change: Callable[[Lock], Lock | None]) -> Message | None:
+    """It reaches the user's table at once, unless a draft has changed that table. Returns what to tell."""
     table = RoutesTable(Project(project.root, project.flags))
-    has_draft, locks = table.is_changed, table.read(whole_list(project.settings).pylons)
-    ended = {lock for lock in locks if lock.date == date and (pylons is None or lock.pylon in pylons)}
-    if not ended:
+    if not (table.is_changed or project.settings.routes):
         return None
-    undated = [lock._replace(date=None) if lock in ended else lock for lock in locks]
-    table.write_copy([lock for lock in locks if lock not in ended] if whole else undated)
+    has_draft, locks = table.is_changed, table.read(whole_list(project.settings).pylons)
+    if (changed := list(filter(None, map(change, locks)))) == locks:
+        return None
+    table.write_copy(lock for lock in changed if lock.route or lock.crew or lock.date)
     return None if has_draft else table.keep_copy()

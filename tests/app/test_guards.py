@@ -31,7 +31,11 @@ class Tab:
 
     def post(self, path, files=(), headers=None, **fields):
         sizes = [[name, len(content)] for name, content in files]
-        form = {"fields": {name: [text] for name, text in fields.items()}, "stamps": self.stamps, "files": sizes}
+        form = {
+            "fields": {name: text if isinstance(text, list) else [text] for name, text in fields.items()},
+            "stamps": self.stamps,
+            "files": sizes,
+        }
         body = json.dumps(form).encode() + b"\n" + b"".join(content for _, content in files)
         if (reply := self.client.post(path, content=body, headers=headers)).is_success:
             self.show("/setup")
@@ -128,6 +132,19 @@ def test_a_wrong_entry_names_its_field_and_a_fault_names_fields_instead_of_flags
 def test_advice_on_a_column_names_the_choice_on_the_page(tab):
     tab.post("/upload", [("list.csv", LIST.replace(b"line", "所属馈线段".encode()))], setting="pylons")
     assert "this choice under “Columns”: Line → None" in tab.show("/setup")
+
+
+def test_a_lock_follows_its_crews_new_name_and_outlives_the_crew_and_the_calendar(tab):
+    (tab.root / "crews.csv").write_text("crew\nNorth\n")
+    desk = Desk(tab.root, **DATED | {"crews": None}, crew_list="crews.csv")
+    desk.by_hand().lock(1)
+    desk.publish()
+    tab.show("/setup")
+    tab.post("/crews", cell=["Ridge", *[""] * 6])
+    assert [team.crew_name for team in desk.draft().teams if team.fixed] == ["Ridge"]
+    tab.show("/setup")
+    tab.post("/settings", crew_list="", first_day="")
+    assert [(team.number, team.crew, team.date) for team in desk.draft().teams if team.fixed] == [(1, None, None)]
 
 
 def test_names_from_files_stay_text_on_every_view(tab):

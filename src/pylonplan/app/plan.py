@@ -41,7 +41,11 @@ def plan(visit: PageVisit) -> Response:
         shown=shown,
         before=before,
         changes=compare(before, document) if before and not is_by_hand else None,  # too slow for each change
-        kept_html=_keeper(visit.workspace.remembered("route items", (visit.lang, visit.settings.start, current.key if current else object()), dict)),
+        kept_html=_keeper(
+            visit.workspace.remembered(
+                "route items", (visit.lang, visit.settings.start, current.key if current else object()), dict
+            )
+        ),
         proof=key_figures(document, PageWords(visit.lang, Terms.of(document)))[0] if is_proof_known else None,
         violations=current.violations if current else [],
         remedy=remedy(document, document.horizon) if document.horizon and document.late and not is_by_hand else None,
@@ -65,7 +69,18 @@ def _keeper(items: dict[object, str]) -> Callable[..., str]:
 
     def kept_html(part: str, team: Team, caller: Callable[[], str]) -> str:
         stops = tuple((stop.line, stop.pylon, stop.pinned) for stop in team.stops)
-        key = part, team.number, team.name, team.crew, team.crew_name, team.day, team.date, team.seconds, team.fixed, stops
+        key = (
+            part,
+            team.number,
+            team.name,
+            team.crew,
+            team.crew_name,
+            team.day,
+            team.date,
+            team.seconds,
+            team.fixed,
+            stops,
+        )
         if key not in items:
             items[key] = caller()
         return items[key]

@@ -15,7 +15,7 @@ from pylonplan.app.workspace import comparison_key
 from pylonplan.cli.new_project import make_project, write_launcher
 from pylonplan.planner.commands.compare import WAYS
 from pylonplan.planner.editing.columns import list_columns
-from pylonplan.planner.editing.crews import CrewSheet, crew_sheet, save_crews
+from pylonplan.planner.editing.crews import CrewSheet, crew_sheet, follow_crews, save_crews
 from pylonplan.planner.editing.own_files import change_settings
 from pylonplan.planner.editing.uploads import UPLOADED, take_in
 from pylonplan.planner.errors import InputError
@@ -66,7 +66,7 @@ def setup(visit: PageVisit) -> Response:
 
 
 @action(router, "/settings")
-def change(posted: Posted) -> None:
+def change(posted: Posted) -> Reply:
     for field in posted.form.fields:
         text, names = posted.form.text(field), KEY_NAMES.get(posted.settings.provider or "", ())
         if name := dict(zip(("key", "secret"), names, strict=False)).get(field):
@@ -75,6 +75,8 @@ def change(posted: Posted) -> None:
             changes = changes_for(field, text, posted.settings, posted.today)
             _begin_project(posted)
             change_settings(posted.workspace.root, changes)
+    is_about_crews = posted.form.fields.keys() & {"crews", "crew_list", "first_day", "goal"}
+    return Reply(notice=follow_crews(posted.workspace.root, {}) if is_about_crews else None)
 
 
 @action(router, "/upload")
@@ -83,6 +85,8 @@ def upload(posted: Posted) -> Reply:
         raise InputError(Message("app.not_understood"))
     _begin_project(posted)
     kept = take_in(Project(posted.project.root, posted.project.flags), setting, posted.files)
+    if setting == "crew_list":
+        return Reply(notice=follow_crews(posted.workspace.root, {}))
     is_record = setting in ("inspections", "tracks")
     return Reply(notice=Message("app_today.added", n=len(kept), folder=kept[0].parent.name) if is_record else None)
 
@@ -97,8 +101,11 @@ def change_crews(posted: Posted) -> Reply:
     """Without cells, the crews that were only counted get names."""
     sheet, cells = crew_sheet(posted.project), [text.strip() for text in posted.form.fields.get("cell", [])]
     rows = [cells[at : at + len(sheet.titles)] for at in range(0, len(cells), len(sheet.titles))] or sheet.rows
+    name = sheet.places["crew"]
+    renamed = {old[name]: new[name] for old, new in zip(sheet.rows, rows, strict=False)}
     rows = [row for at, row in enumerate(rows) if at != posted.form.number("remove")]
-    return Reply(notice=save_crews(posted.project, sheet.titles, rows))
+    told = save_crews(posted.project, sheet.titles, rows)
+    return Reply(notice=follow_crews(posted.workspace.root, renamed) or told)
 
 
 def _begin_project(posted: Posted) -> None:
