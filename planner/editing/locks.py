@@ -13,7 +13,7 @@ from ..sites.lookup import PylonLookup
 from ..sites.model import Pylon, PylonId
 from ..sites.route_rows import read_route_rows
 from ..stages.draft import DRAFT_TABLE
-from ..stages.fingerprint import fingerprint
+from ..stages.inputs.fingerprint import fingerprint
 from ..stages.inputs.listing import whole_list
 from ..tables.findings import Findings
 from ..tables.formats.encoding import text_encoding

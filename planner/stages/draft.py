@@ -12,7 +12,7 @@ from ..progress import SILENT, Progress
 from ..project.folder import Project
 from ..project.records import STAGES, read_record
 from ..project.settings_file import without
-from .fingerprint import changed_fields
+from .inputs.fingerprint import changed_fields
 from .plan import PlanStage
 
 DRAFT_FILE = "draft/plan.json"  # each office has its own

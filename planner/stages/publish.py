@@ -21,8 +21,8 @@ from ..reports.history import shrink_history
 from ..reports.publish import publish
 from ..reports.roads import Roads
 from ..reports.status import STATUS_FILE
+from ..travel.drawn_drives import DrawnDrives
 from ..travel.providers.choice import open_engine
-from .drawn_drives import DrawnDrives
 from .stage import Stage
 
 

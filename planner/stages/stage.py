@@ -3,7 +3,7 @@
 The one rule is that a result depends on:
 
 - the code that made it (`code_version.py`);
-- its stage's settings, where a file or a folder counts by its content (`fingerprint.py`);
+- its stage's settings, where a file or a folder counts by its content (`inputs/fingerprint.py`);
 - the files of the stages before it;
 - for the plan, the published workbooks that were filled in (`reports/manifest.py`);
 - the date, if the stage has read `today`;
@@ -32,7 +32,7 @@ from ..project.records import KEPT_FLAGS, RECORD_FORMAT, STAGES, Record, read_re
 from ..project.settings import Settings, flag
 from ..project.settings_file import overlay, part_of, portable
 from ..reports.manifest import filled_workbooks
-from .fingerprint import changed_fields, fingerprint
+from .inputs.fingerprint import changed_fields, fingerprint
 
 
 class Stage(Progress):

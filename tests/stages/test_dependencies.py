@@ -12,7 +12,7 @@ from pylonplan.planner import cache, code_version
 from pylonplan.planner.errors import InputError
 from pylonplan.planner.project.settings import Settings
 from pylonplan.planner.stages import plan as plan_stage
-from pylonplan.planner.stages.fingerprint import fingerprint
+from pylonplan.planner.stages.inputs.fingerprint import fingerprint
 from pylonplan.planner.stages.matrix import MatrixStage
 from pylonplan.planner.stages.plan import PlanStage
 from pylonplan.planner.stages.publish import PublishStage

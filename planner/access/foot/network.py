@@ -17,13 +17,13 @@ from ...geo.way import Way
 from ...memory import return_free_memory
 from ...progress import SILENT, Progress
 from ...project.settings import Settings
+from ...stored_answers import StoredAnswers
 from ..elevation_files import tile_files
 from ..hazards import Hazards
 from ..terrain import Terrain
 from .features import FeatureIndex, stored_features
 from .grid import Grid
 from .pace import Pace
-from .stored_answers import StoredAnswers
 
 if TYPE_CHECKING:
     from .reach import Reach

@@ -26,7 +26,7 @@ from ...travel.sparse.planning import over_known_legs
 from ...travel.sparse.rounds import SparseCrawl
 from ...travel.sparse.unknown_drives import upper_bounds
 from ...travel.survey import Survey
-from ..fingerprint import changed_fields
+from ..inputs.fingerprint import changed_fields
 from ..inputs.side_files import checked_spans, fitted_calibration, given_legs, loop_rules
 from ..stage import Stage
 

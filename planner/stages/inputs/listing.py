@@ -13,7 +13,7 @@ from ...project.settings import ListSettings, Settings
 from ...sites.bad_rows import skipped_rows
 from ...sites.model import MAX_PYLONS_PER_OFFICE, Office, PylonList
 from ...sites.offices import parse_point
-from ..fingerprint import fingerprint
+from .fingerprint import fingerprint
 
 _MAY_BE_SWAPPED = ("coordinates.polar", "coordinates.unknown_order", "guesses.position_order")
 _last_read: dict[str, PylonList] = {}  # the checks before a run, its stages and each office all read the same list

@@ -11,7 +11,7 @@ from pylonplan.planner.planning.halt_choice import check_ways_of_working
 from pylonplan.planner.planning.shifts import check_calendar
 from pylonplan.planner.project.settings import Settings
 from pylonplan.planner.sites.model import PylonList
-from pylonplan.planner.stages.fingerprint import fingerprint
+from pylonplan.planner.stages.inputs.fingerprint import fingerprint
 from pylonplan.planner.stages.inputs.listing import the_office
 
 

@@ -25,7 +25,7 @@ from pylonplan.planner.project.folder import Project
 from pylonplan.planner.project.settings import description
 from pylonplan.planner.project.settings_file import SETTINGS_FILE
 from pylonplan.planner.sites.model import PylonList
-from pylonplan.planner.stages.fingerprint import fingerprint
+from pylonplan.planner.stages.inputs.fingerprint import fingerprint
 from pylonplan.planner.travel.providers.choice import KEY_NAMES
 
 router = APIRouter()

@@ -22,7 +22,7 @@ from pylonplan.planner.reports.history import published_plans
 from pylonplan.planner.reports.page.plane import Frame, Plane
 from pylonplan.planner.sites.model import PylonList
 from pylonplan.planner.stages.draft import DRAFT_FILE, DRAFT_TABLE, Draft, DraftStage, read_draft
-from pylonplan.planner.stages.fingerprint import fingerprint
+from pylonplan.planner.stages.inputs.fingerprint import fingerprint
 from pylonplan.planner.stages.inputs.listing import whole_list
 
 _PUBLISHED_FILE = "plan/plan.json"

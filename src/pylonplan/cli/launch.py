@@ -24,7 +24,7 @@ from pylonplan.planner.project.plans_address import REPORT
 from pylonplan.planner.project.settings import Settings
 from pylonplan.planner.project.settings_file import SETTINGS_FILE, part_of, spelled, without
 from pylonplan.planner.reports.status import noting_run
-from pylonplan.planner.stages.fingerprint import fingerprint
+from pylonplan.planner.stages.inputs.fingerprint import fingerprint
 from pylonplan.server.process import waiting_server
 
 SEARCHES = ("run", "replan", "plan")
@@ -75,7 +75,7 @@ def prefect_ready(
     with waiting_server() as waiting:
         with _importing():
             from pylonplan.cli.warm_up import compiling_ahead
-            from pylonplan.planner.stages.preflight import check_before
+            from pylonplan.planner.commands.preflight import check_before
         check_before(name, project)
         once_checked()
         with _importing():
@@ -124,7 +124,7 @@ def _save(project: Project, typed: Typed | None, terminal: Terminal) -> None:
 
 
 def launch_serving(flags: Settings, terminal: Terminal, *, verbose: bool, save: Typed | None = None) -> int:
-    from pylonplan.planner.stages.preflight import check_before
+    from pylonplan.planner.commands.preflight import check_before
 
     project = Project(Path.cwd(), flags)
     check_before("run", Project(project.root, with_published_flags(project, SILENT)))

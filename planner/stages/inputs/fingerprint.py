@@ -4,18 +4,18 @@ import importlib
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from ..calibration.tracks.files import track_digests
-from ..errors import InputError
-from ..files import content_digest, reason_of, value_digest
-from ..messages import Message
-from ..project.settings import Settings, flag
+from ...calibration.tracks.files import track_digests
+from ...errors import InputError
+from ...files import content_digest, reason_of, value_digest
+from ...messages import Message
+from ...project.settings import Settings, flag
 
 # The readers that take only some of a folder's files. For any other setting, all files in the folder count.
 # They are imported when a setting names a folder, so that an unchanged project answers without their libraries.
 _FOLDER_READERS = {
-    "pylons": ("..sites.pylons", "source_files"),
-    "dem": ("..access.elevation_files", "tile_files"),
-    "inspections": ("..sites.inspections", "inspection_files"),
+    "pylons": ("...sites.pylons", "source_files"),
+    "dem": ("...access.elevation_files", "tile_files"),
+    "inspections": ("...sites.inspections", "inspection_files"),
 }
 _SHAPEFILE_PARTS = (".dbf", ".prj", ".cpg")
 

@@ -1,7 +1,7 @@
 import numpy as np
 
 from pylonplan.planner.geo.points import Point
-from pylonplan.planner.stages.drawn_drives import DrawnDrives
+from pylonplan.planner.travel.drawn_drives import DrawnDrives
 from pylonplan.planner.travel.providers.engine import Engine
 from tests.projects import VALLEY, valley_rows
 

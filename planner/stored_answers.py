@@ -1,4 +1,4 @@
-"""Searches that were made before, so that an edit of the list repeats only those that it touches."""
+"""Small answers within one entry of the cache, so that an edit of the list repeats only the searches it touches."""
 
 import json
 import sqlite3
@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ...files import value_digest
+from .files import value_digest
 
 
 class StoredAnswers:

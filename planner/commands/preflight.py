@@ -7,13 +7,13 @@ from ..project.districts import has_several_offices
 from ..project.folder import Project
 from ..project.records import STAGES
 from ..sites.offices import read_offices
+from ..stages.calibrate import CalibrateStage
+from ..stages.inputs.fingerprint import fingerprint
+from ..stages.inputs.listing import office_and_pylons, whole_list
+from ..stages.matrix import MatrixStage
+from ..stages.plan import PlanStage
+from ..stages.publish import PublishStage
 from ..travel.providers.choice import open_provider
-from .calibrate import CalibrateStage
-from .fingerprint import fingerprint
-from .inputs.listing import office_and_pylons, whole_list
-from .matrix import MatrixStage
-from .plan import PlanStage
-from .publish import PublishStage
 
 FIRST_STAGE = {
     "matrix": MatrixStage,

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import cache
-from ..access.foot.stored_answers import StoredAnswers
 from ..geo.points import Point
-from ..travel.providers.engine import Engine
+from ..stored_answers import StoredAnswers
+from .providers.engine import Engine
 
 
 class DrawnDrives:
