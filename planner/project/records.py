@@ -55,6 +55,7 @@ class Record(BaseModel):
     needs: list[str] = []  # files of the store that the result rests on
     expires_at: float | None = None
     day: dt.date | None = None  # set if the result holds for this date only
+    workbooks: list[str] = []  # where the filled ones lay, as the warnings name them
     warnings: list[Message] = []
 
     def flags_in(self, project: Project) -> Settings:

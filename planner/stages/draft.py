@@ -58,12 +58,8 @@ class DraftStage(PlanStage):
         return Draft(key=self._key(), day=self._day, warnings=self.warnings, plan=plan)
 
     def holds(self, draft: Draft) -> bool:
-        """Whether nothing that the draft rests on has changed. Publishing may have moved a filled workbook since."""
-        moved_back = [(f"plan/{Path(name).name}", digest) for name, digest in self._filled[-1:]]
-        return draft.key in (self._key(), self._key([*self._filled[:-1], *moved_back])) and draft.day in (
-            None,
-            self.date,
-        )
+        """Whether nothing that the draft rests on has changed."""
+        return draft.key == self._key() and draft.day in (None, self.date)
 
     def published_as_draft(self, plan: PlanDocument) -> Draft | None:
         """None if the published files are not what the plan stage last verified, or not as the settings now ask."""

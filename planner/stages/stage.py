@@ -52,7 +52,7 @@ class Stage(Progress):
         self.settings = project.settings_with(*self._earlier_flags)
         self._inputs = self._checked_inputs()
         filled = filled_workbooks(self.out) if self.name == "plan" else {}
-        self._filled = [(path.relative_to(self.out).as_posix(), digest) for path, digest in filled.items()]
+        self._filled = {path.relative_to(self.out).as_posix(): digest for path, digest in filled.items()}
         self._fingerprint = fingerprint(self.settings, STAGES[self.name])
         self._context = self._context_digest()
 
@@ -115,7 +115,7 @@ class Stage(Progress):
         record = read_record(self.out, self.name)
         if record is None or not (record.context == self._context if by_context else record.key == self._key()):
             return False
-        if not self._is_intact(record):
+        if record.workbooks != list(self._filled) or not self._is_intact(record):
             return False
         update = {"format": RECORD_FORMAT, "flags": self._own_flags(), "context": self._context}
         self._keep(record.model_copy(update=update))
@@ -137,6 +137,7 @@ class Stage(Progress):
             needs=[path.relative_to(self.project.top).as_posix() for path in needs],
             expires_at=expires_at,
             day=self._day,
+            workbooks=list(self._filled),
             warnings=self.warnings,
         )
         self._keep(record)
@@ -154,10 +155,11 @@ class Stage(Progress):
         """
         return None
 
-    def _key(self, filled: list[tuple[str, str]] | None = None) -> str:
+    def _key(self) -> str:
         # Any stage may read a side table, in the encoding that is named.
         settings = self._fingerprint | fingerprint(self.settings, [*self.further_settings(), "encoding"])
-        return value_digest([code_digest(), settings, self._inputs, filled or self._filled, self.further_inputs()])
+        filled = sorted(self._filled.values())  # by content, since publishing moves them
+        return value_digest([code_digest(), settings, self._inputs, filled, self.further_inputs()])
 
     def _context_digest(self) -> str:
         """Of everything that a key can follow from. While it stays the same, so does the key."""
