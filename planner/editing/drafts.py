@@ -4,6 +4,7 @@ from contextlib import suppress
 
 from ..errors import InputError
 from ..messages import Message, joined
+from ..plans.document import PlanDocument
 from ..progress import Progress
 from ..project.districts import offices_of
 from ..project.folder import Project
@@ -12,10 +13,13 @@ from .hand_plan import HandPlan
 from .locks import RoutesTable
 
 
-def still_holds(project: Project, draft: Draft) -> bool:
+def current_draft(project: Project, shown: Draft | PlanDocument) -> Draft | None:
+    """The draft, or the published plan as one. None if something that it rests on has changed."""
     with suppress(InputError):  # an earlier stage is stale
-        return DraftStage(project).holds(draft)
-    return False
+        stage = DraftStage(project)
+        draft = shown if isinstance(shown, Draft) else stage.published_as_draft(shown)
+        return draft if draft and stage.holds(draft) else None
+    return None
 
 
 def prepare_publishing(project: Project) -> Message | None:
@@ -26,8 +30,7 @@ def prepare_publishing(project: Project) -> Message | None:
     if not drafts:
         raise InputError(Message("editing.no_draft"))
     for name, draft in drafts.items():
-        fault = joined([Message("editing.breaks_rules"), *draft.violations], "line") if draft.violations else None
-        if fault := fault if still_holds(Project(project.root, None, name), draft) else Message("editing.outdated"):
+        if fault := _why_not_publishable(Project(project.root, None, name), draft):
             raise InputError(Message("runs.of_office", office=name, text=fault) if name else fault)
     if not table.is_changed:
         return None
@@ -36,6 +39,12 @@ def prepare_publishing(project: Project) -> Message | None:
         stage = DraftStage(Project(project.root, None, name))
         draft.model_copy(update={"key": stage.as_draft(draft.plan).key}).write(stage.out)
     return told
+
+
+def _why_not_publishable(project: Project, draft: Draft) -> Message | None:
+    if current_draft(project, draft) is None:
+        return Message("editing.outdated")
+    return joined([Message("editing.breaks_rules"), *draft.violations], "line") if draft.violations else None
 
 
 def verify_draft(project: Project, progress: Progress) -> DraftStage:

@@ -106,7 +106,7 @@ def list_files(paths: Sequence[Path]) -> list[Path]:
 
 def tables_in(folder: Path) -> list[Path]:
     """Beside other lists, GIS files and archives are mostly their sources, backups or maps, so they are left out."""
-    files = [file for file in _walk(folder) if not _OFFICE_FILE.fullmatch(file.stem)]
+    files = [file for file in files_under(folder) if not _OFFICE_FILE.fullmatch(file.stem)]
     lists, gis = (
         [file for file in files if file.name.lower().endswith(ends)] for ends in (LIST_SUFFIXES, GIS_SUFFIXES)
     )
@@ -118,7 +118,7 @@ def source_files(paths: Sequence[Path]) -> list[Path]:
     return [part for file in list_files(paths) for part in files_of(file)]
 
 
-def _walk(folder: Path) -> list[Path]:
+def files_under(folder: Path) -> list[Path]:
     """Files at any depth, with 2 before 10, except hidden ones and the lock files of office programs."""
     files = []
     for parent, folders, names in folder.walk():
@@ -132,7 +132,7 @@ def _walk(folder: Path) -> list[Path]:
 def _warn_of_other_files(paths: Sequence[Path]) -> list[Message]:
     folders = [path for path in paths if path.is_dir()]
     read = {*paths, *(part for folder in folders for file in tables_in(folder) for part in files_of(file))}
-    others = [str(file) for folder in folders for file in _walk(folder) if file not in read]
+    others = [str(file) for folder in folders for file in files_under(folder) if file not in read]
     advice = Message("sites.name_gis_files") if any(file.lower().endswith(GIS_SUFFIXES) for file in others) else None
     return [joined([Message("sites.other_files", files=some_of(others, 5)), advice])] if others else []
 

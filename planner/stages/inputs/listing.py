@@ -13,20 +13,20 @@ from ...project.settings import ListSettings, Settings
 from ...sites.bad_rows import skipped_rows
 from ...sites.model import MAX_PYLONS_PER_OFFICE, Office, PylonList
 from ...sites.offices import parse_point
+from ...sites.pylons import files_under
 from .fingerprint import fingerprint
 
 _MAY_BE_SWAPPED = ("coordinates.polar", "coordinates.unknown_order", "guesses.position_order")
-_last_read: dict[str, PylonList] = {}  # the checks before a run, its stages and each office all read the same list
+_last_read: dict[str, PylonList] = {}  # the page, the checks before a run, its stages and each office all ask for it
 
 
 def whole_list(settings: Settings) -> PylonList:
     if not settings.pylons:
         raise InputError(Message("stages.no_list"))
     needs_dates = settings.horizon is not None
-    if not all(path.is_file() for path in settings.pylons):  # a folder's other files count too, for a warning
-        return read_list(settings.pylons, settings, needs_dates=needs_dates)
-    how = [getattr(settings, name) for name in ListSettings.model_fields]
-    key = repr([how, needs_dates, fingerprint(settings, ["pylons"])])
+    how = [getattr(settings, name) for name in ListSettings.model_fields if name != "office"]
+    files = [files_under(path) for path in settings.pylons if path.is_dir()]  # names and warnings come from these
+    key = repr([how, needs_dates, files, fingerprint(settings, ["pylons"])])
     if (listed := _last_read.get(key)) is None:
         listed = read_list(settings.pylons, settings, needs_dates=needs_dates)
         _last_read.clear()

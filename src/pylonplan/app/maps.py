@@ -79,7 +79,7 @@ def _chart(
     plane = Plane(points[len(points) // 2])
     places, offices = np.rint(plane.project(points)).astype(int), plane.project([office] if office else [])
     frame = Frame.around(np.vstack([plane.project([dot.at for dot in first]), offices]))
-    key = value_digest([points, list(map(str, extracts)), sorted({dot.kind for dot in dots})])[:12]
+    key = value_digest([points, lines, list(map(str, extracts)), sorted({dot.kind for dot in dots})])[:12]
     at = {dot.pylon: dot.at for dot in dots}
 
     def drawn() -> str:

@@ -64,26 +64,14 @@ def plan(visit: PageVisit) -> Response:
     )
 
 
-def _keeper(items: dict[object, str]) -> Callable[..., str]:
+def _keeper(items: dict[tuple[str, int], tuple[Team, str]]) -> Callable[..., str]:
     """For the template's `call`: a county's routes are drawn again only where they have changed."""
 
     def kept_html(part: str, team: Team, caller: Callable[[], str]) -> str:
-        stops = tuple((stop.line, stop.pylon, stop.pinned) for stop in team.stops)
-        key = (
-            part,
-            team.number,
-            team.name,
-            team.crew,
-            team.crew_name,
-            team.day,
-            team.date,
-            team.seconds,
-            team.fixed,
-            stops,
-        )
-        if key not in items:
-            items[key] = caller()
-        return items[key]
+        key = part, team.number
+        if key not in items or items[key][0] != team:
+            items[key] = team, caller()
+        return items[key][1]
 
     return kept_html
 

@@ -7,13 +7,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from pylonplan.app.run import WatchedRun
-from pylonplan.planner.editing.drafts import still_holds
+from pylonplan.planner.editing.drafts import current_draft
 from pylonplan.planner.editing.hand_plan import HandPlan
 from pylonplan.planner.errors import InputError
 from pylonplan.planner.files import content_digest
 from pylonplan.planner.geo.points import Point
 from pylonplan.planner.messages import Message, message_of
 from pylonplan.planner.plans.document import PlanDocument
+from pylonplan.planner.project.clock import date_today
 from pylonplan.planner.project.folder import Project
 from pylonplan.planner.project.records import STAGES
 from pylonplan.planner.project.settings import CampaignSettings
@@ -26,7 +27,6 @@ from pylonplan.planner.stages.inputs.fingerprint import fingerprint
 from pylonplan.planner.stages.inputs.listing import whole_list
 
 _PUBLISHED_FILE = "plan/plan.json"
-_LIST_SETTINGS = ("pylons", "datum", "epsg", "encoding", "columns", "lines", "skip_bad_rows", "horizon")
 
 
 class Shown(NamedTuple):
@@ -59,8 +59,7 @@ class Workspace:
     def listed(self, project: Project) -> PylonList | Message:
         """The pylon list, or why it cannot be read."""
         try:
-            key = fingerprint(project.settings, _LIST_SETTINGS), project.settings.pylons
-            return self.remembered("list", key, lambda: whole_list(project.settings))
+            return whole_list(project.settings)
         except InputError as error:
             return message_of(error)
 
@@ -70,12 +69,9 @@ class Workspace:
 
     def shown(self, project: Project) -> Shown | None:
         if draft := self.remembered("draft", _draft_key(project), lambda: read_draft(project.out)):
-            return Shown(draft.plan, True, draft if still_holds(project, draft) else None)
-        if (plan := self.published(project)) is None:
-            return None
-        with suppress(InputError):  # an earlier stage is stale
-            draft = DraftStage(project).published_as_draft(plan)
-        return Shown(plan, False, draft if draft and still_holds(project, draft) else None)
+            return Shown(draft.plan, True, current_draft(project, draft))
+        plan = self.published(project)
+        return Shown(plan, False, current_draft(project, plan)) if plan else None
 
     @contextmanager
     def by_hand(self, project: Project) -> Iterator[HandPlan]:
@@ -119,7 +115,8 @@ def _draft_key(project: Project) -> object:
 
 
 def _hand_key(project: Project, draft: Draft) -> object:
-    return _draft_key(project), _digest(project.top / DRAFT_TABLE), _digest(project.out / _PUBLISHED_FILE), draft.key
+    files = _draft_key(project), _digest(project.top / DRAFT_TABLE), _digest(project.out / _PUBLISHED_FILE)
+    return files, draft.key, date_today(project.settings)
 
 
 def _digest(path: Path) -> str:
