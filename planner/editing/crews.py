@@ -3,25 +3,26 @@
 import datetime as dt
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 from ..errors import InputError
-from ..messages import Message, translated
+from ..messages import Message, joined, translated
 from ..plans.calendar import works_on
 from ..plans.document import PlanDocument, Team
-from ..plans.terms import crew_label
-from ..project.districts import offices_of
+from ..plans.terms import crew_label, crew_name_in
+from ..project.districts import has_several_offices, offices_of, read_districts
 from ..project.folder import Project
-from ..sites.crew_model import Crew, crew_called
-from ..sites.crew_table import CREW_LIST, read_crews
-from ..sites.names import loose
+from ..reports.history import published_plans
+from ..sites.crew_model import Crew, crew_called, crew_named
+from ..sites.crew_table import CREW_LIST, read_crews, works_at
+from ..stages.inputs.crews import counted_crews, office_crews
 from ..stages.inputs.listing import whole_list
 from ..tables.findings import Findings
 from ..tables.formats.encoding import text_encoding
 from ..tables.sheets import open_sheets
-from .locks import Lock, change_locks, release
+from .locks import Lock, RoutesTable, release
 from .own_files import change_settings, csv_bytes, passing_folder, save_table
-from .ticks import pylons_of
 
 FIELDS = ("crew", "workday", "start", "weekdays", "days_off", "lines", "skills")
 
@@ -33,6 +34,9 @@ class CrewSheet:
     titles: list[str]
     rows: list[list[str]]
     places: dict[str, int]  # each field's column
+
+    def text(self, row: Sequence[str], field: str) -> str:
+        return row[self.places[field]] if field in self.places else ""
 
 
 def crew_sheet(project: Project) -> CrewSheet:
@@ -71,19 +75,22 @@ def save_crews(project: Project, titles: Sequence[str], rows: Sequence[Sequence[
 
 def follow_crews(root: Path, renamed: Mapping[str, str]) -> Message | None:
     """After a change of the crews or the calendar: a lock gives up a crew or a date that a run would now refuse."""
-    settings = (project := Project(root)).settings
-    crews = [Crew(number + 1) for number in range(settings.crews or 0)]
-    if settings.crew_list:
-        with text_encoding(settings.encoding):
-            crews = [row.crew for row in read_crews(settings.crew_list, whole_list(settings).pylons).content]
+    project = Project(root)
+    has_dates = project.settings.horizon or project.settings.first_day
+    districts = read_districts(project) if has_several_offices(project, "plan") else []
+    offices = {pylon: district.name for district in districts for pylon in district.pylons}
+
+    @cache
+    def crews_at(name: str | None) -> Sequence[Crew]:
+        office = Project(root, None, name)
+        return _crews(office, next(published_plans(office.out), None))
 
     def followed(lock: Lock) -> Lock:
-        name = lock.crew if crew_called(lock.crew, crews) else renamed.get(lock.crew, lock.crew)
-        is_known = crew_called(name, crews) or name in [str(crew.number) for crew in crews]
-        has_dates = settings.horizon or settings.first_day
-        return lock._replace(crew=name if is_known else "", date=lock.date if has_dates else None)
+        new_names = (new for old, new in renamed.items() if crew_named(lock.crew, [Crew(0, old)]))
+        known = (name for name in (lock.crew, *new_names) if crew_called(name, crews_at(offices.get(lock.pylon))))
+        return lock._replace(crew=next(known, ""), date=lock.date if has_dates else None)
 
-    return change_locks(project, followed)
+    return RoutesTable(project).change(followed)
 
 
 def give_day_off(project: Project, plan: PlanDocument, date: dt.date, crew: int | None) -> Message | None:
@@ -92,33 +99,39 @@ def give_day_off(project: Project, plan: PlanDocument, date: dt.date, crew: int 
     if crew is None:
         change_settings(project.root, {"days_off": sorted({*project.settings.days_off, date})})
     else:
-        sheet, name = crew_sheet(project), next((each.name for each in plan.crew_list if each.number == crew), None)
-        row = _row_of(sheet, name or translated(crew_label(crew, None), project.settings.lang), project.office)
-        days = row[sheet.places["days_off"]]
+        sheet = crew_sheet(project)
+        row = _row_of(sheet, crew_label(crew, crew_name_in(plan, crew)), project.office)
+        days = sheet.text(row, "days_off")
         row[sheet.places["days_off"]] = days if str(date) in days else "; ".join(filter(None, [days, str(date)]))
         told = save_crews(project, sheet.titles, sheet.rows)
     pylons = {stop.id for team in teams for stop in team.stops} if crew else None
-    return release(project, date, pylons, whole=plan.horizon is not None) or told
+    return joined([told, release(project, date, pylons, whole=plan.horizon is not None)])
 
 
 def routes_on_days_off(project: Project, plan: PlanDocument) -> set[int]:
     """The numbers of those whose crew has their day off by now."""
-    settings, crews = project.settings, {}
-    if settings.crew_list:
-        with text_encoding(settings.encoding):
-            rows = read_crews(settings.crew_list, pylons_of(plan)).content
-        here = (row for row in rows if not project.office or loose(row.office) in ("", loose(project.office)))
-        crews = {loose(row.crew.name or ""): row.crew for row in here}
+    crews = _crews(project, plan)
 
     def crew_of(team: Team) -> Crew | None:
-        return crews.get(loose(translated(crew_label(team.crew or 0, team.crew_name), settings.lang)))
+        return crew_named(crew_label(team.crew or 0, team.crew_name), crews)
 
-    return {team.number for team in plan.teams if team.date and not works_on(settings, team.date, crew_of(team))}
+    return {
+        team.number for team in plan.teams if team.date and not works_on(project.settings, team.date, crew_of(team))
+    }
+
+
+def _crews(project: Project, published: PlanDocument | None) -> Sequence[Crew]:
+    """As the office's next run will have them."""
+    if (path := project.settings.crew_list) is None:
+        return counted_crews(project.settings)
+    with text_encoding(project.settings.encoding):
+        rows = read_crews(path, pylons=()).content  # which lines they own does not matter here
+    return [row.crew for row in office_crews(rows, project.office, published.crew_list if published else [])]
 
 
 def _row_of(sheet: CrewSheet, name: str, office: str | None) -> list[str]:
-    for row in sheet.rows:
-        works_here = "office" not in sheet.places or loose(row[sheet.places["office"]]) in ("", loose(office or ""))
-        if loose(row[sheet.places["crew"]]) == loose(name) and (works_here or office is None):
-            return row
+    rows = [row for row in sheet.rows if works_at(sheet.text(row, "office"), office)]
+    names = [sheet.text(row, "crew") for row in rows]
+    if crew := crew_named(name, [Crew(names.index(each), each) for each in set(names) - {""}]):
+        return rows[crew.number]
     raise InputError(Message("editing.crew_is_gone", crew=name))

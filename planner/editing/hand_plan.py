@@ -6,11 +6,12 @@ from itertools import count
 from typing import NamedTuple
 
 from ..errors import InputError
-from ..messages import Message
+from ..messages import Message, translated
 from ..planning.by_hand import HandScorer
 from ..planning.moves import Offer, best_places, moved, tidied
 from ..planning.shifts import Shift, ShiftRoute, usable_workday_s
 from ..plans.calendar import works_on
+from ..plans.terms import crew_label
 from ..progress import Progress
 from ..routing.problem import Route
 from ..sites.crew_model import Crew, route_key
@@ -59,12 +60,14 @@ class HandPlan:
             self._save(self._states[-1])
             return
         self.draft, was_saved, had_table = self._first
-        self._table.write_copy([*self._other_offices, *self._locks])
-        self.draft.write(self._stage.out)
-        if not had_table:
+        if had_table:
+            self._table.write_copy([*self._other_offices, *self._locks])
+        else:
             self._table.discard_copy()
-        if not was_saved:
-            (self._stage.out / DRAFT_FILE).unlink()
+        if was_saved:
+            self.draft.write(self._stage.out)
+        else:
+            (self._stage.out / DRAFT_FILE).unlink(missing_ok=True)
 
     def with_their_halts(self, pylons: Sequence[PylonIndex]) -> list[PylonIndex]:
         return [*pylons, *self._problem.jobs.pylons_at(self._problem.jobs.route_of(pylons))]
@@ -156,7 +159,7 @@ class HandPlan:
         date = date if has_date and not self._has_passed(route) else None
         pylons |= dict.fromkeys(lock.pylon for lock in old)  # those of its pylons that are inspected
         name = route.own.name if route.own else str(route.number)
-        crew_name = crew.name or str(crew.number) if crew and has_crew else ""
+        crew_name = translated(crew_label(crew.number, crew.name), self._settings.lang) if crew and has_crew else ""
         new = (Lock(pylon, name, at, crew_name, date) for at, pylon in enumerate(pylons, 1))
         return [*(lock for lock in locks if lock.pylon not in pylons), *new]
 

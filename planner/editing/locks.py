@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Callable, Collection, Iterable, Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 from ..errors import InputError
@@ -35,6 +36,9 @@ class Lock(NamedTuple):
         return route_key(self.route)
 
 
+type Change = Callable[[Lock], Lock | None]  # None ends the lock
+
+
 class RoutesTable:
     def __init__(self, project: Project) -> None:
         self._project = project
@@ -47,10 +51,60 @@ class RoutesTable:
 
     def read(self, pylons: Sequence[Pylon]) -> list[Lock]:
         """`pylons` are those of all offices."""
-        settings, findings = self._project.settings, Findings()
-        if (path := self._copy if self.is_changed else settings.routes) is None:
-            return []
-        with text_encoding(settings.encoding):
+        path = self._copy if self.is_changed else self._project.settings.routes
+        return self._locks_in(path, pylons) if path else []
+
+    def write_copy(self, locks: Iterable[Lock]) -> None:
+        if not self.is_changed:
+            write_text(self._origin, _users_digest(self._project))
+        write_bytes(self._copy, self._as_csv(locks))
+
+    def check_origin(self) -> None:
+        """Raises InputError if the copy would undo a change to the user's table."""
+        if self.is_changed and not self._is_origin_intact():
+            raise InputError(Message("editing.table_changed"))
+
+    def keep_copy(self) -> Message | None:
+        """Make the copy the user's table. `check_origin` must have passed."""
+        told = self._save(self._copy.read_bytes())
+        self.discard_copy()
+        return told
+
+    def discard_copy(self) -> None:
+        self._copy.unlink(missing_ok=True)
+        self._origin.unlink(missing_ok=True)
+
+    def change(self, change: Change) -> Message | None:
+        """In the copy and the user's table alike, so that it holds whatever becomes of the draft."""
+        if self.is_changed and (content := self._changed(self._copy, change)):
+            write_bytes(self._copy, content)
+        if not ((path := self._project.settings.routes) and (content := self._changed(path, change))):
+            return None
+        was_origin = self.is_changed and self._is_origin_intact()
+        told = self._save(content)
+        if was_origin:
+            write_text(self._origin, _users_digest(Project(self._project.root)))
+        return told
+
+    def _changed(self, path: Path, change: Change) -> bytes | None:
+        """None if no lock changes."""
+        locks = self._locks_in(path, whole_list(self._project.settings).pylons)
+        if (changed := list(filter(None, map(change, locks)))) == locks:
+            return None
+        return self._as_csv(lock for lock in changed if lock.route or lock.crew or lock.date)
+
+    def _save(self, content: bytes) -> Message | None:
+        """Locks are only of the list's pylons, so a table that names others is kept beside the new one."""
+        settings = self._project.settings
+        lookup = PylonLookup(whole_list(settings).pylons, may_lack_ends=True)
+        if settings.routes:
+            with text_encoding(settings.encoding):
+                read_route_rows(settings.routes, lookup, Findings())
+        return save_table(self._project, "routes", content, loses_rows=bool(lookup.unknown_ids))
+
+    def _locks_in(self, path: Path, pylons: Sequence[Pylon]) -> list[Lock]:
+        findings = Findings()
+        with text_encoding(self._project.settings.encoding):
             rows = read_route_rows(path, PylonLookup(pylons, may_lack_ends=True), findings)
         findings.raise_faults(Message("routes.table"))
         return [
@@ -60,7 +114,7 @@ class RoutesTable:
             for stop in [None if row.stop is None else row.stop + at * _WITHIN_A_STOP]
         ]
 
-    def write_copy(self, locks: Iterable[Lock]) -> None:
+    def _as_csv(self, locks: Iterable[Lock]) -> bytes:
         def text(name: str) -> str:
             return translated(Message(f"editing.column_{name}"), self._project.settings.lang)
 
@@ -69,28 +123,14 @@ class RoutesTable:
             [*pylon, route, "" if stop is None else f"{stop:.10g}", crew, str(date or ""), "yes" * is_open]
             for pylon, route, stop, crew, date, is_open in locks
         )
-        if not self.is_changed:
-            write_text(self._origin, self._users_digest())
-        write_bytes(self._copy, csv_bytes([list(header), *rows]))
+        return csv_bytes([list(header), *rows])
 
-    def check_origin(self) -> None:
-        """Raises InputError if the copy would undo a change to the user's table."""
-        if self.is_changed and self._origin.read_text(encoding="utf-8") != self._users_digest():
-            raise InputError(Message("editing.table_changed"))
+    def _is_origin_intact(self) -> bool:
+        return self._origin.read_text(encoding="utf-8") == _users_digest(self._project)
 
-    def keep_copy(self) -> Message | None:
-        """Make the copy the user's table."""
-        self.check_origin()
-        told = save_table(self._project, "routes", self._copy.read_bytes())
-        self.discard_copy()
-        return told
 
-    def discard_copy(self) -> None:
-        self._copy.unlink(missing_ok=True)
-        self._origin.unlink(missing_ok=True)
-
-    def _users_digest(self) -> str:
-        return value_digest(fingerprint(self._project.settings, ["routes"]))
+def _users_digest(project: Project) -> str:
+    return value_digest(fingerprint(project.settings, ["routes"]))
 
 
 def release(project: Project, date: dt.date, pylons: Collection[PylonId] | None, *, whole: bool) -> Message | None:
@@ -101,16 +141,4 @@ def release(project: Project, date: dt.date, pylons: Collection[PylonId] | None,
             return lock
         return None if whole else lock._replace(date=None)
 
-    return change_locks(project, released)
-
-
-def change_locks(project: Project, change: Callable[[Lock], Lock | None]) -> Message | None:
-    """It reaches the user's table at once, unless a draft has changed that table. Returns what to tell."""
-    table = RoutesTable(Project(project.root, project.flags))
-    if not (table.is_changed or project.settings.routes):
-        return None
-    has_draft, locks = table.is_changed, table.read(whole_list(project.settings).pylons)
-    if (changed := list(filter(None, map(change, locks)))) == locks:
-        return None
-    table.write_copy(lock for lock in changed if lock.route or lock.crew or lock.date)
-    return None if has_draft else table.keep_copy()
+    return RoutesTable(project).change(released)

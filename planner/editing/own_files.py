@@ -57,7 +57,7 @@ def write_bytes(path: Path, content: bytes) -> None:
         draft.write_bytes(content)
 
 
-def save_table(project: Project, setting: str, content: bytes) -> Message | None:
+def save_table(project: Project, setting: str, content: bytes, *, loses_rows: bool = False) -> Message | None:
     """Write the CSV that a setting names. Returns what the user should be told, if more than its rows changed.
 
     A file in another format, or outside the project, stays as it is, and the setting then names a new one.
@@ -68,8 +68,9 @@ def save_table(project: Project, setting: str, content: bytes) -> Message | None
         write_bytes(path := unused(project.root / name), content)
         change_settings(project.root, {setting: path})
         return Message("editing.goes_on_with", old=old.name, new=path.name) if old else None
+    adopt_flags(project.root)
     told = None
-    if old.exists() and old.read_bytes().splitlines()[:1] != content.splitlines()[:1]:
+    if old.exists() and (loses_rows or old.read_bytes().splitlines()[:1] != content.splitlines()[:1]):
         copy = Path(shutil.copyfile(old, unused(old.with_suffix(".before.csv"))))
         told = Message("editing.kept_a_copy", file=old.name, copy=copy.name)
     write_bytes(old, content)

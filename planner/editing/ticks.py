@@ -48,7 +48,8 @@ def tick(
     path, chosen = folder_for(project, "inspections") / _file_name(date), set(pylons)
     header, rows = _header(project.settings.lang), []
     if path.exists():
-        header, *rows = [row.cells for row in load_tables(path, len)[0].rows] or [header]
+        with text_encoding(project.settings.encoding):
+            header, *rows = [row.cells for row in load_tables(path, len)[0].rows] or [header]
         if header not in map(_header, LANGUAGES):
             raise FieldError(Message("editing.not_our_columns", file=path.name), field="date")
     lookup, teams = PylonLookup(pylons_of(plan)), teams_by_pylon(plan)

@@ -71,13 +71,20 @@ def number_in(name: str) -> int | None:
     return (int(found[1]) or None) if found else None
 
 
-def crew_called(name: str, crews: Sequence[Crew]) -> Crew | None:
+def crew_named(name: str, crews: Sequence[Crew]) -> Crew | None:
     """`2班` is also the crew named `二班`. A crew without a name is called by its number."""
     if same := [crew for crew in crews if crew.name and loose(crew.name) == loose(name)]:
         return same[0]
     number = number_in(name)
     alike = [crew for crew in crews if number and number == (number_in(crew.name) if crew.name else crew.number)]
     return alike[0] if len(alike) == 1 else None
+
+
+def crew_called(name: str, crews: Sequence[Crew]) -> Crew | None:
+    """In a table of routes: also by the bare number of a crew that has a name, as plan.csv gives it."""
+    return crew_named(name, crews) or next(
+        (crew for crew in crews if name.removesuffix(".0") == str(crew.number)), None
+    )
 
 
 def route_key(name: str) -> int | str:

@@ -14,7 +14,7 @@ from ..tables.formats.table import Row
 from ..tables.sheets import Sheet, open_sheets
 from ..tables.values import is_blank, listed_words
 from ..tables.working_times import parse_dates, parse_time_of_day, parse_weekday_names, parse_workday_s
-from .crew_model import Crew, CrewList, crew_called
+from .crew_model import Crew, CrewList, crew_named
 from .lookup import NAMING, PylonLookup, SideTable, side_table, warn_of_unread_columns
 from .model import Duty, Pylon, PylonId, PylonIndex
 from .names import loose
@@ -127,6 +127,11 @@ def _as_one(number: int, rows: dict[int, CrewRow], sheet: Sheet) -> CrewRow:
     )
 
 
+def works_at(own_office: str, office: str | None) -> bool:
+    """A crew whose row names no office works at each. None is a project's only office."""
+    return office is None or loose(own_office) in ("", loose(office))
+
+
 def with_visitors(
     rows: Sequence[CrewRow], pylons: Sequence[Pylon], duties: Mapping[PylonId, Duty]
 ) -> tuple[CrewList, list[str]]:
@@ -150,8 +155,8 @@ def with_visitors(
 
 def _owners_in(text: str, crews: Sequence[Crew]) -> dict[str, Crew | None]:
     """A cell may name several."""
-    names = [text] if crew_called(text, crews) else filter(None, map(str.strip, re.split(r"[,，;；、/]", text)))
-    return {name: crew_called(name, crews) for name in names}
+    names = [text] if crew_named(text, crews) else filter(None, map(str.strip, re.split(r"[,，;；、/]", text)))
+    return {name: crew_named(name, crews) for name in names}
 
 
 def _why_none(duty: Duty, owners: Sequence[CrewRow], rows: Sequence[CrewRow]) -> Message:

@@ -137,10 +137,7 @@ class _Reader:
         return Pin(next(iter(crews), None), next(iter(dates), None))
 
     def _crew_number(self, name: str) -> int | None:
-        """Also by the bare number of a crew that has a name, as plan.csv gives it."""
-        if crew := crew_called(name, self._crews):
-            return crew.number
-        return next((crew.number for crew in self._crews if name.removesuffix(".0") == str(crew.number)), None)
+        return crew.number if (crew := crew_called(name, self._crews)) else None
 
     def _check_crews(self, rows: Rows) -> None:
         unknown = [row for row in rows if row.crew and self._crew_number(row.crew) is None]

@@ -112,8 +112,7 @@ class PlanStage(Stage):
             done |= last_inspections(self._inspected.records)
         if settings.horizon and done:
             self.warn(Message("horizon.done_has_no_date", pylons=counted(len(done), "pylon")))
-        numbers = {crew.name: crew.number for crew in self._published.crew_list} if self._published else {}
-        crews = crew_list(self, survey, numbers)
+        crews = crew_list(self, survey, self._published.crew_list if self._published else [])
         own = own_routes(self, survey, crews, done)
         self.warn_of_all(unread_duties(self, survey))
         chooser = self._halt_chooser(survey, ground.matrix, calibration, crews) if uses_halts(settings) else None

@@ -3,11 +3,13 @@
 import html
 import json
 import re
+from zoneinfo import ZoneInfo
 
 import httpx
 import pytest
 
 from pylonplan.app.server import page_served
+from pylonplan.planner.project import clock
 from pylonplan.planner.project.settings_file import read_settings
 from pylonplan.planner.tables.formats.table import MAX_FILE_BYTES
 from tests.editing.desks import DATED, Desk
@@ -145,6 +147,24 @@ def test_a_lock_follows_its_crews_new_name_and_outlives_the_crew_and_the_calenda
     tab.show("/setup")
     tab.post("/settings", crew_list="", first_day="")
     assert [(team.number, team.crew, team.date) for team in desk.draft().teams if team.fixed] == [(1, None, None)]
+
+
+def test_a_page_that_was_left_open_overnight_changes_the_plan_as_of_the_new_day(tab, monkeypatch):
+    Desk(tab.root, **DATED | {"today": None, "from": "2099-03-02"})
+    monkeypatch.setattr(clock, "zone_of", lambda _: ZoneInfo("Etc/GMT+12"))
+    tab.show("/plan")
+    tab.post("/plan/route", lock="1")
+    tab.post("/plan/undo")
+    monkeypatch.setattr(clock, "zone_of", lambda _: ZoneInfo("Etc/GMT-14"))  # 26 hours ahead
+    tab.post("/plan/route", lock="1")
+    assert 'id="outdated"' not in tab.show("/plan")
+
+
+def test_the_map_draws_the_lines_anew_when_another_column_is_chosen_for_them(tab):
+    Folder(tab.root, [row | {"feeder": "F"} for row in pylon_rows(6)])
+    before = re.search(r'class="power"[^>]*', tab.show("/setup"))[0]
+    tab.post("/settings", column_line="=feeder")
+    assert re.search(r'class="power"[^>]*', tab.show("/setup"))[0] != before
 
 
 def test_names_from_files_stay_text_on_every_view(tab):

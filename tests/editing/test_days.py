@@ -5,7 +5,8 @@ import datetime as dt
 import openpyxl
 import pytest
 
-from pylonplan.planner.editing.crews import crew_sheet, give_day_off, routes_on_days_off, save_crews
+from pylonplan.planner.editing.crews import crew_sheet, follow_crews, give_day_off, routes_on_days_off, save_crews
+from pylonplan.planner.editing.drafts import discard_drafts
 from pylonplan.planner.editing.own_files import change_settings
 from pylonplan.planner.editing.ticks import pylons_of, recorded, tick
 from pylonplan.planner.errors import InputError
@@ -80,6 +81,31 @@ def test_the_crew_list_keeps_its_other_columns_and_refuses_what_a_run_would(tmp_
     assert [row[:3] for row in crew_sheet(desk.project).rows] == [["一班", "0571", "1h"], ["二班", "", "2h"]]
 
 
+def change_crews(desk, *names, renamed=()):
+    save_crews(desk.project, ["crew"], [[name] for name in names])
+    follow_crews(desk.path, dict(renamed))
+
+
+def locked_crews(plan):
+    return {team.number: team.crew_name for team in plan.teams if team.fixed}
+
+
+@pytest.mark.parametrize("ending", [Desk.publish, lambda desk: discard_drafts(desk.project)], ids=["kept", "discarded"])
+def test_a_lock_follows_a_counted_crew_to_its_name_whatever_becomes_of_an_open_draft(tmp_path, ending):
+    desk = Desk(tmp_path, **DATED)
+    first, second = (team.number for team in desk.draft().teams if team.crew == 2)
+    desk.by_hand().lock(first)
+    desk.publish()
+    change_crews(desk, "Crew 1", "Crew 2")
+    desk.draft()
+    desk.publish()
+    desk.by_hand().lock(second)
+    change_crews(desk, "Crew 1", "South", renamed={"Crew 2": "South"})
+    assert locked_crews(desk.draft()) == {first: "South", second: "South"}
+    ending(desk)
+    assert locked_crews(desk.plan())[first] == "South"
+
+
 def test_the_last_runs_flags_move_into_the_file_where_they_can_be_removed(tmp_path):
     desk = Desk(tmp_path)
     desk.plan(crews=3, inspect="5m")
@@ -98,10 +124,9 @@ def test_a_plan_that_took_in_a_filled_workbook_is_current_once_it_is_published(t
     stop = next(row for row in book["Route 1"] if row[0].value == 1)
     stop[heading.column - 1].value = DAY
     book.save(path)
+    book.save(path.with_name("returned.xlsx"))  # this one stays where it is
     assert len(desk.draft().done) == 1
     desk.publish()
     stage = DraftStage(desk.project)
-    assert (len(list(desk.out.glob("edited/*/plan.xlsx"))), stage.holds(stage.published_as_draft(desk.published))) == (
-        1,
-        True,
-    )
+    assert len(list(desk.out.glob("edited/*/plan.xlsx"))) == 1
+    assert stage.holds(stage.published_as_draft(desk.published))

@@ -103,6 +103,17 @@ def test_the_users_own_table_keeps_what_it_fixed_and_a_copy_of_itself(tmp_path):
     assert (set(fixed), [stop.pylon for stop in fixed["Ridge"].stops]) == ({"Ridge", other}, ["003", "002", "001"])
 
 
+def test_the_locks_of_a_line_that_is_not_planned_for_now_are_kept_in_a_copy(desk):
+    desk.by_hand().give_to_route([2], None)
+    desk.publish()
+    table = (desk.path / "routes.csv").read_bytes()
+    desk.add_settings('lines = ["A"]')
+    number = desk.draft().teams[0].number
+    desk.by_hand().lock(number)
+    assert desk.publish().code == "editing.kept_a_copy"
+    assert (desk.path / "routes.before.csv").read_bytes() == table
+
+
 def test_a_table_that_was_changed_meanwhile_is_never_overwritten(desk):
     desk.by_hand().lock(1)
     desk.publish()

@@ -6,6 +6,7 @@ import pytest
 
 from pylonplan.planner.commands.check import check_files
 from pylonplan.planner.errors import InputError
+from pylonplan.planner.plans.document import ListedCrew
 from pylonplan.planner.project.settings import Settings
 from pylonplan.planner.sites.crew_model import Crew
 from pylonplan.planner.stages.calibrate import calibrated_survey
@@ -43,7 +44,8 @@ def folder(tmp_path_factory):
 def read(folder, text, numbers=(), encoding="utf-8"):
     (folder.path / "crews.csv").write_text(text, encoding=encoding)
     stage = folder.stage(PlanStage, {"crew_list": folder.path / "crews.csv"})
-    return crew_list(stage, calibrated_survey(stage), dict(numbers)), stage.warnings
+    published = [ListedCrew(name=name, number=number) for name, number in dict(numbers).items()]
+    return crew_list(stage, calibrated_survey(stage), published), stage.warnings
 
 
 def test_owners_and_skills_decide_who_may_visit(folder):
@@ -83,7 +85,7 @@ def test_every_fault_of_a_crew_list_is_named(folder):
 def test_without_a_crew_list_owners_and_needs_are_warned_of(folder):
     stage = folder.stage(PlanStage, {"crews": 2})
     survey = calibrated_survey(stage)
-    assert crew_list(stage, survey, {}).crews == (Crew(1), Crew(2))
+    assert crew_list(stage, survey, []).crews == (Crew(1), Crew(2))
     assert "only with --crew-list" in unread_duties(stage, survey)[0]
 
 
@@ -92,7 +94,7 @@ def test_a_date_is_fixed_from_today_or_the_first_day_on(folder):
     for today, first_day in (("2027-03-02", "2027-03-01"), ("2027-02-01", "2027-03-02")):
         stage = folder.stage(PlanStage, {"routes": path, "crews": 1, "today": today, "first_day": first_day})
         survey = calibrated_survey(stage)
-        assert set(own_routes(stage, survey, crew_list(stage, survey, {}), ()).pins) == {3, 5}
+        assert set(own_routes(stage, survey, crew_list(stage, survey, []), ()).pins) == {3, 5}
 
 
 def test_a_horizon_counts_only_the_days_on_which_each_crew_works(folder):

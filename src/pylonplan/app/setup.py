@@ -19,7 +19,7 @@ from pylonplan.planner.editing.crews import CrewSheet, crew_sheet, follow_crews,
 from pylonplan.planner.editing.own_files import change_settings
 from pylonplan.planner.editing.uploads import UPLOADED, take_in
 from pylonplan.planner.errors import InputError
-from pylonplan.planner.messages import Message, message_of
+from pylonplan.planner.messages import Message, joined, message_of
 from pylonplan.planner.messages.brief import briefly
 from pylonplan.planner.project.folder import Project
 from pylonplan.planner.project.settings import description
@@ -75,7 +75,7 @@ def change(posted: Posted) -> Reply:
             changes = changes_for(field, text, posted.settings, posted.today)
             _begin_project(posted)
             change_settings(posted.workspace.root, changes)
-    is_about_crews = posted.form.fields.keys() & {"crews", "crew_list", "first_day", "goal"}
+    is_about_crews = posted.form.fields.keys() & {"crews", "crew_list", "first_day", "goal", "horizon"}
     return Reply(notice=follow_crews(posted.workspace.root, {}) if is_about_crews else None)
 
 
@@ -102,10 +102,10 @@ def change_crews(posted: Posted) -> Reply:
     sheet, cells = crew_sheet(posted.project), [text.strip() for text in posted.form.fields.get("cell", [])]
     rows = [cells[at : at + len(sheet.titles)] for at in range(0, len(cells), len(sheet.titles))] or sheet.rows
     name = sheet.places["crew"]
-    renamed = {old[name]: new[name] for old, new in zip(sheet.rows, rows, strict=False)}
+    renamed = {old[name]: new[name] for old, new in zip(sheet.rows, rows, strict=False) if old[name] != new[name]}
     rows = [row for at, row in enumerate(rows) if at != posted.form.number("remove")]
     told = save_crews(posted.project, sheet.titles, rows)
-    return Reply(notice=follow_crews(posted.workspace.root, renamed) or told)
+    return Reply(notice=joined([told, follow_crews(posted.workspace.root, renamed)]))
 
 
 def _begin_project(posted: Posted) -> None:
