@@ -67,7 +67,8 @@ def score(
         from .sections import add_sections
 
         add_provenance(document, problem)
-        add_sections(document, ground.survey.pylons, problem.runs)
+        is_part = problem.settings.skip_bad_rows or problem.settings.offices is not None
+        add_sections(document, ground.survey.pylons, problem.runs, is_part=is_part)
         if problem.settings.walk_loops or problem.settings.drone:
             _prove_for_any_halts(document, problem)
             broken += halt_violations(document, ground.survey.pylons, problem.settings)

@@ -19,6 +19,10 @@ def as_ranges(names: Sequence[str]) -> str:
     return " ".join(parts)
 
 
+def skips_a_number(names: Sequence[str]) -> bool:
+    return any(abs(step or 0) > 1 for step in map(_step, names, names[1:]))
+
+
 def _runs(names: Sequence[str]) -> Iterator[list[str]]:
     run: list[str] = []
     for name in names:

@@ -63,6 +63,13 @@ def test_a_section_ends_at_a_pylon_that_is_done_and_leads_the_terminals_row(tmp_
     assert "2 sections. 1 section is a lone pylon. Whole sections cost about 0 min" in sentences(plan)[2]
 
 
+def test_a_label_takes_in_a_number_that_the_line_lacks_but_not_a_row_that_was_skipped(tmp_path):
+    folder = folder_of(tmp_path, TRUNK[:2] + TRUNK[3:])
+    assert sections_text(folder.plan().teams[0]) == "A: 010-015"
+    folder.write([*TRUNK[:2], TRUNK[2] | {"lat": "?"}, *TRUNK[3:]])
+    assert sections_text(folder.plan(skip_bad_rows=True).teams[0]) == "A: 010 011 013-015"
+
+
 def test_pylons_without_a_line_are_not_joined(tmp_path):
     plan = folder_of(tmp_path, NO_LINE).plan()
     assert (plan.lines, power_lines(plan), section_counts(plan), plan.sections_price_seconds) == ([], [], (0, 0), None)
