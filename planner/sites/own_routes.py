@@ -24,17 +24,20 @@ def read_routes(
     crews: Sequence[Crew] = (),
     done: Collection[PylonIndex] = (),
     first_date: Callable[[], dt.date | None] = lambda: dt.date.min,
+    warned_before: dt.date = dt.date.min,
     as_written: bool = False,
 ) -> SideTable[OwnRoutes]:
     """Raises one InputError with every fault.
 
     `first_date` is the earliest that can still be fixed, or None for a plan without dates. It is asked only if a row
-    has a date. `as_written` is for judging a plan and refuses no contradiction: a pylon may stand in several routes,
-    every date is kept, and a crew that is not known fixes nothing. Each of a route's dates is then a route of its own,
-    and so are the rows without a route that share a crew and a date.
+    has a date. A row with a date before `warned_before` lapses without a warning.
+
+    `as_written` is for judging a plan and refuses no contradiction: a pylon may stand in several routes, every date is
+    kept, and a crew that is not known fixes nothing. Each of a route's dates is then a route of its own, and so are the
+    rows without a route that share a crew and a date.
     """
     findings, lookup = Findings(), PylonLookup(pylons, elsewhere, may_lack_ends=True)
-    reader = _Reader(pylons, crews, findings)
+    reader = _Reader(pylons, crews, findings, warned_before)
     rows = reader.without_done(read_route_rows(path, lookup, findings), set(done))
     own = reader.as_written(rows) if as_written else reader.as_fixed(reader.without_passed(rows, first_date))
     findings.raise_faults(Message("routes.table"))
@@ -49,12 +52,14 @@ def _grouped[K: Hashable](rows: Iterable[RouteRow], key: Callable[[RouteRow], K]
 
 
 class _Reader:
-    def __init__(self, pylons: Sequence[Pylon], crews: Sequence[Crew], findings: Findings) -> None:
-        self._pylons, self._crews, self._findings = pylons, crews, findings
+    def __init__(
+        self, pylons: Sequence[Pylon], crews: Sequence[Crew], findings: Findings, warned_before: dt.date
+    ) -> None:
+        self._pylons, self._crews, self._findings, self._warned_before = pylons, crews, findings, warned_before
 
     def without_done(self, rows: Rows, done: set[PylonIndex]) -> Rows:
         """A row that has no pylon left stays, since it may be the one that gives its route's crew or date."""
-        if found := [row for row in rows if done.intersection(row.pylons)]:
+        if found := [row for row in rows if done.intersection(row.pylons) and self._is_news(row)]:
             names = self._names(pylon for row in found for pylon in row.pylons if pylon in done)
             self._warn(found, Message("routes.done", pylons=names))
         return [replace(row, pylons=tuple(pylon for pylon in row.pylons if pylon not in done)) for row in rows]
@@ -68,12 +73,10 @@ class _Reader:
         if (first := first_date()) is None:
             self._refuse([row for _, giving in dated for row in giving], Message("routes.date_needs_from"))
             return rows
-        freed = [
-            row for group, giving in dated if all(row.date and row.date < first for row in giving) for row in group
-        ]
-        if freed:
-            self._warn(freed, Message("routes.date_passed", first=first.isoformat()))
-        places = set(map(id, freed))
+        freed = [(group, giving) for group, giving in dated if all(row.date and row.date < first for row in giving)]
+        if news := [row for group, giving in freed if any(map(self._is_news, giving)) for row in group]:
+            self._warn(news, Message("routes.date_passed", first=first.isoformat()))
+        places = {id(row) for group, _ in freed for row in group}
         return [row for row in rows if id(row) not in places]
 
     def as_written(self, rows: Rows) -> OwnRoutes:
@@ -182,6 +185,9 @@ class _Reader:
         elif len(routes) - len(opened) + max(len(named), bool(pinned)) > len(self._crews):
             waiting = [row for _, giving in pinned for row in giving]
             self._refuse([*rows, *waiting], Message("routes.date_is_taken", date=day))
+
+    def _is_news(self, row: RouteRow) -> bool:
+        return row.date is None or row.date >= self._warned_before
 
     def _names(self, pylons: Iterable[PylonIndex]) -> Message:
         return some_of([self._pylons[pylon - 1].id for pylon in dict.fromkeys(pylons)], 4)

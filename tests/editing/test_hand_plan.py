@@ -8,6 +8,7 @@ import pytest
 
 from pylonplan.planner.editing import drafts
 from pylonplan.planner.editing.own_files import FieldError
+from pylonplan.planner.editing.ticks import tick
 from pylonplan.planner.errors import InputError
 from pylonplan.planner.stages.draft import read_draft
 from tests.editing.desks import CYCLES, DATED, Desk, routes, shifts
@@ -140,13 +141,25 @@ def test_a_draft_of_a_newer_version_is_refused(desk):
         read_draft(desk.out)
 
 
-def test_a_lock_in_a_horizon_ends_with_its_day(tmp_path):
-    desk = Desk(tmp_path, **CYCLES)
+@pytest.mark.parametrize("is_inspected", [False, True])
+@pytest.mark.parametrize("settings", [DATED, CYCLES], ids=["campaign", "cycles"])
+def test_a_lock_ends_with_its_day_and_warns_of_that_once(tmp_path, settings, is_inspected):
+    def warnings_after(days):
+        plan = desk.plan(today=team.date + dt.timedelta(days))
+        assert not any(each.fixed for each in plan.teams)
+        return sum("routes.csv" in warning for warning in plan.warnings)
+
+    desk = Desk(tmp_path, **settings)
     hand = desk.by_hand()
     hand.lock((team := hand.draft.plan.teams[0]).number)
     desk.publish()
     assert [each.number for each in desk.plan().teams if each.fixed] == [team.number]
-    assert not any(each.fixed for each in desk.plan(today=team.date + dt.timedelta(1)).teams)
+    if is_inspected:
+        tick(desk.project, desk.published, routes(desk.published)[team.number], "inspected", team.date)
+    assert [warnings_after(1), warnings_after(2)] == [1, 0]
+    with (tmp_path / "routes.csv").open("a") as table:
+        table.write("\n")
+    assert warnings_after(3) == 1
 
 
 AWKWARD = [

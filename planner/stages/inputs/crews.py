@@ -9,6 +9,7 @@ from ...errors import InputError
 from ...messages import Message, some_of
 from ...plans.document import ListedCrew
 from ...project.districts import read_districts
+from ...project.records import read_record
 from ...project.settings import Settings
 from ...sites.crew_model import Crew, CrewList, OwnRoutes
 from ...sites.crew_table import CrewRow, read_crews, with_visitors, works_at
@@ -18,6 +19,7 @@ from ...sites.own_routes import read_routes
 from ...tables.findings import quote
 from ...travel.survey import Survey
 from ..stage import Stage
+from .fingerprint import changed_fields
 from .listing import whole_list
 from .side_files import read_side_table
 
@@ -68,8 +70,16 @@ def own_routes(stage: Stage, survey: Survey, crews: CrewList, done: Collection[P
 
     if settings.routes.resolve().parent == (stage.out / "plan").resolve() and settings.routes.stem == "plan":
         stage.warn(Message("routes.is_published_file", file=settings.routes.name))
-    options = {"crews": crews.crews, "done": done, "first_date": first_date}
+    options = {"crews": crews.crews, "done": done, "first_date": first_date, "warned_before": _warned_before(stage)}
     return read_side_table(stage, read_routes, settings.routes, survey.pylons, **options).content
+
+
+def _warned_before(stage: Stage) -> dt.date:
+    """The day of the last plan with this very table. What had lapsed by then is not repeated every night."""
+    last = read_record(stage.out, "plan")
+    if last is None or changed_fields(stage.settings, last.fingerprint, ["routes"]):
+        return dt.date.min
+    return min(last.day or stage.date, stage.date)
 
 
 def _check_offices(stage: Stage, rows: list[CrewRow]) -> None:
