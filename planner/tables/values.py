@@ -56,9 +56,17 @@ def parse_number(text: str, *, decimal_mark: str | None) -> float:
 
 
 def parse_seconds(
-    text: str, *, unit_s: int | None, decimal_mark: str | None = None, most_s: float = LONGEST_TIME_S
+    text: str,
+    *,
+    unit_s: int | None,
+    decimal_mark: str | None = None,
+    most_s: float = LONGEST_TIME_S,
+    fault: str = "tables.not_a_time",
 ) -> float:
-    """A bare number in the header's unit (else seconds), `h:mm:ss`, or amounts with units such as `1h 5min`."""
+    """A bare number in the header's unit (else seconds), `h:mm:ss`, or amounts with units such as `1h 5min`.
+
+    `fault` is the code of the message, with its examples, for a text that is none of these.
+    """
     plain = fold(plain_signs(text))
     if plain.startswith("-"):
         raise ValueError(Message("tables.negative_time", text=quote(text)))
@@ -69,7 +77,7 @@ def parse_seconds(
     elif re.fullmatch(r"[\d.,' ’e+-]+", plain):
         seconds = parse_number(plain, decimal_mark=decimal_mark) * (unit_s or 1)
     else:
-        raise ValueError(Message("tables.not_a_time", text=quote(text)))
+        raise ValueError(Message(fault, text=quote(text)))
     if seconds > most_s:
         raise ValueError(Message("tables.longer_than_a_day", text=quote(text)))
     return round(seconds, 3)

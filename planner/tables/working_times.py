@@ -27,7 +27,7 @@ def parse_workday_s(text: str, *, unit_s: int | None, decimal_mark: str | None) 
         if number < _HOUR_S:
             raise ValueError(Message("crews.workday_without_unit", text=quote(text)))
         return number
-    if seconds := parse_seconds(text, unit_s=unit_s or _HOUR_S, decimal_mark=decimal_mark):
+    if seconds := parse_seconds(text, unit_s=unit_s or _HOUR_S, decimal_mark=decimal_mark, fault="crews.not_a_workday"):
         return seconds
     raise ValueError(Message("crews.empty_workday"))
 

@@ -74,7 +74,7 @@ def test_the_crew_list_keeps_its_other_columns_and_refuses_what_a_run_would(tmp_
     desk = Desk(tmp_path, crew_list="班组.csv")
     sheet = crew_sheet(desk.project)
     sheet.rows[1][sheet.places["workday"]] = "long"
-    with pytest.raises(InputError, match="row 3"):
+    with pytest.raises(InputError, match=r"row 3.*like 8h"):
         save_crews(desk.project, sheet.titles, sheet.rows)
     sheet.rows[1][sheet.places["workday"]] = "2h"
     save_crews(desk.project, sheet.titles, sheet.rows)
