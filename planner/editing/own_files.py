@@ -97,12 +97,22 @@ def unused(path: Path) -> Path:
     return next(each for each in names if not each.exists(follow_symlinks=False))
 
 
-def folder_for(project: Project, setting: str) -> Path:
-    """The project's folder of records or of tracks. If the setting names none, it gets one."""
+def own_folder(project: Project, setting: str) -> Path | None:
+    """The project's folder of records or of tracks."""
     paths: list[Path] = getattr(project.settings, setting)
-    if folder := next((path for path in paths if path.is_dir() and is_inside(project, path)), None):
+    return next((path for path in paths if path.is_dir() and is_inside(project, path)), None)
+
+
+def folder_for(project: Project, setting: str) -> Path:
+    """As `own_folder`, but if the setting names none, it gets one."""
+    if folder := own_folder(project, setting):
         return folder
     folder = unused(project.root / translated(Message(f"editing.folder_{setting}"), project.settings.lang))
     folder.mkdir()
-    change_settings(project.root, {setting: [*paths, folder]})
+    change_settings(project.root, {setting: [*getattr(project.settings, setting), folder]})
     return folder
+
+
+def changed_at(path: Path) -> float:
+    status = path.stat()
+    return max(status.st_mtime, status.st_ctime)  # a file that is copied in keeps its old date

@@ -3,7 +3,6 @@
 import datetime as dt
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Literal
 
 from ..geo.points import Point
@@ -20,10 +19,10 @@ from ..sites.model import Pylon, PylonIndex
 from ..tables.formats.encoding import text_encoding
 from ..tables.formats.load import load_tables
 from .locks import release
-from .own_files import FieldError, csv_bytes, folder_for, write_bytes
+from .own_files import FieldError, changed_at, csv_bytes, folder_for, write_bytes
 
 Mark = Literal["inspected", "not_reached", "open"]
-_PREFIX = "ticked-"
+TICKED_PREFIX = "ticked-"
 _COLUMNS = ("line", "pylon", "inspected_on", "status", "crew", "note")
 
 
@@ -74,7 +73,7 @@ def recorded(project: Project, plan: PlanDocument, pylons: Sequence[Pylon], day:
     by_id = {site.id: site.index for site in plan.sites()}
     indices = {at: by_id[pylon.id] for at, pylon in enumerate(pylons) if pylon.id in by_id}
     for path in inspection_files(project.settings.inspections):
-        if path.name != _file_name(day) and _changed_at(path) < since:
+        if path.name != _file_name(day) and changed_at(path) < since:
             continue
         with text_encoding(project.settings.encoding):
             table, warnings, _ = read_inspections(path, pylons)
@@ -82,7 +81,7 @@ def recorded(project: Project, plan: PlanDocument, pylons: Sequence[Pylon], day:
         found.warnings += [*warnings, *ahead]
         dates = {indices[at]: date for at, date in sorted(records) if at in indices}
         found.inspected |= {index: max(date, found.inspected.get(index, date)) for index, date in dates.items()}
-        if path.name.startswith(_PREFIX):
+        if path.name.startswith(TICKED_PREFIX):
             notes = {indices[at]: text for at, _, text in table.notes if at in indices}
             found.not_reached |= {index: text for index, text in notes.items() if index not in dates}
             found.ticked |= dates.keys() | notes.keys() if path.name == _file_name(day) else set()
@@ -97,10 +96,5 @@ def _header(lang: Language) -> list[str]:
     return [translated(Message(f"editing.column_{name}"), lang) for name in _COLUMNS]
 
 
-def _changed_at(path: Path) -> float:
-    status = path.stat()
-    return max(status.st_mtime, status.st_ctime)  # a file that is copied in keeps its old date
-
-
 def _file_name(day: dt.date) -> str:
-    return f"{_PREFIX}{day}.csv"
+    return f"{TICKED_PREFIX}{day}.csv"

@@ -149,6 +149,16 @@ def test_a_lock_follows_its_crews_new_name_and_outlives_the_crew_and_the_calenda
     assert [(team.number, team.crew, team.date) for team in desk.draft().teams if team.fixed] == [(1, None, None)]
 
 
+def test_a_dropped_record_that_is_removed_no_longer_counts_and_is_not_lost(tab):
+    (desk := Desk(tab.root, **DATED)).publish()
+    tab.show("/today")
+    tab.post("/upload", [("may.csv", record := b"line,pylon,date\nA,1,2026-05-01\n")], setting="inspections")
+    assert ('name="inspections" value="may.csv"' in tab.show("/today"), len(desk.plan().done)) == (True, 1)
+    assert tab.post("/today/remove", inspections="../pylons.csv").status_code == 422
+    assert tab.post("/today/remove", inspections="may.csv").is_success
+    assert (desk.plan().done, (tab.root / "removed/may.csv").read_bytes()) == ([], record)
+
+
 def test_a_page_that_was_left_open_overnight_changes_the_plan_as_of_the_new_day(tab, monkeypatch):
     Desk(tab.root, **DATED | {"today": None, "from": "2099-03-02"})
     monkeypatch.setattr(clock, "zone_of", lambda _: ZoneInfo("Etc/GMT+12"))

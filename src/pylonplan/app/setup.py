@@ -17,7 +17,7 @@ from pylonplan.planner.commands.compare import WAYS
 from pylonplan.planner.editing.columns import list_columns
 from pylonplan.planner.editing.crews import CrewSheet, crew_sheet, follow_crews, save_crews
 from pylonplan.planner.editing.own_files import change_settings
-from pylonplan.planner.editing.uploads import UPLOADED, take_in
+from pylonplan.planner.editing.uploads import GATHERED, UPLOADED, take_in
 from pylonplan.planner.errors import InputError
 from pylonplan.planner.messages import Message, joined, message_of
 from pylonplan.planner.messages.brief import briefly
@@ -87,7 +87,7 @@ def upload(posted: Posted) -> Reply:
     kept = take_in(Project(posted.project.root, posted.project.flags), setting, posted.files)
     if setting == "crew_list":
         return Reply(notice=follow_crews(posted.workspace.root, {}))
-    is_record = setting in ("inspections", "tracks")
+    is_record = setting in GATHERED
     return Reply(notice=Message("app_today.added", n=len(kept), folder=kept[0].parent.name) if is_record else None)
 
 

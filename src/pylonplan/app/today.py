@@ -13,6 +13,7 @@ from pylonplan.app.visit import PageVisit, view
 from pylonplan.planner.editing.crews import give_day_off, routes_on_days_off
 from pylonplan.planner.editing.own_files import FieldError
 from pylonplan.planner.editing.ticks import Mark, Recorded, recorded, tick
+from pylonplan.planner.editing.uploads import GATHERED, gathered_files, take_out
 from pylonplan.planner.errors import InputError
 from pylonplan.planner.messages import Message, joined, message_of
 from pylonplan.planner.plans.document import PlanDocument, Team
@@ -75,6 +76,7 @@ def today(visit: PageVisit) -> Response:
         records=records,
         earlier_ticks=[site for site in plan.sites() if site.index in records.ticked and site.index not in planned],
         alarms=alarms,
+        gathered={setting: gathered_files(project, setting) for setting in GATHERED},
         crews=crews_of(plan),
         called_off=called_off,
         clock=lambda team, seconds: clock_time(team.start or visit.settings.start, seconds),
@@ -106,6 +108,14 @@ def day_off(posted: Posted) -> Reply:
     told = give_day_off(posted.project, plan, date, crew)
     who = crew_label(crew, crew_name_in(plan, crew)) if crew else Message("app_today.all_crews")
     return Reply(notice=joined([Message("app_today.day_is_off", who=who, date=date), told]))
+
+
+@action(router, "/today/remove")
+def remove(posted: Posted) -> Reply:
+    if (setting := next(filter(posted.form.text, GATHERED), None)) is None:
+        raise InputError(Message("app.not_understood"))
+    path = take_out(posted.project, setting, posted.form.text(setting))
+    return Reply(notice=Message("app_today.removed", file=path.name, folder=path.parent.name))
 
 
 def _recorded(visit: PageVisit, plan: PlanDocument, day: dt.date) -> Recorded:
