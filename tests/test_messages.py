@@ -53,6 +53,10 @@ def test_no_chinese_entry_is_an_english_sentence():
     assert [code for code, text in texts.items() if english.search(text) and not re.search("[一-鿿]", text)] == []
 
 
+def test_the_chinese_has_one_word_for_the_list_and_one_for_what_is_fixed():
+    assert [code for code, entry in ENTRIES.items() if re.search("清单|固定", entry["zh"])] == []
+
+
 def test_every_message_in_the_source_has_an_entry_and_its_arguments():
     faults, checked = [], 0
     for place, name, call in calls():

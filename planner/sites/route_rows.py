@@ -19,7 +19,7 @@ from .model import PylonIndex
 from .route_sheets import PublishedStop, route_tables
 from .vocabulary import CREW
 
-_OPEN, _CLOSED = "x|open|开放|可以?", "closed|fixed|固定|不可以?"
+_OPEN, _CLOSED = "x|open|开放|可以?", "closed|fixed|[固锁]定|不可以?"
 _NUMBER = "(no|nr|number|id|name)?"
 _SCHEMA = Schema(
     {

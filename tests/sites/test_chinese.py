@@ -23,7 +23,7 @@ def refusal_in_chinese(folder, text, **options):
 
 def test_faults_name_their_place_and_cause(tmp_path):
     assert refusal_in_chinese(tmp_path, f"{HEADER}\n甲,1,119.6,\n甲,2,东边,29.2\n").splitlines() == [
-        "杆塔清单有 2 处错误：",
+        "杆塔台账有 2 处错误：",
         "  清单，第 2 行，“纬度”列：缺少纬度。",
         "  清单，第 3 行，“经度”列：“东边”不是坐标。",
     ]
