@@ -22,7 +22,7 @@ from ..tables.findings import Findings
 from ..tables.formats.encoding import text_encoding
 from ..tables.sheets import open_sheets
 from .locks import Lock, RoutesTable, release
-from .own_files import change_settings, csv_bytes, passing_folder, save_table
+from .own_files import change_settings, column_titles, csv_bytes, passing_folder, save_table
 
 FIELDS = ("crew", "workday", "start", "weekdays", "days_off", "lines", "skills")
 
@@ -54,7 +54,7 @@ def crew_sheet(project: Project) -> CrewSheet:
     )
     for field in (*FIELDS, *(["office"] if any(offices) else [])):
         if sheet.places.setdefault(field, len(sheet.titles)) == len(sheet.titles):
-            sheet.titles.append(translated(Message(f"editing.column_{field}"), settings.lang))
+            sheet.titles += column_titles([field], settings.lang)
     for office in offices:
         names = (translated(crew_label(number + 1, None), settings.lang) for number in range(settings.crews or 1))
         sheet.rows += [[name, *[""] * (len(FIELDS) - 1), office or ""] for name in names]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..errors import InputError
 from ..files import value_digest, write_text
-from ..messages import Message, translated
+from ..messages import Message
 from ..project.folder import Project
 from ..sites.crew_model import route_key
 from ..sites.lookup import PylonLookup
@@ -18,7 +18,7 @@ from ..stages.inputs.fingerprint import fingerprint
 from ..stages.inputs.listing import whole_list
 from ..tables.findings import Findings
 from ..tables.formats.encoding import text_encoding
-from .own_files import csv_bytes, save_table, write_bytes
+from .own_files import column_titles, csv_bytes, save_table, write_bytes
 
 _WITHIN_A_STOP = 1e-4  # a section has one number, and its pylons follow each other after it
 
@@ -115,15 +115,12 @@ class RoutesTable:
         ]
 
     def _as_csv(self, locks: Iterable[Lock]) -> bytes:
-        def text(name: str) -> str:
-            return translated(Message(f"editing.column_{name}"), self._project.settings.lang)
-
-        header = map(text, ("line", "pylon", "route", "stop", "crew", "date", "open"))
+        header = column_titles(("line", "pylon", "route", "stop", "crew", "date", "open"), self._project.settings.lang)
         rows = (
             [*pylon, route, "" if stop is None else f"{stop:.10g}", crew, str(date or ""), "yes" * is_open]
             for pylon, route, stop, crew, date, is_open in locks
         )
-        return csv_bytes([list(header), *rows])
+        return csv_bytes([header, *rows])
 
     def _is_origin_intact(self) -> bool:
         return self._origin.read_text(encoding="utf-8") == _users_digest(self._project)

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..files import whole_file
-from ..messages import Message, translated
+from ..messages import Language, Message, translated
 from ..progress import SILENT
 from ..project.folder import Project
 from ..project.last_flags import remember_published, with_published_flags
@@ -44,6 +44,10 @@ def change_settings(root: Path, values: Mapping[str, object]) -> None:
     flags = validated({public_name(name): value for name, value in given.items()})
     adopt_flags(root)
     save_flags(root, flags, given, removed=values.keys() - given.keys())
+
+
+def column_titles(fields: Iterable[str], lang: Language) -> list[str]:
+    return [translated(Message(f"editing.column_{field}"), lang) for field in fields]
 
 
 def csv_bytes(rows: Iterable[Sequence[str]]) -> bytes:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from ..geo.points import Point
-from ..messages import LANGUAGES, Language, Message, translated
+from ..messages import LANGUAGES, Message, translated
 from ..plans.document import PlanDocument
 from ..plans.due_status import teams_by_pylon
 from ..plans.terms import crew_label
@@ -19,7 +19,7 @@ from ..sites.model import Pylon, PylonIndex
 from ..tables.formats.encoding import text_encoding
 from ..tables.formats.load import load_tables
 from .locks import release
-from .own_files import FieldError, changed_at, csv_bytes, folder_for, write_bytes
+from .own_files import FieldError, changed_at, column_titles, csv_bytes, folder_for, write_bytes
 
 Mark = Literal["inspected", "not_reached", "open"]
 TICKED_PREFIX = "ticked-"
@@ -45,11 +45,11 @@ def tick(
         return translated(Message(f"editing.{name}", **arguments), project.settings.lang)
 
     path, chosen = folder_for(project, "inspections") / _file_name(date), set(pylons)
-    header, rows = _header(project.settings.lang), []
+    header, rows = column_titles(_COLUMNS, project.settings.lang), []
     if path.exists():
         with text_encoding(project.settings.encoding):
             header, *rows = [row.cells for row in load_tables(path, len)[0].rows] or [header]
-        if header not in map(_header, LANGUAGES):
+        if header not in (column_titles(_COLUMNS, lang) for lang in LANGUAGES):
             raise FieldError(Message("editing.not_our_columns", file=path.name), field="date")
     lookup, teams = PylonLookup(pylons_of(plan)), teams_by_pylon(plan)
     rows = [row for row in rows if not any(at + 1 in chosen for at in lookup.matches(*(*row, "")[:2]))]
@@ -72,28 +72,27 @@ def recorded(project: Project, plan: PlanDocument, pylons: Sequence[Pylon], day:
     since = manifest.published.timestamp() if manifest else 0
     by_id = {site.id: site.index for site in plan.sites()}
     indices = {at: by_id[pylon.id] for at, pylon in enumerate(pylons) if pylon.id in by_id}
+    known = {site.index: site.last for site in plan.sites()} | {site.index: site.date for site in plan.done}
     for path in inspection_files(project.settings.inspections):
-        if path.name != _file_name(day) and changed_at(path) < since:
+        if not (is_of_day := path.name == _file_name(day)) and changed_at(path) < since:
             continue
         with text_encoding(project.settings.encoding):
             table, warnings, _ = read_inspections(path, pylons)
         records, ahead = until(date_today(project.settings), table.records, pylons)
         found.warnings += [*warnings, *ahead]
         dates = {indices[at]: date for at, date in sorted(records) if at in indices}
-        found.inspected |= {index: max(date, found.inspected.get(index, date)) for index, date in dates.items()}
+        # A table that is kept all year also has the earlier rounds, which the plan has taken in.
+        news = {index: date for index, date in dates.items() if is_of_day or date > (known[index] or dt.date.min)}
+        found.inspected |= {index: max(date, found.inspected.get(index, date)) for index, date in news.items()}
         if path.name.startswith(TICKED_PREFIX):
             notes = {indices[at]: text for at, _, text in table.notes if at in indices}
             found.not_reached |= {index: text for index, text in notes.items() if index not in dates}
-            found.ticked |= dates.keys() | notes.keys() if path.name == _file_name(day) else set()
+            found.ticked |= dates.keys() | notes.keys() if is_of_day else set()
     return found
 
 
 def pylons_of(plan: PlanDocument) -> list[Pylon]:
     return [Pylon(site.id, Point(site.lon or 0, site.lat or 0)) for site in plan.sites()]
-
-
-def _header(lang: Language) -> list[str]:
-    return [translated(Message(f"editing.column_{name}"), lang) for name in _COLUMNS]
 
 
 def _file_name(day: dt.date) -> str:

@@ -32,6 +32,14 @@ def test_only_what_is_ticked_as_inspected_counts_and_it_can_be_taken_back(tmp_pa
     assert ([(note.index, note.text[-3:]) for note in again.notes], again.warnings) == ([(3, "dog")], [])
 
 
+def test_the_last_round_in_a_table_that_is_saved_again_does_not_show_as_todays_work(tmp_path):
+    (table := tmp_path / "all.csv").write_text(earlier := "line,pylon,date\nA,1,2027-02-22\nB,1,2027-02-22\n")
+    desk = Desk(tmp_path, **CYCLES, inspections="all.csv")
+    desk.publish()
+    table.write_text(f"{earlier}B,1,{DAY}\n")
+    assert recorded(desk.project, desk.published, pylons_of(desk.published), DAY).inspected == {2: DAY}
+
+
 @pytest.mark.parametrize("settings", [DATED, CYCLES], ids=["campaign", "cycles"])
 @pytest.mark.parametrize("is_locked", [False, True])
 def test_a_pylon_that_was_not_reached_is_not_left_on_the_day_that_its_crew_has_worked(tmp_path, settings, is_locked):
