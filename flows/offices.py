@@ -8,7 +8,7 @@ from prefect import flow, unmapped
 from prefect.futures import PrefectFuture
 
 from ..planner.errors import CrawlStoppedError, InputError, PylonplanError
-from ..planner.messages import Message, joined
+from ..planner.messages import Message, joined, of_office
 from ..planner.project.districts import read_districts
 from ..planner.project.folder import Project
 from ..planner.project.settings import Settings
@@ -61,7 +61,4 @@ def _awaited(futures: Sequence[PrefectFuture[Any]]) -> list[OfficeResult]:
 
 
 def _messages(results: dict[str, OfficeResult]) -> Message:
-    lines = (
-        Message("runs.of_office", office=name, text=each.message) for name, each in results.items() if each.message
-    )
-    return joined(lines, "line")
+    return joined((of_office(name, each.message) for name, each in results.items() if each.message), "line")

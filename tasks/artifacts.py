@@ -8,7 +8,7 @@ from prefect.artifacts import create_markdown_artifact
 
 from ..planner.calibration.model import Calibration
 from ..planner.files import value_digest
-from ..planner.messages import Message, some_of, translated
+from ..planner.messages import Message, of_office, some_of, translated
 from ..planner.messages.brief import briefly
 from ..planner.plans.document import PlanDocument
 from ..planner.project.plans_address import REPORT, url_of
@@ -58,7 +58,7 @@ class _Page:
     def show(self, key: str, description: Message) -> None:
         if office := self._order.office:  # keys take lower-case ASCII only
             key = "-".join([key, *re.findall("[a-z0-9]+", office.lower()), value_digest(office)[:6]])
-            description = Message("runs.of_office", office=office, text=description)
+            description = of_office(office, description)
         create_markdown_artifact("\n\n".join(self._parts), key=key, description=self._text(description))
 
     def _text(self, text: str) -> str:

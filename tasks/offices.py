@@ -9,7 +9,7 @@ from prefect.cache_policies import NO_CACHE
 from prefect.task_runners import ThreadPoolTaskRunner
 
 from ..planner.errors import InputError, PylonplanError
-from ..planner.messages import Message, message_of
+from ..planner.messages import Message, message_of, of_office
 from ..planner.project.records import recorded_warnings
 from ..planner.project.settings import Settings
 from ..planner.reports.province import write_summary
@@ -65,7 +65,7 @@ def summarise_offices(order: RunOrder, results: dict[str, OfficeResult]) -> None
     outcomes, page = write_summary(project, errors, RunProgress(order))
     planned = [outcome for outcome in outcomes if outcome.document]
     warnings = recorded_warnings(project.top) + [
-        Message("runs.of_office", office=outcome.name, text=warning)
+        of_office(outcome.name, warning)
         for outcome in planned
         for warning in recorded_warnings(project.top / outcome.folder)
     ]

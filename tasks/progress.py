@@ -13,7 +13,7 @@ from prefect import get_run_logger
 from prefect.artifacts import create_progress_artifact, update_progress_artifact
 from prefect.runtime import flow_run
 
-from ..planner.messages import Message, translated
+from ..planner.messages import Message, of_office, translated
 from ..planner.progress import SILENT, Progress
 from .order import RunOrder
 
@@ -64,15 +64,15 @@ class RunProgress(Progress):
     def say(self, message: Message) -> None:
         self._heed_stop()
         self.log(message)
-        self._listener.say(self._with_office(message))
+        self._listener.say(of_office(self._order.office, message))
 
     def warn(self, message: Message) -> None:
         self.log(message, logging.WARNING)
-        self._listener.warn(self._with_office(message))
+        self._listener.warn(of_office(self._order.office, message))
 
     def step(self, label: Message, done: float, total: float) -> None:
         self._heed_stop()
-        self._listener.step(self._with_office(label), done, total)
+        self._listener.step(of_office(self._order.office, label), done, total)
         if self._wants_artifact and time.monotonic() - self._shown_at > ARTIFACT_INTERVAL_S:
             self.show(label, done / total if total else 1.0)
 
@@ -87,10 +87,7 @@ class RunProgress(Progress):
     def log(self, message: Message, level: int = logging.INFO) -> None:
         """For Prefect's log alone."""
         for logger in self._loggers:
-            logger.log(level, "%s", translated(self._with_office(message), self._order.lang))
-
-    def _with_office(self, message: Message) -> Message:
-        return Message("runs.of_office", office=self._order.office, text=message) if self._order.office else message
+            logger.log(level, "%s", translated(of_office(self._order.office, message), self._order.lang))
 
     def _heed_stop(self) -> None:
         if self._stop and self._stop.is_set():

@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from ..errors import InputError
-from ..messages import Message, joined
+from ..messages import Message, joined, of_office
 from ..plans.document import PlanDocument
 from ..progress import Progress
 from ..project.districts import offices_of
@@ -31,7 +31,7 @@ def prepare_publishing(project: Project) -> Message | None:
         raise InputError(Message("editing.no_draft"))
     for name, draft in drafts.items():
         if fault := _why_not_publishable(Project(project.root, None, name), draft):
-            raise InputError(Message("runs.of_office", office=name, text=fault) if name else fault)
+            raise InputError(of_office(name, fault))
     if not table.is_changed:
         return None
     told = table.keep_copy()

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..files import write_text
-from ..messages import Language, Message
+from ..messages import Language, Message, of_office
 from ..plans.document import PlanDocument, qualifier, read_verified
 from ..plans.due_status import overdue_and_due
 from ..plans.terms import Terms
@@ -129,6 +129,6 @@ def write_summary(
     ]
     page = publish_summary(outcomes, project.top, lang=project.settings.lang)
     for office, outcome in (row.values() for row in office_rows([each for each in outcomes if each.document])):
-        progress.say(Message("runs.of_office", office=office, text=outcome))
+        progress.say(of_office(office, outcome))
     progress.say(Message("runs.all_offices", path=project.shown(page)))
     return outcomes, page

@@ -15,7 +15,7 @@ from pylonplan.cli.unchanged import unchanged_outcome
 from pylonplan.flows.outcome import Outcome
 from pylonplan.planner.errors import INCOMPLETE, InputError
 from pylonplan.planner.memory import use_one_heap
-from pylonplan.planner.messages import Message, message_of
+from pylonplan.planner.messages import Message, message_of, of_office
 from pylonplan.planner.plans.document import read_verified
 from pylonplan.planner.progress import SILENT, Progress
 from pylonplan.planner.project.folder import Project
@@ -160,7 +160,7 @@ def rehearse(flags: Settings, terminal: Terminal, *, save: Typed | None = None) 
             told = CrawlStage(office, terminal, dispatch=None, district=district).dry_run()
         except InputError as error:
             told = message_of(error)
-        terminal.result(Message("runs.of_office", office=district.name, text=told))
+        terminal.result(of_office(district.name, told))
     return 0
 
 

@@ -5,7 +5,7 @@ from functools import partial
 
 from pylonplan.flows.outcome import Outcome
 from pylonplan.planner.errors import InputError
-from pylonplan.planner.messages import Message, joined
+from pylonplan.planner.messages import Message, joined, of_office
 from pylonplan.planner.plans.document import read_verified
 from pylonplan.planner.plans.shortfall import shortfall
 from pylonplan.planner.progress import Progress
@@ -33,10 +33,10 @@ class _HeldBack(Progress):
         self._calls: list[Callable[[], None]] = []
 
     def say(self, message: Message) -> None:
-        self._calls.append(partial(self._progress.say, _of_office(self.office, message)))
+        self._calls.append(partial(self._progress.say, of_office(self.office, message)))
 
     def warn(self, message: Message) -> None:
-        self._calls.append(partial(self._progress.warn, _of_office(self.office, message)))
+        self._calls.append(partial(self._progress.warn, of_office(self.office, message)))
 
     def pass_on(self) -> None:
         for call in self._calls:
@@ -83,12 +83,8 @@ def _of_offices(command: str, project: Project, said: _HeldBack) -> Outcome | No
     for name in names:
         if (outcome := _of_one(command, Project(project.root, project.flags, name), said)) is None:
             return None
-        shortfalls += [Message("runs.of_office", office=name, text=outcome.shortfall)] if outcome.shortfall else []
+        shortfalls += [of_office(name, outcome.shortfall)] if outcome.shortfall else []
     said.office = None
     if stages[-1] == "publish":
         write_summary(project, dict.fromkeys(names), said)
     return Outcome(project.out, joined(shortfalls, "line") or None, several_offices=True)
-
-
-def _of_office(office: str | None, message: Message) -> Message:
-    return Message("runs.of_office", office=office, text=message) if office else message
