@@ -171,7 +171,7 @@ def test_a_page_that_was_left_open_overnight_changes_the_plan_as_of_the_new_day(
 
 
 def test_the_map_draws_the_lines_anew_when_another_column_is_chosen_for_them(tab):
-    Folder(tab.root, [row | {"feeder": "F"} for row in pylon_rows(6)])
+    Folder(tab.root, [row | {"pylon": at, "feeder": "F"} for at, row in enumerate(pylon_rows(6), 1)])
     before = re.search(r'class="power"[^>]*', tab.show("/setup"))[0]
     tab.post("/settings", column_line="=feeder")
     assert re.search(r'class="power"[^>]*', tab.show("/setup"))[0] != before

@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 from pylonplan.planner.editing.crews import crew_sheet, follow_crews, give_day_off, routes_on_days_off, save_crews
-from pylonplan.planner.editing.drafts import discard_drafts
+from pylonplan.planner.editing.drafts import prepare_publishing
 from pylonplan.planner.editing.own_files import change_settings
 from pylonplan.planner.editing.ticks import pylons_of, recorded, tick
 from pylonplan.planner.errors import InputError
@@ -98,20 +98,20 @@ def locked_crews(plan):
     return {team.number: team.crew_name for team in plan.teams if team.fixed}
 
 
-@pytest.mark.parametrize("ending", [Desk.publish, lambda desk: discard_drafts(desk.project)], ids=["kept", "discarded"])
-def test_a_lock_follows_a_counted_crew_to_its_name_whatever_becomes_of_an_open_draft(tmp_path, ending):
+def test_a_lock_follows_a_counted_crew_to_its_name_in_an_open_draft_and_in_the_nightly_run(tmp_path):
     desk = Desk(tmp_path, **DATED)
-    first, second = (team.number for team in desk.draft().teams if team.crew == 2)
-    desk.by_hand().lock(first)
-    desk.publish()
+    hand = desk.by_hand()
+    first = next(team.number for team in hand.draft.plan.teams if team.crew == 2)
+    hand.lock(first)
+    prepare_publishing(desk.project)
     change_crews(desk, "Crew 1", "Crew 2")
-    desk.draft()
+    second = next(team.number for team in desk.draft().teams if team.crew == 2 and not team.fixed)
     desk.publish()
     desk.by_hand().lock(second)
     change_crews(desk, "Crew 1", "South", renamed={"Crew 2": "South"})
+    assert locked_crews(desk.plan()) == {first: "South"}
     assert locked_crews(desk.draft()) == {first: "South", second: "South"}
-    ending(desk)
-    assert locked_crews(desk.plan())[first] == "South"
+    assert prepare_publishing(desk.project) is None
 
 
 def test_the_last_runs_flags_move_into_the_file_where_they_can_be_removed(tmp_path):

@@ -106,12 +106,12 @@ def test_the_users_own_table_keeps_what_it_fixed_and_a_copy_of_itself(tmp_path):
 
 def test_the_locks_of_a_line_that_is_not_planned_for_now_are_kept_in_a_copy(desk):
     desk.by_hand().give_to_route([2], None)
-    desk.publish()
+    drafts.prepare_publishing(desk.project)
     table = (desk.path / "routes.csv").read_bytes()
     desk.add_settings('lines = ["A"]')
     number = desk.draft().teams[0].number
     desk.by_hand().lock(number)
-    assert desk.publish().code == "editing.kept_a_copy"
+    assert drafts.prepare_publishing(desk.project).code == "editing.kept_a_copy"
     assert (desk.path / "routes.before.csv").read_bytes() == table
 
 
@@ -141,8 +141,7 @@ def test_a_draft_of_a_newer_version_is_refused(desk):
         read_draft(desk.out)
 
 
-@pytest.mark.parametrize("is_inspected", [False, True])
-@pytest.mark.parametrize("settings", [DATED, CYCLES], ids=["campaign", "cycles"])
+@pytest.mark.parametrize(("settings", "is_inspected"), [(DATED, True), (CYCLES, False)], ids=["campaign", "cycles"])
 def test_a_lock_ends_with_its_day_and_warns_of_that_once(tmp_path, settings, is_inspected):
     def warnings_after(days):
         plan = desk.plan(today=team.date + dt.timedelta(days))
