@@ -8,8 +8,8 @@ from prefect import flow, unmapped
 from prefect.futures import PrefectFuture
 
 from ..planner.errors import CrawlStoppedError, InputError, PylonplanError
-from ..planner.messages import Message, joined, of_office
-from ..planner.project.districts import read_districts
+from ..planner.messages import Message, joined
+from ..planner.project.districts import of_office, read_districts
 from ..planner.project.folder import Project
 from ..planner.project.settings import Settings
 from ..planner.stages.matrix import MatrixStage

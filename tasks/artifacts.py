@@ -8,9 +8,10 @@ from prefect.artifacts import create_markdown_artifact
 
 from ..planner.calibration.model import Calibration
 from ..planner.files import value_digest
-from ..planner.messages import Message, of_office, some_of, translated
+from ..planner.messages import Message, some_of, translated
 from ..planner.messages.brief import briefly
 from ..planner.plans.document import PlanDocument
+from ..planner.project.districts import of_office
 from ..planner.project.plans_address import REPORT, url_of
 from ..planner.reports.names import markdown_text
 from ..planner.reports.province import OfficeOutcome

@@ -9,7 +9,8 @@ from prefect.cache_policies import NO_CACHE
 from prefect.task_runners import ThreadPoolTaskRunner
 
 from ..planner.errors import InputError, PylonplanError
-from ..planner.messages import Message, message_of, of_office
+from ..planner.messages import Message, message_of
+from ..planner.project.districts import of_office
 from ..planner.project.records import recorded_warnings
 from ..planner.project.settings import Settings
 from ..planner.reports.province import write_summary

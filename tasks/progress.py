@@ -13,8 +13,9 @@ from prefect import get_run_logger
 from prefect.artifacts import create_progress_artifact, update_progress_artifact
 from prefect.runtime import flow_run
 
-from ..planner.messages import Message, of_office, translated
+from ..planner.messages import Message, translated
 from ..planner.progress import SILENT, Progress
+from ..planner.project.districts import of_office
 from .order import RunOrder
 
 # Who else wants to know, such as the terminal. Prefect carries it into its threads, but not to other machines.

@@ -3,10 +3,10 @@
 from contextlib import suppress
 
 from ..errors import InputError
-from ..messages import Message, joined, of_office
+from ..messages import Message, joined
 from ..plans.document import PlanDocument
 from ..progress import Progress
-from ..project.districts import offices_of
+from ..project.districts import of_office, offices_of
 from ..project.folder import Project
 from ..stages.draft import DRAFT_FILE, Draft, DraftStage, read_draft
 from .hand_plan import HandPlan

@@ -85,11 +85,6 @@ def joined(parts: Iterable[str | None], by: Literal["space", "comma", "semicolon
     return Message(f"common.joined_by_{by}", parts=[part for part in parts if part])
 
 
-def of_office(office: str | None, text: str) -> Message:
-    """With the office's name before it, where a project has several."""
-    return Message("runs.of_office", office=office, text=text) if office else verbatim(text)
-
-
 def counted(count: int, noun: str) -> Message:
     """`3 pylons`. The nouns are in `counts.toml`."""
     return Message(f"counts.{noun.replace(' ', '_')}", n=count)

@@ -5,7 +5,7 @@ from pydantic import BaseModel
 from ..errors import InputError
 from ..files import read_model
 from ..geo.points import Point
-from ..messages import Message
+from ..messages import Message, verbatim
 from ..sites.model import PylonId
 from .folder import Project
 from .records import read_record
@@ -44,6 +44,11 @@ def offices_of(project: Project, first_stage: str) -> list[Project]:
     if not has_several_offices(project, first_stage):
         return [project]
     return [Project(project.root, project.flags, each.name) for each in read_districts(project) if each.pylons]
+
+
+def of_office(office: str | None, text: str) -> Message:
+    """With the office's name before it, where a project has several."""
+    return Message("runs.of_office", office=office, text=text) if office else verbatim(text)
 
 
 def own_district(project: Project) -> District:

@@ -8,12 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from ..files import write_text
-from ..messages import Language, Message, of_office
+from ..messages import Language, Message
 from ..plans.document import PlanDocument, qualifier, read_verified
 from ..plans.due_status import overdue_and_due
 from ..plans.terms import Terms
 from ..plans.timetable import totals
 from ..progress import Progress
+from ..project.districts import of_office
 from ..project.folder import Project, office_folder
 from .key_figures import KeyFigure
 from .manifest import read_replaceable

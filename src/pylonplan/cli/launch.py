@@ -15,9 +15,10 @@ from pylonplan.cli.unchanged import unchanged_outcome
 from pylonplan.flows.outcome import Outcome
 from pylonplan.planner.errors import INCOMPLETE, InputError
 from pylonplan.planner.memory import use_one_heap
-from pylonplan.planner.messages import Message, message_of, of_office
+from pylonplan.planner.messages import Message, message_of
 from pylonplan.planner.plans.document import read_verified
 from pylonplan.planner.progress import SILENT, Progress
+from pylonplan.planner.project.districts import of_office
 from pylonplan.planner.project.folder import Project
 from pylonplan.planner.project.last_flags import ONE_RUN_ONLY, with_published_flags
 from pylonplan.planner.project.plans_address import REPORT

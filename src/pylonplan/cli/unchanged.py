@@ -5,11 +5,11 @@ from functools import partial
 
 from pylonplan.flows.outcome import Outcome
 from pylonplan.planner.errors import InputError
-from pylonplan.planner.messages import Message, joined, of_office
+from pylonplan.planner.messages import Message, joined
 from pylonplan.planner.plans.document import read_verified
 from pylonplan.planner.plans.shortfall import shortfall
 from pylonplan.planner.progress import Progress
-from pylonplan.planner.project.districts import has_several_offices, read_districts
+from pylonplan.planner.project.districts import has_several_offices, of_office, read_districts
 from pylonplan.planner.project.folder import Project
 from pylonplan.planner.project.last_flags import warn_of_dropped_flags, with_last_flags
 from pylonplan.planner.project.records import stages_of
