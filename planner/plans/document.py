@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterable
+from functools import lru_cache
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -16,7 +17,7 @@ from pydantic import (
 )
 
 from ..calibration.model import Calibration
-from ..files import read_model
+from ..files import file_digest, read_model
 from ..messages import Language, Message, translated, verbatim
 from ..sites.model import PylonId, PylonIndex
 
@@ -402,4 +403,11 @@ def qualifier(conditions: Iterable[Condition]) -> str:
 
 
 def read_verified(folder: Path) -> PlanDocument:
-    return read_model(folder / VERIFIED_FILE, PlanDocument, supported=PLAN_FORMAT)
+    """The steps of a run share one copy, so none may change it."""
+    path = folder / VERIFIED_FILE
+    return _read_verified(path, path.is_file() and file_digest(path))
+
+
+@lru_cache(maxsize=1)
+def _read_verified(path: Path, _digest: object) -> PlanDocument:
+    return read_model(path, PlanDocument, supported=PLAN_FORMAT)

@@ -68,11 +68,14 @@ def headline(document: PlanDocument) -> Message:
 
 
 def team_rows(document: PlanDocument) -> list[Row]:
-    terms = Terms.of(document)
-    return [
-        {terms(f"summary.{column}"): cell for column, cell in _team_cells(document, team).items()}
-        for team in document.teams
-    ]
+    terms, teams = Terms.of(document), document.teams
+    needed = {
+        "fixed": any(map(fixed_mark, teams)),
+        "workday": len(workdays_s(document)) > 1,
+        "halt": any(team.halt_seconds for team in teams),
+    }
+    rows = (_team_cells(document, team).items() for team in teams)
+    return [{terms(f"summary.{column}"): cell for column, cell in row if needed.get(column, True)} for row in rows]
 
 
 def left_out_rows(document: PlanDocument) -> list[Row]:
@@ -161,18 +164,16 @@ def _team_cells(document: PlanDocument, team: Team) -> dict[str, str]:
     """By the name of their heading in `summary.toml`."""
     number = str(team.number)
     cells = {"team": Message("report_own.named_route", route=number, name=team.name) if team.name else number}
-    if any(map(fixed_mark, document.teams)):
-        cells["fixed"] = fixed_mark(team)
+    cells["fixed"] = fixed_mark(team)
     if document.crews:
         cells["crew"] = team.crew_name or str(team.crew)
         cells["on"] = str(team.date) if team.date else Message("summary.day_n", n=team.day)
-    times_s = {"day": team.seconds} | ({"workday": workday_s(document, team)} if len(workdays_s(document)) > 1 else {})
+    times_s = {"day": team.seconds, "workday": workday_s(document, team)}
     if document.times.provider == "matrix":
         times_s["travel"] = team.drive_seconds
     else:
         times_s |= {"drive": team.drive_seconds, "walk": team.walk_seconds}
-    if any(each.halt_seconds for each in document.teams):
-        times_s["halt"] = team.halt_seconds
+    times_s["halt"] = team.halt_seconds
     if document.halts and document.halts.drone:
         times_s["fly"] = team.flight_seconds
     times_s["inspect"] = team.inspect_seconds
