@@ -21,7 +21,7 @@ OVERTIME_WEIGHT = 100  # of a second of overtime, against a second outside the b
 EXCESS_WEIGHT = 3  # of a second outside the balance, against a second of travel
 NEW_CHANGE_S = 600.0  # what it is worth to leave one more route as it was
 SOLVED_S = 1e6  # an exchange that ends the trouble beats any that does not
-_NO_ROUTE_S = 1e7
+NO_ROUTE_S = 1e7
 
 
 def within_limits(
@@ -33,7 +33,7 @@ def within_limits(
     """
     if not routes:
         return []
-    start = partial(_Days, problem, routes, touched, may_join)
+    start = partial(Days, problem, routes, touched, may_join)
     found = start().exchanged()
     if found and len(set(found) - set(routes)) <= 2:
         return found
@@ -46,18 +46,13 @@ def within_limits(
 
 def rejoined(problem: Problem, routes: Sequence[Route], may_join: Mask) -> list[Route]:
     """Routes that are within the limits, and stay so, after every exchange that pays by joining line neighbours."""
-    days = _Days(problem, routes, range(len(routes)), may_join)
+    days = Days(problem, routes, range(len(routes)), may_join)
     for _ in range(MOST_ROUNDS if problem.keeps_sections else 0):
         route_of = {pylon: place for place, route in enumerate(days.routes) for pylon in route}
         splits = [(route_of[a], route_of[b]) for a, b in problem.neighbours.tolist() if a in route_of and b in route_of]
         if not sum(map(days.improve, sorted({(min(pair), max(pair)) for pair in splits if pair[0] != pair[1]}))):
             break
     return days.routes
-
-
-def best_partners(problem: Problem, routes: Sequence[Route], one: int) -> list[int]:
-    """The places of the other routes, by how well they could exchange with this one. Some only pass by it."""
-    return _Days(problem, routes, (), None).partners(one)
 
 
 class _Exchange(NamedTuple):
@@ -70,7 +65,7 @@ class _Exchange(NamedTuple):
     taken: int
 
 
-class _Days:
+class Days:
     def __init__(
         self, problem: Problem, routes: Sequence[Route], touched: Collection[int], may_join: Mask | None
     ) -> None:
@@ -102,10 +97,10 @@ class _Days:
         """Of the longest and the shortest day."""
         self._choose_window()
         ends = {int(self._days_s.argmax()), int(self._days_s.argmin()), int(self._excess_s(self._days_s).argmax())}
-        pairs = [pair] if pair else [(one, other) for one in ends for other in self.partners(one)[:MOST_PARTNERS]]
+        pairs = [pair] if pair else [(one, other) for one in ends for other in self._partners(one)[:MOST_PARTNERS]]
         return sorted(exchange for one, other in pairs for exchange in self._exchanges(one, other))
 
-    def partners(self, one: int) -> list[int]:
+    def _partners(self, one: int) -> list[int]:
         """The others: first those that can cheaply take a pylon from it or give it one, and whose days differ most."""
         path = np.array([0, *(stop for route in self.routes for stop in (*route, 0))])  # all routes in a row
         starts = np.flatnonzero(path == 0)
@@ -184,18 +179,21 @@ class _Days:
         width_s = np.inf if problem.balance_s is None else problem.balance_s
         return np.asarray((longest_s <= problem.workday_s) & (longest_s - shortest_s <= width_s))
 
-    def _days_after_s(self, place: int, coming: Route) -> Floats:
+    def _days_after_s(self, place: int, coming: Route | Integers) -> Floats:
         """A route's day by the pylon that leaves it and the one that comes. The first row and column are for none."""
         path, new, inspect_s = np.array([0, *self.routes[place], 0]), np.array(coming), self._problem.inspect_s
         before, own, after = path[:-2], path[1:-1], path[2:]
         legs_s = self._leg_s(path[:-1], path[1:])
-        saved_s = legs_s[:-1] + legs_s[1:] - self._leg_s(before, after) + inspect_s[own]
-        on_leg_s = self._detours_s(path[:-1], new, path[1:])
+        shortcuts_s = self._leg_s(before, after)
+        saved_s = legs_s[:-1] + legs_s[1:] - shortcuts_s + inspect_s[own]
+        there_s, onward_s = self._leg_s(path[:-1, None], new), self._leg_s(new, path[1:, None])
+        on_leg_s = there_s + onward_s - legs_s[:, None]
         # The two legs of the pylon that leaves give way to one.
-        is_gone = np.eye(len(own), len(legs_s), dtype=np.bool_) | np.eye(len(own), len(legs_s), 1, dtype=np.bool_)
-        elsewhere_s = np.where(is_gone[:, :, None], np.inf, on_leg_s).min(axis=1)
-        added_s = np.vstack([on_leg_s.min(axis=0), np.minimum(elsewhere_s, self._detours_s(before, new, after))])
-        added_s = np.where(self._may_join[new, place], added_s + inspect_s[new], _NO_ROUTE_S)
+        instead_s = there_s[:-1] + onward_s[1:] - shortcuts_s[:, None]
+        np.minimum(instead_s[1:], np.minimum.accumulate(on_leg_s[:-2]), out=instead_s[1:])
+        np.minimum(instead_s[:-1], np.minimum.accumulate(on_leg_s[:1:-1])[::-1], out=instead_s[:-1])
+        added_s = np.vstack([on_leg_s.min(axis=0), instead_s])
+        added_s = np.where(self._may_join[new, place], added_s + inspect_s[new], NO_ROUTE_S)
         day_s = legs_s.sum() + inspect_s[own].sum()
         return np.asarray(day_s - np.r_[0, saved_s][:, None] + np.c_[np.zeros(len(added_s)), added_s])
 
@@ -205,10 +203,10 @@ class _Days:
         return self._leg_s(starts, pylons) + self._leg_s(pylons, ends) - self._leg_s(starts, ends)
 
     def _leg_s(self, origins: Integers, destinations: Integers) -> Floats:
-        return np.minimum(self._problem.travel_s[origins, destinations], _NO_ROUTE_S, dtype=np.float64)
+        return np.minimum(self._problem.travel_s[origins, destinations], NO_ROUTE_S, dtype=np.float64)
 
     def _day_s(self, route: Route) -> float:
-        return min(self._problem.day_of(route), _NO_ROUTE_S)
+        return min(self._problem.day_of(route), NO_ROUTE_S)
 
     def _changed(self, route: Route, leaving: int, coming: int) -> Route:
         route = tuple(pylon for pylon in route if pylon != leaving)

@@ -1,25 +1,26 @@
 """A plan for a changed problem that keeps the routes of an earlier plan wherever nothing speaks against them.
 
-First the earlier routes are patched, and brought back within the limits by a few exchanges. A short search from there
-shows what regrouping could gain. If that is worth it, the smallest area that gains as much is regrouped.
+First the earlier routes are patched, and brought back within the limits by exchanges or rings. A short search from
+there shows what regrouping could gain. If that is worth it, the smallest area that gains as much is regrouped.
 After a small change in a large plan, the whole is searched only if regrouping gains something around the change, or if
-not even a wide area can take up the change with the teams that it has.
+the limits cannot be kept otherwise.
 """
 
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain
+from itertools import compress
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from ..errors import InputError
 from ..planning.ranking import Goal, rank
-from .exchanges import best_partners, within_limits
+from .bounds.prove import quick_bounds
+from .exchanges import NEW_CHANGE_S, within_limits
 from .line_order import in_line_order
 from .ordering import best_order
-from .problem import PADDING_S, Plan, Problem, Route
+from .problem import PADDING_S, Bounds, Plan, Problem, Route
 from .roster import area_gaps
 from .solve import left_out, solve
 from .via_neighbours import routes_via_neighbours
@@ -34,12 +35,8 @@ MOST_PARTNERS = 4  # tried for a single changed route, before a third has to cha
 MOST_AREA_ROUTES = 24
 LARGE_PLAN_ROUTES = 50  # a smaller plan is quickly searched whole
 NEARBY_ROUTES = 12  # searched around a small change, which touches at most half as many
-ABSORBING_ROUTES = (
-    12,
-    36,
-    108,
-)  # the areas that are tried in turn, where no exchange brings a small change within limits
-SMALL_SAVING_SHARE = 0.05  # of a workday. More time than this may help to free a team anywhere
+ABSORBING_ROUTES = 48  # searched where no ring brings a small change within the limits
+SMALL_SAVING_SHARE = 0.001  # of the total time. More time than this may help to free a team anywhere
 
 Search = Callable[[Sequence[Route], float], Plan]  # from these routes, with this effort
 
@@ -93,9 +90,9 @@ def _settled(
     if len(routes) < LARGE_PLAN_ROUTES or problem.teams not in (None, len(routes)):
         return None
     plan = Plan.of(problem, routes)
-    touched = [place for place, route in enumerate(routes) if route not in unchanged]
-    saved_s = sum(earlier.days_s) - sum(plan.days_s)
-    is_small = is_small and saved_s <= SMALL_SAVING_SHARE * problem.workday_s
+    touched = _touched(routes, unchanged)
+    saved_s = sum(compress(earlier.days_s, earlier.routes)) - sum(plan.days_s)
+    is_small = is_small and saved_s <= SMALL_SAVING_SHARE * sum(plan.days_s)
     if not (only_finished or is_small) or not problem.rank_of(routes).keeps_limits:
         return None
     unplanned = left_out(problem, routes_via_neighbours(problem, routes))
@@ -103,13 +100,23 @@ def _settled(
         return None
     if 0 < len(touched) <= NEARBY_ROUTES / 2:  # else it has just been regrouped widely
         nearby = _nearest_first(problem, routes, touched)[:NEARBY_ROUTES]
-        if _gain(problem, _regrouped(problem, routes, nearby, seed), routes):
+        if _may_gain(problem, routes, nearby) and _gain(problem, _regrouped(problem, routes, nearby, seed), routes):
             return None
     left = min(1.0, sum(plan.days_s) / sum(earlier.days_s))  # of the work, and so of its prices
     sections_s = earlier.sections_price_s and left * earlier.sections_price_s
     return replace(
         plan, unplanned=unplanned, balance_price_s=left * earlier.balance_price_s, sections_price_s=sections_s
     )
+
+
+def _may_gain(problem: Problem, routes: Sequence[Route], area: Sequence[int]) -> bool:
+    """Whether the area's bounds leave room for a team less, or for time that is worth regrouping."""
+    bounds, days_s = _bounds(problem, routes, area), np.array([problem.day_of(route) for route in routes])
+    return bounds.teams < len(area) or bool(days_s[area].sum() - bounds.total_s > WORTHWHILE_SHARE * days_s.sum())
+
+
+def _bounds(problem: Problem, routes: Sequence[Route], area: Sequence[int]) -> Bounds:
+    return quick_bounds(problem.restricted([0, *(pylon for place in area for pylon in routes[place])]), len(area))
 
 
 def _priced_like(problem: Problem, found: Plan, routes: Sequence[Route]) -> Plan:
@@ -166,39 +173,76 @@ def _within_limits(
     problem: Problem, routes: list[Route], unchanged: set[Route], seed: int, *, is_small: bool
 ) -> list[Route]:
     """Within all limits if a small change is enough, or else without overtime, or else as they are."""
-    touched = [place for place, route in enumerate(routes) if route not in unchanged]
+    touched = _touched(routes, unchanged)
     exchanged = within_limits(problem, routes, touched)
-    if len(touched) == 1 and (exchanged is None or len(set(exchanged) - set(routes)) > 2):
-        pairs = ([touched[0], other] for other in _nearest_first(problem, routes, touched)[1 : 1 + MOST_PARTNERS])
-        regrouped = (_regrouped(problem, routes, pair, seed) for pair in pairs)
-        valid = (each for each in regrouped if len(each) == len(routes) and problem.rank_of(each).keeps_limits)
-        exchanged = next(valid, exchanged)
-    if exchanged is None and is_small and problem.teams in (None, len(routes)):
-        exchanged = next(_absorbed(problem, routes, touched, seed), None)
-    return exchanged or within_limits(replace(problem, balance_s=None), routes, touched) or routes
+    if exchanged is not None and len(set(exchanged) - set(routes)) <= 2:
+        return exchanged
+    for other in _nearest_first(problem, routes, touched)[1 : 1 + MOST_PARTNERS] if len(touched) == 1 else ():
+        if problem.teams or not _needs_a_third(problem, routes, [*touched, other]):
+            pair = _regrouped(problem, routes, [*touched, other], seed)
+            if len(pair) == len(routes) and problem.rank_of(pair).keeps_limits:
+                return pair
+    passed = _by_rings(problem, routes, unchanged)
+    found = _least_changed(problem, unchanged, exchanged, passed)
+    if not found and is_small and problem.teams in (None, len(routes)):
+        found = _absorbed(problem, passed, unchanged, seed) or _with_another_team(problem, routes, unchanged)
+    return found or within_limits(replace(problem, balance_s=None), routes, touched) or routes
 
 
-def _absorbed(problem: Problem, routes: list[Route], touched: Sequence[int], seed: int) -> Iterator[list[Route]]:
-    """Plans within the limits, for which ever wider areas were searched with the number of teams that they had."""
-    nearest, same_teams = _nearest_first(problem, routes, touched), replace(problem, teams=len(routes))
-    in_turns = zip(nearest, best_partners(problem, routes, touched[0]), strict=False)
-    nearest = list(dict.fromkeys(chain(nearest[:NEARBY_ROUTES], *in_turns)))
-    as_before = {frozenset(route): route for place, route in enumerate(routes) if place not in touched}
-    for size in (size for size in ABSORBING_ROUTES if size < len(routes) / 2):
-        found = _searched(same_teams, routes, nearest[:size], seed, LEAST_EFFORT)
-        found = [as_before.get(frozenset(route), route) for route in found]
-        if all(map(problem.fits, found)) and (
-            even := within_limits(problem, found, range(len(found) - size, len(found)))
-        ):
-            yield even
+def _needs_a_third(problem: Problem, routes: Sequence[Route], pair: Sequence[int]) -> bool:
+    """Whether it is proven that two days cannot hold these routes. The bounds need pylons that fit a day alone."""
+    pylons = [pylon for place in pair for pylon in routes[place]]
+    return max(problem.round_trip_days_s()[pylons]) <= problem.workday_s and _bounds(problem, routes, pair).teams > 2
+
+
+def _touched(routes: Sequence[Route], unchanged: set[Route]) -> list[int]:
+    return [place for place, route in enumerate(routes) if route not in unchanged]
+
+
+def _by_rings(problem: Problem, routes: list[Route], unchanged: set[Route]) -> list[Route]:
+    from .rings import by_rings  # late, since it brings SciPy
+
+    return by_rings(problem, routes, _touched(routes, unchanged))
+
+
+def _least_changed(problem: Problem, unchanged: set[Route], *plans: list[Route] | None) -> list[Route] | None:
+    """Of those that keep the limits. A changed route counts as some minutes of travel."""
+    valid = (plan for plan in plans if plan and problem.rank_of(plan).keeps_limits)
+    return min(
+        valid, key=lambda plan: problem.rank_of(plan).cost_s + NEW_CHANGE_S * len(set(plan) - unchanged), default=None
+    )
+
+
+def _absorbed(problem: Problem, routes: list[Route], unchanged: set[Route], seed: int) -> list[Route] | None:
+    """Where the rings got stuck, a search of the routes that they changed saves travel, and so makes room for more."""
+    nearest = _nearest_first(problem, routes, [int(np.argmax([problem.day_of(route) for route in routes]))])
+    area = list(dict.fromkeys([*nearest[:NEARBY_ROUTES], *_touched(routes, unchanged), *nearest]))
+    same_teams = replace(problem, teams=len(routes), balance_s=None, split_s=0)
+    found = _searched(same_teams, routes, area[: min(ABSORBING_ROUTES, len(routes) // 2)], seed, LEAST_EFFORT)
+    as_before = {frozenset(route): route for route in unchanged}
+    found = [as_before.get(frozenset(route), route) for route in found]
+    return _least_changed(problem, unchanged, _by_rings(problem, found, unchanged))
+
+
+def _with_another_team(problem: Problem, routes: list[Route], unchanged: set[Route]) -> list[Route] | None:
+    """The longest day in two halves, which are then filled. A smaller plan is first searched whole for the team."""
+    longest = max(routes, key=problem.day_of)
+    if problem.teams or problem.fits(longest) or len(routes) < 2 * ABSORBING_ROUTES:
+        return None
+    halves = longest[: len(longest) // 2], longest[len(longest) // 2 :]
+    routes = [
+        *(route for route in routes if route != longest),
+        *(best_order(problem.travel_s, each) for each in halves),
+    ]
+    exchanged = within_limits(problem, routes, _touched(routes, unchanged))
+    return _least_changed(problem, unchanged, exchanged, _by_rings(problem, routes, unchanged))
 
 
 def _effort(problem: Problem, earlier: EarlierPlan, routes: Sequence[Route]) -> float:
     if problem.teams is None and not all(map(problem.fits, routes)):
         return 1.0  # a whole team is at stake
-    days = zip(earlier.routes, earlier.days_s, strict=True)
     total_s = sum(map(problem.day_of, routes))
-    change_s = abs(total_s - sum(day_s for route, day_s in days if route))
+    change_s = abs(total_s - sum(compress(earlier.days_s, earlier.routes)))
     return min(1.0, LEAST_EFFORT + EFFORT_PER_CHANGE * change_s / total_s) if 0 < total_s < math.inf else 1.0
 
 
@@ -214,7 +258,7 @@ def _gain(problem: Problem, new: Sequence[Route], old: Sequence[Route]) -> Reaso
 
 def _regrouped_areas(problem: Problem, routes: list[Route], unchanged: set[Route], seed: int) -> Iterator[list[Route]]:
     """The plan with the changed routes searched anew, together with more and more of their neighbours."""
-    touched = [place for place, route in enumerate(routes) if route not in unchanged]
+    touched = _touched(routes, unchanged)
     for size in (len(touched) + neighbours for neighbours in (1, 3, 7) if touched):
         if size < min(len(routes), MOST_AREA_ROUTES):
             regrouped = _regrouped(problem, routes, _nearest_first(problem, routes, touched)[:size], seed)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from pylonplan.planner.routing.problem import Plan, Problem
-from pylonplan.planner.routing.repair import LARGE_PLAN_ROUTES, EarlierPlan, repair
+from pylonplan.planner.routing.repair import ABSORBING_ROUTES, LARGE_PLAN_ROUTES, EarlierPlan, repair
 
 TEAMS = LARGE_PLAN_ROUTES + 2
 ROUTES = [(2 * team + 1, 2 * team + 2) for team in range(TEAMS)]
@@ -30,7 +30,7 @@ def repaired(routes=ROUTES, stays_s=(), legs_s=()):
         searches.append(start)
         return Plan.of(problem, start)
 
-    return repair(problem, EarlierPlan(routes, [DAY_S] * TEAMS, 520, 1040), search).plan, bool(searches)
+    return repair(problem, EarlierPlan(routes, [DAY_S] * len(routes), 520, 1040), search).plan, bool(searches)
 
 
 def test_a_small_change_keeps_the_routes_and_their_prices():
@@ -63,6 +63,16 @@ def test_overtime_that_no_exchange_ends_is_taken_up_by_the_routes_around_it():
     ring = [((1, 4), 100), ((3, 6), 100), ((5, 2), 100), ((1, 2), 900), ((2, 1), 900)]
     plan, is_searched = repaired(legs_s=ring)
     assert (set(plan.routes), is_searched) == ({(1, 4), (3, 6), (5, 2), *ROUTES[3:]}, False)
+
+
+def test_finished_routes_beside_a_small_change_are_no_saving():
+    assert not repaired([*ROUTES[:-2], (), ()], stays_s=[(1, 2600)])[1]
+
+
+def test_a_very_large_plan_gets_the_team_that_it_lacks_without_a_search():
+    routes = [(2 * team + 1, 2 * team + 2) for team in range(2 * ABSORBING_ROUTES)]
+    plan, is_searched = repaired(routes, stays_s=[(1, 3500)])
+    assert (set(plan.routes), is_searched) == ({(1,), (2,), *routes[1:]}, False)
 
 
 def test_a_gain_beside_a_small_change_has_the_whole_searched(monkeypatch):
