@@ -47,11 +47,14 @@ def within_limits(
 def rejoined(problem: Problem, routes: Sequence[Route], may_join: Mask) -> list[Route]:
     """Routes that are within the limits, and stay so, after every exchange that pays by joining line neighbours."""
     days = Days(problem, routes, range(len(routes)), may_join)
+    tried = set[tuple[Route, Route]]()
     for _ in range(MOST_ROUNDS if problem.keeps_sections else 0):
         route_of = {pylon: place for place, route in enumerate(days.routes) for pylon in route}
         splits = [(route_of[a], route_of[b]) for a, b in problem.neighbours.tolist() if a in route_of and b in route_of]
-        if not sum(map(days.improve, sorted({(min(pair), max(pair)) for pair in splits if pair[0] != pair[1]}))):
-            break
+        for one, other in sorted({(min(pair), max(pair)) for pair in splits if pair[0] != pair[1]}):
+            if (pair := (days.routes[one], days.routes[other])) not in tried:
+                tried.add(pair)
+                days.improve((one, other))
     return days.routes
 
 
@@ -165,10 +168,12 @@ class Days:
         """By the pylon that each route gives. The first row and column are for none."""
         if not self._problem.keeps_sections:
             return 0.0
-        links = self._problem.links_between
-        across = np.pad(links(mine, theirs), (1, 0))
-        given = np.r_[0, links(mine, mine).sum(axis=1)] - across.sum(axis=1)
-        taken = np.r_[0, links(theirs, theirs).sum(axis=1)] - across.sum(axis=0)
+        links = self._problem.links_between(both := (0, *mine, 0, *theirs), both)
+        links[[0, len(mine) + 1]] = links[:, [0, len(mine) + 1]] = 0
+        own, others = slice(len(mine) + 1), slice(len(mine) + 1, None)
+        across = links[own, others]
+        given = links[own, own].sum(axis=1) - across.sum(axis=1)
+        taken = links[others, others].sum(axis=1) - across.sum(axis=0)
         return np.asarray(self._problem.split_s * (given[:, None] + taken + 2 * across))
 
     def _solves(self, places: list[int], one_s: Floats, other_s: Floats) -> Mask:

@@ -15,7 +15,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from .arrays import Floats, Integers
+from .arrays import Floats, Integers, Mask
 from .exchanges import NEW_CHANGE_S, NO_ROUTE_S, Days
 from .ordering import best_order
 from .problem import PADDING_S, Problem, Route
@@ -33,9 +33,11 @@ STRANDED_WEIGHT = 2  # more, of a second that its route is unlikely to get rid o
 type Ring = list[int]
 
 
-def by_rings(problem: Problem, routes: Sequence[Route], touched: Collection[int]) -> list[Route]:
+def by_rings(
+    problem: Problem, routes: Sequence[Route], touched: Collection[int], may_join: Mask | None = None
+) -> list[Route]:
     """The routes, each in its place, as near to the workday and the balance as rings bring them."""
-    return _Rings(problem, routes, touched).passed_round() if len(routes) > 1 else list(routes)
+    return _Rings(problem, routes, touched, may_join).passed_round() if len(routes) > 1 else list(routes)
 
 
 class _Steps(NamedTuple):
@@ -61,8 +63,10 @@ class _Ways(NamedTuple):
 
 
 class _Rings(Days):
-    def __init__(self, problem: Problem, routes: Sequence[Route], touched: Collection[int]) -> None:
-        super().__init__(problem, routes, touched, None)
+    def __init__(
+        self, problem: Problem, routes: Sequence[Route], touched: Collection[int], may_join: Mask | None
+    ) -> None:
+        super().__init__(problem, routes, touched, may_join)
         self._choose_window()
         self._pylons = np.sort(np.concatenate(routes))
         self._last_takers = problem.pylon_count + 1 + np.arange(len(routes))

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Floats, Integers, Mask
-from ..problem import Problem, Route, in_blocks
+from ..problem import LONGER_THAN_ANY_DAY_S, Problem, Route, in_blocks
 from .staffing import ANY_DAY, Staffing
 
 HANDED_OUT_DAYS = 2  # at most: today and the next working day
@@ -73,6 +73,13 @@ class Demand:
         """The target days of the pylons that fall due next after the horizon."""
         first = max(0, self.days - SPARE_DAYS)
         return range(first, first + DRAFT_DAYS)
+
+    @cached_property
+    def leg_s(self) -> Floats:
+        """Travel, and the inspection at its end."""
+        leg_s = self.problem.legs_with_inspection_s(LONGER_THAN_ANY_DAY_S)
+        leg_s[0, 0] = 0
+        return leg_s
 
     @cached_property
     def work_s(self) -> Floats:

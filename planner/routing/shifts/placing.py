@@ -117,9 +117,7 @@ class Placing:
 
     def _prices(self, movable: Integers, is_open: Mask, roaming: Integers, start: Routes) -> Prices:
         demand, staff, workday_s = self.demand, self.demand.staff, float(self.demand.problem.workday_s)
-        leg_s = demand.problem.legs_with_inspection_s(LONGER_THAN_ANY_DAY_S)
-        leg_s[0, 0] = 0
-        visit = self._visit_prices(start)
+        leg_s, visit = demand.leg_s, self._visit_prices(start)
         home, move, urgency = np.full(len(leg_s), NOWHERE), np.zeros(len(leg_s)), np.full(len(leg_s), NOWHERE)
         for place, (day, route, _, kind) in enumerate(self.homes):
             pylons = list(route)
