@@ -24,4 +24,4 @@ def write_blank_table(name: str, path: Path, lang: Language) -> None:
     rows.header([text(key) for key in columns])
     for number, (key, kind) in enumerate(columns.items()):
         rows.leave_to_fill(number, kind, text(f"{key}_hint"))
-    book.save(path)
+    path.write_bytes(book.content())

@@ -4,7 +4,6 @@ import datetime as dt
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import zip_longest
-from pathlib import Path
 
 from ..plans.calendar import CrewCalendar, crew_calendar
 from ..plans.document import Horizon, Team
@@ -43,7 +42,7 @@ _INSPECTIONS = (
 _SPANS = (("team", 12), ("span_from", 28), ("span_to", 28), ("span_length", 13), ("walk_minutes", 13), ("checked", 12))
 
 
-def write_workbook(publication: Publication, sheets: list[DaySheet], path: Path) -> None:
+def workbook_bytes(publication: Publication, sheets: list[DaySheet]) -> bytes:
     document, book = publication.document, Workbook()
     _add_summary(book, publication)
     if document.teams:
@@ -64,7 +63,7 @@ def write_workbook(publication: Publication, sheets: list[DaySheet], path: Path)
         rows = _start_table(book, publication, publication.words("done"), _SITE)
         for done in document.done:
             rows.add([done.line, done.pylon, done.lon, done.lat])
-    book.save(path)
+    return book.content()
 
 
 def _start_table(

@@ -3,7 +3,6 @@
 import datetime as dt
 import io
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Literal, NamedTuple
 
 import xlsxwriter
@@ -64,10 +63,10 @@ class Workbook(xlsxwriter.Workbook):  # type: ignore[misc]
         self.set_properties({"author": "pylonplan"})
         self.looks = {name: self.add_format(look) for name, look in _STYLES.items()}
 
-    def save(self, path: Path) -> None:
-        """Not left to XlsxWriter, which would turn an OSError into an error of its own."""
+    def content(self) -> bytes:
+        """Saving is not left to XlsxWriter, which would turn an OSError into an error of its own."""
         self.close()
-        path.write_bytes(self._content.getvalue())
+        return self._content.getvalue()
 
     def _get_packager(self) -> _VersionPackager:
         return _VersionPackager()
