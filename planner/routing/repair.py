@@ -9,8 +9,8 @@ the limits cannot be kept otherwise.
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import compress
-from typing import Literal, NamedTuple
+from itertools import chain, compress
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
@@ -25,6 +25,9 @@ from .roster import area_gaps
 from .solve import left_out, solve
 from .via_neighbours import routes_via_neighbours
 
+if TYPE_CHECKING:
+    from .rings import Rings
+
 Reason = Literal["pylons", "teams_asked", Goal]
 
 WORTHWHILE_SHARE = 0.01  # of the total time: regrouping must save more
@@ -34,8 +37,8 @@ EFFORT_PER_CHANGE = 3  # so that a change in a third of the work gets a full sea
 MOST_PARTNERS = 4  # tried for a single changed route, before a third has to change
 MOST_AREA_ROUTES = 24
 LARGE_PLAN_ROUTES = 50  # a smaller plan is quickly searched whole
+VERY_LARGE_PLAN_ROUTES = 100  # a smaller plan is searched whole before it gets another team
 NEARBY_ROUTES = 12  # searched around a small change, which touches at most half as many
-ABSORBING_ROUTES = 48  # searched where no ring brings a small change within the limits
 SMALL_SAVING_SHARE = 0.001  # of the total time. More time than this may help to free a team anywhere
 
 Search = Callable[[Sequence[Route], float], Plan]  # from these routes, with this effort
@@ -182,10 +185,10 @@ def _within_limits(
             pair = _regrouped(problem, routes, [*touched, other], seed)
             if len(pair) == len(routes) and problem.rank_of(pair).keeps_limits:
                 return pair
-    passed = _by_rings(problem, routes, unchanged)
-    found = _least_changed(problem, unchanged, exchanged, passed)
+    rings = _rings(problem, routes, unchanged)
+    found = _least_changed(problem, unchanged, exchanged, rings.passed_round())
     if not found and is_small and problem.teams in (None, len(routes)):
-        found = _absorbed(problem, passed, unchanged, seed) or _with_another_team(problem, routes, unchanged)
+        found = _absorbed(problem, rings, unchanged, seed) or _with_another_team(problem, routes, unchanged)
     return found or within_limits(replace(problem, balance_s=None), routes, touched) or routes
 
 
@@ -199,10 +202,10 @@ def _touched(routes: Sequence[Route], unchanged: set[Route]) -> list[int]:
     return [place for place, route in enumerate(routes) if route not in unchanged]
 
 
-def _by_rings(problem: Problem, routes: list[Route], unchanged: set[Route]) -> list[Route]:
-    from .rings import by_rings  # late, since it brings SciPy
+def _rings(problem: Problem, routes: list[Route], unchanged: set[Route]) -> "Rings":
+    from .rings import Rings  # late, since it brings SciPy
 
-    return by_rings(problem, routes, _touched(routes, unchanged))
+    return Rings(problem, routes, _touched(routes, unchanged))
 
 
 def _least_changed(problem: Problem, unchanged: set[Route], *plans: list[Route] | None) -> list[Route] | None:
@@ -213,21 +216,26 @@ def _least_changed(problem: Problem, unchanged: set[Route], *plans: list[Route] 
     )
 
 
-def _absorbed(problem: Problem, routes: list[Route], unchanged: set[Route], seed: int) -> list[Route] | None:
-    """Where the rings got stuck, a search of the routes that they changed saves travel, and so makes room for more."""
-    nearest = _nearest_first(problem, routes, [int(np.argmax([problem.day_of(route) for route in routes]))])
-    area = list(dict.fromkeys([*nearest[:NEARBY_ROUTES], *_touched(routes, unchanged), *nearest]))
-    same_teams = replace(problem, teams=len(routes), balance_s=None, split_s=0)
-    found = _searched(same_teams, routes, area[: min(ABSORBING_ROUTES, len(routes) // 2)], seed, LEAST_EFFORT)
+def _absorbed(problem: Problem, rings: "Rings", unchanged: set[Route], seed: int) -> list[Route] | None:
+    """Where the rings got stuck, a search saves travel and so makes room: among partners, and then near routes too."""
     as_before = {frozenset(route): route for route in unchanged}
-    found = [as_before.get(frozenset(route), route) for route in found]
-    return _least_changed(problem, unchanged, _by_rings(problem, found, unchanged))
+    for with_nearest in (False, True):
+        routes, area = list(rings.routes), rings.stuck_with_partners()
+        if with_nearest:
+            area = list(dict.fromkeys(chain(*zip(area, _nearest_first(problem, routes, area[:1]), strict=False))))
+        balance_s = problem.balance_s if all(map(problem.fits, routes)) else None
+        same_teams = replace(problem, teams=len(routes), balance_s=balance_s, split_s=0)
+        found = _searched(same_teams, routes, area[:MOST_AREA_ROUTES], seed, LEAST_EFFORT)
+        rings.go_on_from([as_before.get(frozenset(route), route) for route in found])
+        if problem.rank_of(rings.passed_round()).keeps_limits:
+            return rings.routes
+    return None
 
 
 def _with_another_team(problem: Problem, routes: list[Route], unchanged: set[Route]) -> list[Route] | None:
-    """The longest day in two halves, which are then filled. A smaller plan is first searched whole for the team."""
+    """The longest day in two halves, which are then filled."""
     longest = max(routes, key=problem.day_of)
-    if problem.teams or problem.fits(longest) or len(routes) < 2 * ABSORBING_ROUTES:
+    if problem.teams or problem.fits(longest) or len(routes) < VERY_LARGE_PLAN_ROUTES:
         return None
     halves = longest[: len(longest) // 2], longest[len(longest) // 2 :]
     routes = [
@@ -235,7 +243,7 @@ def _with_another_team(problem: Problem, routes: list[Route], unchanged: set[Rou
         *(best_order(problem.travel_s, each) for each in halves),
     ]
     exchanged = within_limits(problem, routes, _touched(routes, unchanged))
-    return _least_changed(problem, unchanged, exchanged, _by_rings(problem, routes, unchanged))
+    return _least_changed(problem, unchanged, exchanged, _rings(problem, routes, unchanged).passed_round())
 
 
 def _effort(problem: Problem, earlier: EarlierPlan, routes: Sequence[Route]) -> float:

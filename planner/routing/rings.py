@@ -7,8 +7,8 @@ smaller pylon back, or none. A day that is too short is filled in the same way.
 The cheapest ring is a shortest path, whose nodes are the pylons that are handed on.
 """
 
-from collections.abc import Collection, Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +21,7 @@ from .ordering import best_order
 from .problem import PADDING_S, Problem, Route
 
 MOST_RINGS = 80
-MOST_UNLOADINGS = 8
+MOST_UNLOADINGS, FURTHER_UNLOADINGS = 8, 3
 TRIED = 200  # of the best rings, since one may meet a route twice, and reordering a route may spoil it
 STEP_S = 30.0  # the price of changing a route that has changed anyway
 MOST_DETOUR_S = 1200.0  # of one step
@@ -31,13 +31,6 @@ STRANDED_WEIGHT = 2  # more, of a second that its route is unlikely to get rid o
 # The nodes in the order in which they are handed on. The first leaves the day at fault, and the last comes back to it.
 # Node 0 is no pylon. After the pylons, each route has a node for when it takes one and gives none.
 type Ring = list[int]
-
-
-def by_rings(
-    problem: Problem, routes: Sequence[Route], touched: Collection[int], may_join: Mask | None = None
-) -> list[Route]:
-    """The routes, each in its place, as near to the workday and the balance as rings bring them."""
-    return _Rings(problem, routes, touched, may_join).passed_round() if len(routes) > 1 else list(routes)
 
 
 class _Steps(NamedTuple):
@@ -62,9 +55,9 @@ class _Ways(NamedTuple):
         return ring
 
 
-class _Rings(Days):
+class Rings(Days):
     def __init__(
-        self, problem: Problem, routes: Sequence[Route], touched: Collection[int], may_join: Mask | None
+        self, problem: Problem, routes: Sequence[Route], touched: Collection[int], may_join: Mask | None = None
     ) -> None:
         super().__init__(problem, routes, touched, may_join)
         self._choose_window()
@@ -74,26 +67,41 @@ class _Rings(Days):
         self._saved_s = np.zeros(problem.pylon_count + 1)  # by leaving a pylon out of its route
         self._longer_s = np.zeros((len(routes), len(self._pylons)))  # each day with one more pylon
         self._weights = np.ones(len(routes))  # of a day's fault. It grows whenever no ring helps that day
+        self._unloadings_left = MOST_UNLOADINGS
         self._steps: dict[int, _Steps] = {}
         for place in range(len(routes)):
             self._note(place)
 
     def passed_round(self) -> list[Route]:
+        """The routes, each in its place, as near to the workday and the balance as rings bring them."""
         best = self._excess_s(self._days_s).sum(), list(self.routes)
         for _ in range(MOST_RINGS):
             if self._are_within_limits():
                 return self.routes
-            if not self._relieve(int(self._excess_s(self._days_s).argmax())):
+            if len(self.routes) == 1 or not self._relieve(int(self._excess_s(self._days_s).argmax())):
                 break
             best = min(best, (self._excess_s(self._days_s).sum(), list(self.routes)))
-        return best[1]
+        self._set({place: route for place, route in enumerate(best[1]) if route != self.routes[place]})
+        return self.routes
+
+    def go_on_from(self, routes: Sequence[Route]) -> None:
+        """From as many routes, in any order. What is known of those that stay is kept."""
+        gone = (place for place, route in enumerate(self.routes) if route not in routes)
+        self._set(dict(zip(gone, (route for route in routes if route not in self.routes), strict=True)))
+        self._unloadings_left = FURTHER_UNLOADINGS
+
+    def stuck_with_partners(self) -> list[int]:
+        """The places of the days outside the limits, and then of their best partners for an exchange."""
+        stuck = np.flatnonzero(self._outside_s(self._days_s)).tolist()
+        return list(dict.fromkeys(chain(stuck, *zip(*map(self._partners, stuck), strict=True))))
 
     def _relieve(self, place: int) -> bool:
         ways = self._ways_from(place)
         if any(self._pass(place, ring) for ring in self._rings(place, ways)):
             return True
         self._weights[place] += 1
-        may_unload = self._days_s[place] > self._floor_s and self._weights.sum() <= len(self.routes) + MOST_UNLOADINGS
+        self._unloadings_left -= 1
+        may_unload = self._days_s[place] > self._floor_s and self._unloadings_left >= 0
         return may_unload and any(self._pass(place, ring, must_help=False) for ring in self._unloadings(place, ways))
 
     def _ways_from(self, place: int) -> _Ways:
@@ -148,10 +156,13 @@ class _Rings(Days):
         routes = {at: best_order(self._problem.travel_s, route, tolerance_s=PADDING_S) for at, route in routes.items()}
         if not is_good():
             return False
-        for at, route in routes.items():
-            self.routes[at], self._days_s[at], self._is_touched[at] = route, self._day_s(route), True
-            self._note(at)
+        self._set(routes)
         return True
+
+    def _set(self, routes: Mapping[int, Route]) -> None:
+        for place, route in routes.items():
+            self.routes[place], self._days_s[place], self._is_touched[place] = route, self._day_s(route), True
+            self._note(place)
 
     def _note(self, place: int) -> None:
         route = list(self.routes[place])

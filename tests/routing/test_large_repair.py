@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from pylonplan.planner.routing.problem import Plan, Problem
-from pylonplan.planner.routing.repair import ABSORBING_ROUTES, LARGE_PLAN_ROUTES, EarlierPlan, repair
+from pylonplan.planner.routing.repair import LARGE_PLAN_ROUTES, VERY_LARGE_PLAN_ROUTES, EarlierPlan, repair
 
 TEAMS = LARGE_PLAN_ROUTES + 2
 ROUTES = [(2 * team + 1, 2 * team + 2) for team in range(TEAMS)]
@@ -70,7 +70,7 @@ def test_finished_routes_beside_a_small_change_are_no_saving():
 
 
 def test_a_very_large_plan_gets_the_team_that_it_lacks_without_a_search():
-    routes = [(2 * team + 1, 2 * team + 2) for team in range(2 * ABSORBING_ROUTES)]
+    routes = [(2 * team + 1, 2 * team + 2) for team in range(VERY_LARGE_PLAN_ROUTES)]
     plan, is_searched = repaired(routes, stays_s=[(1, 3500)])
     assert (set(plan.routes), is_searched) == ({(1,), (2,), *routes[1:]}, False)
 

@@ -9,7 +9,7 @@ from ..arrays import Mask
 from ..exchanges import rejoined, within_limits
 from ..line_order import in_line_order
 from ..repair import Reason
-from ..rings import by_rings
+from ..rings import Rings
 from .demand import Demand
 from .limits import days_late, fitted, in_equal_shares, in_order, rank_of, with_dates_kept
 from .placing import Placing
@@ -140,7 +140,9 @@ def _evened(demand: Demand, new: Sequence[DayRoute]) -> list[DayRoute] | None:
     may_join &= demand.staff.allows(range(len(latest)), days)[:, range(len(new)), [route.kind for route in new]]
     before = [route.stops for route in new]
     given = demand.problem, before, range(len(new)), may_join
-    if not demand.problem.rank_of(even := within_limits(*given) or by_rings(*given)).keeps_limits:
+    if (even := within_limits(*given)) is None:
+        even = Rings(*given).passed_round()
+    if not demand.problem.rank_of(even).keeps_limits:
         return None
     ordered = in_line_order(demand.problem, rejoined(demand.problem, even, may_join), kept=before)
     return [route._replace(stops=stops) for route, stops in zip(new, ordered, strict=True)]
