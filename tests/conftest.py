@@ -29,19 +29,14 @@ os.environ |= {
     "DO_NOT_TRACK": "1",
     "no_proxy": "127.0.0.1",
 }
-# The slow folders start early. While the first compiles the search, the other process runs tests that do not need it.
-FIRST = ("flows", "sites", "tables", "geo", "travel", "app")
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each command that a test starts would compile all the source
+FIRST = ("app", "flows", "access")  # the slowest folders, so that no process is left alone with one of them
 
 
-@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """A file's tests stay in one process. So do all in flows/, which share a Prefect server."""
     items.sort(key=lambda item: FIRST.index(name) if (name := item.path.parent.name) in FIRST else len(FIRST))
     gc.freeze()  # or each full collection goes through all that the tests have imported
     gc.set_threshold(50_000)
-    for item in items:
-        group = "flows" if item.path.parent.name == "flows" else f"{item.path.parent.name}-{item.path.stem}"
-        item.add_marker(pytest.mark.xdist_group(group))
 
 
 class _Patient(httpx.HTTPTransport):
@@ -58,19 +53,8 @@ class _Patient(httpx.HTTPTransport):
 
 @pytest.fixture(scope="session")
 def prefect_api():
-    """A real Prefect server for the whole test run, and a client of its API."""
-    yield from _served("full")
-
-
-@pytest.fixture(scope="module")
-def idle_prefect_api():
-    """The same, or else a server without the scheduler and the UI, which would keep a core busy to the end."""
-    with httpx.Client(base_url=os.environ["PREFECT_API_URL"], timeout=60, transport=_Patient()) as api:
-        yield from [api] if _is_up(api) else _served("temporary")
-
-
-def _served(kind):
-    command = [sys.executable, "-m", "pylonplan.server.process", str(_PORT), kind]
+    """A real Prefect server for all tests of this process, and a client of its API."""
+    command = [sys.executable, "-m", "pylonplan.server.process", str(_PORT), "full"]
     server = subprocess.Popen(command, stdin=subprocess.PIPE)
     with httpx.Client(base_url=os.environ["PREFECT_API_URL"], timeout=60, transport=_Patient()) as api:
         while not _is_up(api):

@@ -3,12 +3,13 @@
 import inspect
 import pickle
 import tempfile
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any, cast
 
 import numba
+from filelock import FileLock
 
 from .. import cache
 
@@ -47,6 +48,17 @@ def needs_compiling(function: Callable[..., Any]) -> bool:
         return False
     folder = dispatcher.stats.cache_path
     return folder is None or not any(Path(folder).glob(f"*.{dispatcher.__name__}-*.nbc"))
+
+
+@contextmanager
+def compiling_alone(function: Callable[..., Any]) -> Iterator[None]:
+    """Wait while another process compiles this kernel. It began earlier, and its code can then be loaded."""
+    dispatcher: Any = function
+    with ExitStack() as stack:
+        if needs_compiling(function) and (folder := dispatcher.stats.cache_path):
+            with suppress(OSError):
+                stack.enter_context(FileLock(Path(folder) / "compiling.lock"))
+        yield
 
 
 def _stored_code(function: Callable[..., Any], folder: Path) -> object:

@@ -71,7 +71,7 @@ def enter(page, name, text):
 
 
 @pytest.fixture
-def root(idle_prefect_api, tmp_path):
+def root(prefect_api, tmp_path):
     (tmp_path / "项目 一").mkdir()
     return tmp_path / "项目 一"
 
@@ -208,7 +208,7 @@ def press(page, selector, *keys):
         page.keyboard.press(key) if key[0].isupper() else page.keyboard.type(key)
 
 
-def test_the_four_journeys_by_keyboard_alone_in_chinese_on_a_map_service(chromium, root, tmp_path, idle_prefect_api):
+def test_the_four_journeys_by_keyboard_alone_in_chinese_on_a_map_service(chromium, root, tmp_path, prefect_api):
     with AmapStandIn() as service, opened(chromium, root, "zh-CN") as page:
         with page.expect_file_chooser() as chooser:
             press(page, "[name=pylons]", "Space")
@@ -225,8 +225,8 @@ def test_the_four_journeys_by_keyboard_alone_in_chinese_on_a_map_service(chromiu
         press(page, "footer button", "Enter")
         ran(page, "plan")
         assert service.pairs
-        block = idle_prefect_api.get("/block_types/slug/secret/block_documents/name/amap-key").json()
-        idle_prefect_api.delete(f"/block_documents/{block['id']}").raise_for_status()
+        block = prefect_api.get("/block_types/slug/secret/block_documents/name/amap-key").json()
+        prefect_api.delete(f"/block_documents/{block['id']}").raise_for_status()
 
         press(page, "#range summary", "Enter")
         press(page, "#range-form [name=last]", "ArrowDown", "Tab", "Enter")

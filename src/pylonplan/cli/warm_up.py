@@ -15,7 +15,7 @@ from pylonplan.planner.routing.search.chain import compile_search, search_needs_
 
 @contextmanager
 def compiling_ahead(progress: Progress) -> Iterator[None]:
-    """Fill the cache of compiled code from another process. If that is late or fails, the search compiles itself."""
+    """Fill the cache of compiled code from another process. The search waits for it, or compiles if it fails."""
     if not search_needs_compiling():
         yield
         return
