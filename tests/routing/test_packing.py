@@ -1,7 +1,7 @@
 """Plans with many teams, whose days must pack tightly. The counties are invented."""
 
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, combinations
 
 import numpy as np
 import pytest
@@ -9,6 +9,8 @@ import pytest
 from pylonplan.planner.progress import SILENT
 from pylonplan.planner.routing.search import phases
 from pylonplan.planner.routing.search.budget import Budget
+from pylonplan.planner.routing.search.chain import Cooling, advance, best_rank, new_chain, record_best_order, set_window
+from pylonplan.planner.routing.search.leg_tables import build_leg_tables
 from pylonplan.planner.routing.search.parameters import PackingParameters
 from pylonplan.planner.routing.solve import solve
 from tests.routing.exact import awkward_problem, best_plans, make_problem
@@ -45,6 +47,18 @@ def test_whole_sections_cost_a_packed_plan_no_team_and_not_its_balance(balance_s
     assert len(whole) == len(torn)
     assert problem.rank_of(whole).keeps_limits >= problem.rank_of(torn).keeps_limits
     assert problem.splits_s(whole) < problem.splits_s(torn)
+
+
+@pytest.mark.parametrize(("saved_s", "is_kept"), [(100, True), (2000, False)])
+def test_a_better_order_that_is_known_spoils_a_packed_plan_only_if_it_would_leave_the_window(saved_s, is_kept):
+    problem = make_problem(np.ones((5, 5)), inspect_s=np.full(4, 14_000), balance_s=900)
+    tables, routes = build_leg_tables(problem), [(1, 2), (3, 4)]
+    part = new_chain(problem, routes, seed=0, partial=True)
+    set_window(part, 27_500, 28_400)
+    for pair in combinations(range(1, 5), 2):
+        record_best_order(tables, part, pair, 28_003 - saved_s)
+    advance(tables, part, Cooling(1, 1, firm_workday=True), done=0, rounds=1)
+    assert best_rank(part).keeps_limits == is_kept
 
 
 def test_packing_gives_the_same_plan_again(plan):

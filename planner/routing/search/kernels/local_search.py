@@ -28,7 +28,9 @@ def improve_order(tables: LegTables, chain: Chain, team: int) -> bool:
             measure(tables, chain, team)
         day_s = chain.day_s[TRIAL, team]
         chain.known_key[slot], chain.known_day_s[slot] = key, min(day_s, known_s)
-    return bool(day_s <= known_s + GAIN_S)
+    # Among hundreds of routes, some always miss their best order. That matters only where it keeps a day in the window.
+    state = chain.state[0]
+    return bool(day_s <= known_s + GAIN_S or (state.firm_workday and known_s >= state.floor_s))
 
 
 @inner_kernel

@@ -62,10 +62,15 @@ def recreate(tables: LegTables, chain: Chain, threshold: float) -> bool:
     for index in range(state.removed_count):
         to_come_s += tables.least_added_s[chain.removed[index]]
     for index in range(state.removed_count):
-        if _least_cost_increase(chain) + to_come_s > threshold:
+        spare_s = threshold - (_least_cost_increase(chain) + to_come_s)
+        if spare_s < 0:
             return False
         pylon = int(chain.removed[index])
-        team, after = _cheapest_place(tables, chain, pylon)
+        # Where nearly all days are full, this limit saves looking for the place with the least overtime.
+        most_cost = spare_s + tables.least_added_s[pylon] if state.firm_workday else np.inf
+        team, after = _cheapest_place(tables, chain, pylon, most_cost)
+        if team < 0:
+            return False
         insert(tables, chain, pylon, team, after)
         to_come_s -= tables.least_added_s[pylon]
     return True
@@ -103,11 +108,11 @@ def _sort_removed(tables: LegTables, chain: Chain) -> None:
 
 
 @inner_kernel
-def _cheapest_place(tables: LegTables, chain: Chain, pylon: int) -> tuple[int, int]:
-    """The team, and the place in its route, after which the pylon costs least."""
+def _cheapest_place(tables: LegTables, chain: Chain, pylon: int, most_cost: float) -> tuple[int, int]:
+    """The team, and the place in its route, after which the pylon costs least. No team, -1, if all cost too much."""
     state = chain.state[0]
     least_s = tables.least_added_s[pylon]
-    best_cost, best_team, best_after = np.inf, 0, 0
+    best_cost, best_team, best_after = most_cost, -1 if most_cost < np.inf else 0, 0
     for index in range(state.open_count):
         team = int(chain.teams[index])
         size, day_s = chain.size[TRIAL, team], chain.day_s[TRIAL, team]

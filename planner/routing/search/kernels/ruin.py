@@ -13,8 +13,8 @@ LEAST_STRING_LIMIT = 3.0  # so that a plan of very short routes can still lose w
 SPLIT_CHANCE = 0.5
 FAULTY_SEED_CHANCE = 0.2  # of starting at a day that breaks a rule, which a large plan would seldom pick
 FAULTY_SEED_DRAWS = 30
-# A larger matrix does not fit the processor's cache, so several steps in a row work in the same place.
-CACHED_NODES, NEARBY_SEED_CHANCE, NEARBY_SEEDS = 1200, 0.8, 20
+# A larger matrix does not fit the processor's cache, so some thirty steps in a row work in the same place.
+CACHED_NODES, NEARBY_SEED_CHANCE, NEARBY_SEEDS = 1200, 0.97, 20
 # A long route passes a place more than once, so it may lose several strings. The chance grows with its length.
 LONG_ROUTE_STOPS, AGAIN_CHANCE_PER_STOP, MOST_AGAIN_CHANCE = 25, 0.002, 0.3
 RECONNECT_NEIGHBOURS = 20  # a new leg to a farther pylon is seldom accepted
