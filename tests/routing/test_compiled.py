@@ -1,18 +1,20 @@
 import os
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 CALLER = """
-from pylonplan.planner.routing.compiled import kernel, needs_compiling
+from pylonplan.planner.routing.compiled import compiling_alone, kernel, needs_compiling
 from .callee import amount
 
 @kernel
 def answer():
     return amount()
 
-print(needs_compiling(answer), answer())
+with compiling_alone(answer):
+    print(needs_compiling(answer), answer())
 """
 CALLEE = """
 from pylonplan.planner.routing.compiled import inner_kernel
@@ -38,9 +40,9 @@ def run(sources, cache, first=""):
     return subprocess.check_output(command, cwd=sources.parent, env=environment, text=True).strip()
 
 
-def test_code_is_kept_outside_the_package_until_a_callee_changes(sources, tmp_path):
-    assert run(sources, tmp_path / "cache") == "True 1"
-    assert run(sources, tmp_path / "cache") == "False 1"
+def test_code_is_compiled_once_and_kept_outside_the_package_until_a_callee_changes(sources, tmp_path):
+    with ThreadPoolExecutor(2) as at_once:
+        assert sorted(at_once.map(run, [sources] * 2, [tmp_path / "cache"] * 2)) == ["False 1", "True 1"]
     (sources / "callee.py").write_text(CALLEE.format(2))
     assert run(sources, tmp_path / "cache") == "True 2"
     assert sorted(path.name for path in sources.iterdir()) == ["callee.py", "caller.py"]
