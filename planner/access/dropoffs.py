@@ -12,7 +12,7 @@ from ..travel.providers.base import RefusedError, Request
 from ..travel.providers.engine import Engine
 from .foot.network import LONGEST_WALK_S, ROAD_SPACING_M, FootNetwork
 
-NEAR_SEGMENTS = 80
+NEAR_SEGMENTS = 20, 80  # more are looked up only where the first lie too close together
 CANDIDATES = 8  # of each kind: near as the crow flies, and near on foot
 ON_THE_WAY = 2  # more, from where the way down first meets a road
 ROAD_POINTS = 200  # tried for the second kind, because many are on tracks that the vehicle cannot drive
@@ -39,7 +39,7 @@ class DropOffChooser:
         return stop and Point(*stop), way and Way.restored(way)
 
     def _choose(self, pylon: Point) -> tuple[Point | None, Way | None]:
-        if not self._has_road(pylon):
+        if not self._engine.has_road(pylon, within_m=self._limit_m):
             return None, None
         # All the near roads may lie in closed land.
         if not (stops := self.stops_near(pylon) or self.stops_on_foot(pylon, limit_s=LONGEST_WALK_S)):
@@ -57,9 +57,10 @@ class DropOffChooser:
 
     def stops_near(self, pylon: Point) -> dict[Point, float]:
         """The nearest places where a vehicle may stop, each with the seconds from the office and back."""
-        if not self._has_road(pylon):
+        if not self._engine.has_road(pylon, within_m=self._limit_m):
             return {}
-        spread = islice(_apart(self._engine.stops_near(pylon, NEAR_SEGMENTS), []), CANDIDATES)
+        near = (stop for count in NEAR_SEGMENTS for stop in self._engine.stops_near(pylon, count))
+        spread = islice(_apart(near, []), CANDIDATES)
         # The pylon itself stands for the nearest stop on the main network, should all the near roads be islands.
         return self._round_trips_s(pylon, (pylon, *spread), limit_m=self._limit_m)
 
@@ -70,9 +71,6 @@ class DropOffChooser:
         )
         spread = tuple(islice(_apart(stops, list(besides), spacing_m=ON_ROAD_M), CANDIDATES))
         return self._round_trips_s(pylon, spread, limit_m=self._limit_m) if spread else {}
-
-    def _has_road(self, pylon: Point) -> bool:
-        return any(distances_m(*stop, *pylon) <= self._limit_m for stop in self._engine.stops_near(pylon, 1))
 
     def _stops_on_the_way(self, down: Way) -> dict[Point, float]:
         """Nobody walks along a road that can be driven, even if it leads far round to a bridge."""
@@ -98,12 +96,13 @@ class DropOffChooser:
 
     def _round_trips_s(self, pylon: Point, candidates: tuple[Point, ...], *, limit_m: float) -> dict[Point, float]:
         """By the point that the router really used, which differs for a candidate on a small road island."""
+        points = (self._office, *candidates)  # one table is quicker than two, as each point is put on its road once
         try:
-            there = self._engine.ask(Request("drive", (self._office,), candidates))
-            back = self._engine.ask(Request("drive", candidates, (self._office,)))
+            table = self._engine.ask(Request("drive", points, points))
         except RefusedError:
             return {}
-        trips = zip(there.destinations_used or (), (there.seconds + back.seconds).tolist(), strict=True)
+        drives_s = table.seconds.reshape(len(points), -1)
+        trips = zip((table.destinations_used or ())[1:], (drives_s[0] + drives_s[:, 0])[1:].tolist(), strict=True)
         near = {stop: s for stop, s in trips if math.isfinite(s) and distances_m(*stop, *pylon) <= limit_m}
         return {stop: s for stop, s in near.items() if not self._network.hazards.is_closed(stop, to=pylon)}
 

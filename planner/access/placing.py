@@ -22,6 +22,7 @@ from ..travel.survey import SurveyedPylon
 from .dropoffs import DropOffChooser
 from .foot.network import FootNetwork
 from .foot.threads import for_each_place
+from .four_by_four import building_ahead
 
 FAR_OFFICE_M = 1_000_000  # no crew drives this far and back in a day
 OFF_ROAD_M = 50  # a given drop-off nearer to a road than this is on it
@@ -63,7 +64,10 @@ def find_drop_offs(
         return replace(site, asked=road)
 
     lacking = {index: site.asked for index, site in enumerate(sites) if not (site.pylon.drop or site.fault)}
-    found = for_each_place(lacking, lambda index: with_drop_off(sites[index]), progress, Message("access.choosing"))
+    label = Message("access.choosing")
+    progress.step(label, 0, len(lacking))  # a head start may end here
+    with building_ahead(lacking.values(), engine, limit_m=limit_m, progress=progress):
+        found = for_each_place(lacking, lambda index: with_drop_off(sites[index]), progress, label)
     return [found.get(index, site) for index, site in enumerate(sites)]
 
 

@@ -1,11 +1,17 @@
 """Drives from a service, with drop-offs and walks from an extract; and what a crew is told about its roads."""
 
+import time
+
 import pytest
 
 from pylonplan.planner.errors import CrawlStoppedError
+from pylonplan.planner.progress import Progress
 from pylonplan.planner.project.folder import Project
 from pylonplan.planner.project.settings import Settings
+from pylonplan.planner.stages.crawl.stage import CrawlStage
 from pylonplan.planner.stages.publish import PublishStage
+from pylonplan.planner.travel.providers import graphs
+from pylonplan.planner.travel.providers.graphs import run_tool
 from tests.maps import write_osm
 from tests.projects import OFFICE, Folder
 from tests.stand_ins import AmapStandIn, BaiduStandIn
@@ -82,6 +88,29 @@ def test_the_sheet_names_the_drives_that_need_a_key(tmp_path):
     assert report.read_text(encoding="utf-8").count("<b>key</b>") == 2
     folder.crawl(private_roads=False)
     assert folder.sites().drop_lat[0] == pytest.approx(29.2)
+
+
+def test_stopping_the_crawl_stops_the_graph_that_is_built_beside_it(tmp_path, monkeypatch):
+    class Stopping(Progress):
+        def step(self, label, done, total):
+            if label.code == "access.choosing" and done:
+                raise KeyboardInterrupt
+
+    def endless(extract, folder, tool, *arguments, beat, **options):
+        while tool == "osrm-partition":  # only the 4x4's graph needs it
+            beat()
+            time.sleep(0.01)
+        run_tool(extract, folder, tool, *arguments, **options)
+
+    monkeypatch.setenv("PYLONPLAN_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setattr(graphs, "run_tool", endless)
+    Folder(tmp_path, [FAR], osm=write_osm(tmp_path / "map.osm", [ROAD]))
+    with pytest.raises(KeyboardInterrupt):
+        CrawlStage(Project(tmp_path), Stopping()).place_pylons()
+    built = [
+        sorted(path.name for path in family.iterdir() if path.is_dir()) for family in tmp_path.glob("cache/graphs/*")
+    ]
+    assert sorted(built) == [[], ["whole"]]
 
 
 def test_a_car_is_told_what_a_4x4_would_reach(tmp_path):

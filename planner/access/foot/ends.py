@@ -1,10 +1,9 @@
 """Joining a walk's ends to the network, each from its own side of whatever is near it."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .grid import Positions
-from .kernels.search import Links, WalkingGround
+from .grid import Positions, numbered_parts
+from .kernels.search import Floats, Links, Numbers, WalkingGround
 from .sides import BANK_CELLS, on_own_side
 from .window import Window
 
@@ -16,12 +15,7 @@ ON_PATH_CELLS = 0.6  # the nodes of a path are at most a cell apart
 
 def links(window: Window, ground: WalkingGround, ends: Positions) -> Links:
     """An end outside the window gets none."""
-    nodes = [
-        _nodes_for(window, ground, end) if held else np.empty(0, np.int64)
-        for end, held in zip(ends, window.grid.holds(ends), strict=True)
-    ]
-    point = np.repeat(np.arange(len(ends)), [len(each) for each in nodes])
-    node = np.concatenate([np.empty(0, np.int64), *nodes])
+    point, node = _nodes_for(window, ground, ends)
     cells = window.grid.cells(ends)
     cell_s = window.cover_s[cells] * np.where(window.steep[cells], STEEP_FACTOR, 1)
     level_s = np.hypot(*(window.node_positions(node) - ends[point]).T) * cell_s[point]
@@ -31,13 +25,13 @@ def links(window: Window, ground: WalkingGround, ends: Positions) -> Links:
 
 def with_steep_ends_open(window: Window, ends: Positions) -> WalkingGround:
     """A pylon on steep ground was built there, so the ground around it can be crossed, slowly and at a slant."""
-    opened = [np.empty(0, np.int64)]
-    for end in ends[window.grid.holds(ends)] if window.has_steep_ground else ():
-        if window.steep[window.grid.cells_near(end, LINK_CELLS)].any() and not len(
-            _paths_near(window, end, ON_PATH_CELLS)
-        ):
-            opened.append(window.grid.cells_near(end, STEEP_REACH_M / window.grid.cell_m))
-    cells = np.concatenate(opened)
+    if not window.has_steep_ground:
+        return window.ground
+    ends = ends[window.grid.holds(ends)]
+    cells, gaps = window.grid.cells_around(ends, LINK_CELLS)
+    on_slope = (window.steep[cells] & (gaps <= LINK_CELLS)).any(axis=1)
+    on_slope[_paths_near(window, ends, np.full(len(ends), ON_PATH_CELLS))[0]] = False
+    cells = window.grid.cells_near(ends[on_slope], STEEP_REACH_M / window.grid.cell_m)
     cells = cells[window.steep[cells] & ~window.barred[cells]]
     if not len(cells):
         return window.ground
@@ -46,21 +40,24 @@ def with_steep_ends_open(window: Window, ends: Positions) -> WalkingGround:
     return window.ground._replace(cell_s=cell_s)
 
 
-def _nodes_for(window: Window, ground: WalkingGround, end: Positions) -> NDArray[np.int64]:
-    beside_barrier = window.barred[window.grid.cells_near(end, LINK_CELLS + 1)].any()
-    radius = BANK_CELLS if beside_barrier else LINK_CELLS
-    cells = window.grid.cells_near(end, radius)
-    open_cells = cells[np.isfinite(ground.cell_s[cells])]
-    nodes: NDArray[np.int64] = np.concatenate([open_cells, _paths_near(window, end, radius)])
-    return (
-        nodes[on_own_side(window.barriers, end, window.node_positions(nodes))]
-        if beside_barrier and len(nodes)
-        else nodes
-    )
+def _nodes_for(window: Window, ground: WalkingGround, ends: Positions) -> tuple[Numbers, Numbers]:
+    """Pairs of an end's number and a node, by end."""
+    cells, gaps = window.grid.cells_around(ends, BANK_CELLS)
+    beside_barrier = np.asarray((window.barred[cells] & (gaps <= LINK_CELLS + 1)).any(axis=1))
+    radii = np.where(beside_barrier, BANK_CELLS, LINK_CELLS)
+    is_open = (gaps <= radii[:, None]) & np.isfinite(ground.cell_s[cells])
+    point, node = np.hstack([(np.nonzero(is_open)[0], cells[is_open]), _paths_near(window, ends, radii)])
+    kept = window.grid.holds(ends)[point]
+    for end in np.unique(point[kept & beside_barrier[point]]):
+        kept[point == end] = on_own_side(window.barriers, ends[end], window.node_positions(node[point == end]))
+    order = np.flatnonzero(kept)[np.argsort(point[kept], kind="stable")]
+    return point[order], node[order]
 
 
-def _paths_near(window: Window, end: Positions, radius: float) -> NDArray[np.int64]:
-    positions = window.paths.positions
-    first, last = np.searchsorted(positions[:, 0], (end[0] - radius, end[0] + radius))
-    near = (np.hypot(*(positions[first:last] - end).T) <= radius) & window.on_ground[first:last]
-    return np.asarray(np.flatnonzero(near) + first + window.cell_count)
+def _paths_near(window: Window, ends: Positions, radii: Floats) -> tuple[Numbers, Numbers]:
+    """Pairs of an end's number and a node of a path on the ground."""
+    first, last = np.searchsorted(window.path_eastings, (ends[:, 0] - radii, ends[:, 0] + radii))
+    point, step = numbered_parts(last - first)
+    at = first[point] + step
+    near = (np.hypot(*(window.paths.positions[at] - ends[point]).T) <= radii[point]) & window.on_ground[at]
+    return point[near], at[near] + window.cell_count

@@ -57,10 +57,20 @@ class Grid:
         x, y = np.clip(positions, 0, self.side - 1).astype(np.int64).T
         return np.asarray(y * self.side + x)
 
-    def cells_near(self, position: Positions, radius: float) -> NDArray[np.int64]:
-        x, y = (np.arange(max(0, int(at - radius)), min(self.side, int(at + radius) + 1)) for at in position.tolist())
-        gaps = np.hypot(x + 0.5 - position[0], y[:, None] + 0.5 - position[1])
-        return np.asarray((y[:, None] * self.side + x)[gaps <= radius])
+    def cells_around(self, positions: Positions, radius: float) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+        """For each position, a square of cells and how far their centres are. Beyond the grid that is inf."""
+        steps = np.arange(-math.ceil(radius), math.ceil(radius) + 1)
+        numbers = np.floor(positions).astype(np.int64)[:, :, None] + steps
+        inside = (numbers >= 0) & (numbers < self.side)
+        apart, numbers = np.where(inside, numbers + 0.5 - positions[:, :, None], np.inf), numbers * inside
+        cells = numbers[:, 1, :, None] * self.side + numbers[:, 0, None]
+        gaps = np.hypot(apart[:, 0, None], apart[:, 1, :, None])
+        return cells.reshape(-1, len(steps) ** 2), gaps.reshape(-1, len(steps) ** 2)
+
+    def cells_near(self, positions: Positions, radius: float) -> NDArray[np.int64]:
+        """Those within the radius of any of the positions."""
+        cells, gaps = self.cells_around(positions, radius)
+        return cells[gaps <= radius]
 
     def centres(self, cells: NDArray[np.int64]) -> Positions:
         return np.column_stack([cells % self.side, cells // self.side]).astype(np.float64) + 0.5

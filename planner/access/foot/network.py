@@ -59,7 +59,8 @@ class FootNetwork:
         self._extract, self._places, self._private = extract, list(places), private
         self._steepest_degrees = steepest_degrees
         self._windows: dict[int, dict[object, Window]] = {margin_m: {} for margin_m, _ in WINDOWS_M}
-        self._building = threading.Lock()
+        self._building = {margin_m: threading.Lock() for margin_m, _ in WINDOWS_M}
+        self._reading = threading.Lock()
         self._features_file: Path | None = None
         self._index: FeatureIndex | None = None
         tiles = tile_files(dem)
@@ -168,7 +169,7 @@ class FootNetwork:
 
         grid = Grid.around(start, margin_m=margin_m, cell_m=cell_m)
         kept, key, features = self._windows[margin_m], (grid, opened), self._features
-        with self._building:
+        with self._building[margin_m]:
             if (window := kept.pop(key, None)) is None:
                 is_large = (margin_m, cell_m) in WINDOWS_M[-2:]
                 if len(kept) == (LARGE_WINDOWS_KEPT if is_large else WINDOWS_KEPT):
@@ -199,7 +200,7 @@ class FootNetwork:
 
     @property
     def _features(self) -> FeatureIndex:
-        with self._building:
+        with self._reading:
             self._index = self._index or FeatureIndex(self.read_map())
         return self._index
 

@@ -42,8 +42,8 @@ class Reach:
         self._handicaps_s = np.zeros(len(ends)) if handicaps_s is None else np.array(handicaps_s, float)
         self._labels = _new_labels(len(window.node_heights_m))
         self._ground = with_steep_ends_open(window, self._positions)
-        self._starts = links(window, self._ground, self._positions[:1])
-        self._goals = links(window, self._ground, self._positions[1:])
+        node, seconds, point = links(window, self._ground, self._positions)
+        self._starts, self._goals = (Links(node[own], seconds[own], point[own] - 1) for own in (point == 0, point > 0))
         self.ways: dict[int, Way] = {}
         if not ends:
             self.at_edge = self._search_for_roads(limit_s, within_m)
@@ -65,7 +65,7 @@ class Reach:
     def _search_for_roads(self, limit_s: float, within_m: float) -> bool:
         window, roads = self._window, np.empty(0, np.int64)
         if not self._may_grow:  # then no road outside the window counts, and the last one within it ends the search
-            roads = window.roads_joined_to(self._starts.node)
+            roads = window.joined(np.flatnonzero(window.on_road) + window.cell_count, to=self._starts.node)
             gaps_m = np.hypot(*(window.node_positions(roads) - self._positions[0]).T) * window.grid.cell_m
             if not len(roads := roads[gaps_m <= _SCALE_SLACK * within_m]):
                 return True
@@ -78,10 +78,20 @@ class Reach:
         hopeful = np.isin(np.arange(len(ends)), goals.point) | ~self._window.grid.holds(ends)
         if not hopeful.any():
             return np.full(len(ends), np.inf), False
+        if self._is_cut_off(limit_s):
+            is_outside, edge = not self._window.grid.holds(ends).all(), self._window.edge
+            leads_out = (len(self._window.joined(edge, to=each.node)) > 0 for each in (self._starts, goals))
+            return np.full(len(ends), np.inf), next(leads_out) and (is_outside or next(leads_out))
         arrivals_s = np.where(hopeful | first_only, np.inf, 0.0)
         aims = np.column_stack([ends, self._handicaps_s])[hopeful & (len(ends) <= MOST_AIMS)]
         at_edge = self._search(goals, aims, arrivals_s, limit_s, first_only=first_only)
         return np.where(hopeful, arrivals_s, np.inf), at_edge
+
+    def _is_cut_off(self, limit_s: float) -> bool:
+        """Whether barriers part the start from every end. It is asked only where a search could fill the window."""
+        window = self._window
+        is_long = limit_s > window.open_cell_s * window.grid.side
+        return is_long and not len(window.joined(self._goals.node, to=self._starts.node))
 
     def _search(
         self, goals: Links, aims: Positions, arrivals_s: NDArray[np.float64], limit_s: float, *, first_only: bool

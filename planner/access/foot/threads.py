@@ -1,6 +1,5 @@
 """Many searches on the foot network at once. Each is independent, so the answers do not depend on the threads."""
 
-import os
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -12,7 +11,7 @@ from ...messages import Message
 from ...progress import Progress
 from .network import nearby_first
 
-MOST_THREADS = 2  # only the search itself runs outside Python's lock
+THREADS = 2  # only about half of the work runs outside Python's lock
 PLACES_AT_ONCE = 16  # neighbours, which share their windows
 
 
@@ -28,7 +27,7 @@ def for_each_place[Answer](
         return [(number, context.copy().run(work, number)) for number in some if not stopped.is_set()]
 
     batches = batched((numbers[at] for at in nearby_first(list(places.values()))), PLACES_AT_ONCE)
-    threads = ThreadPoolExecutor(min(MOST_THREADS, os.cpu_count() or 1))
+    threads = ThreadPoolExecutor(THREADS)
     found: dict[int, Answer] = {}
     try:
         for answers in threads.map(answers_for, batches):

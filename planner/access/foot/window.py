@@ -13,12 +13,12 @@ from scipy.sparse.csgraph import connected_components
 from ..terrain import Terrain
 from .features import Features
 from .grid import Grid, Positions
-from .kernels.search import Paths, WalkingGround
+from .kernels.search import EDGE_CELLS, Paths, WalkingGround
 from .pace import Pace
 from .sides import BANK_CELLS, on_own_side
 from .tags import COVER_FACTORS, Kind
 
-EDGE_CELLS = 1.5  # a road along the edge of closed land often strays across its mapped outline
+STRAY_CELLS = 1.5  # a road along the edge of closed land often strays across its mapped outline
 
 
 class Window:
@@ -60,10 +60,15 @@ class Window:
         positions[of_paths] = self.paths.positions[nodes[of_paths] - self.cell_count]
         return positions
 
-    def roads_joined_to(self, nodes: NDArray[np.int64]) -> NDArray[np.int64]:
-        """The nodes of roads that no barrier cuts off from these nodes."""
-        roads = np.flatnonzero(self.on_road) + self.cell_count
-        return roads[np.isin(self._regions[roads], self._regions[nodes])]
+    def joined(self, nodes: NDArray[np.int64], *, to: NDArray[np.int64]) -> NDArray[np.int64]:
+        """Those of the nodes that no barrier cuts off from all the others."""
+        return nodes[np.isin(self._regions[nodes], self._regions[to])]
+
+    @cached_property
+    def edge(self) -> NDArray[np.int64]:
+        """The nodes from which a way may leave the window."""
+        is_outer = np.pad(np.zeros([self.grid.side - 2 * EDGE_CELLS] * 2, bool), EDGE_CELLS, constant_values=True)
+        return np.flatnonzero(np.append(is_outer, is_outer.flat[self.grid.cells(self.paths.positions)]))
 
     @cached_property
     def _regions(self) -> NDArray[np.int32]:
@@ -107,7 +112,8 @@ class Window:
         joined = ((line[1:] == line[:-1]) & inside[1:])[inside[:-1]][: max(0, inside.sum() - 1)]
         corners, line = corners[inside], line[inside]
         distinct, node = np.unique(corners[:, 0] + 1j * corners[:, 1], return_inverse=True)
-        positions = np.column_stack([distinct.real, distinct.imag])  # sorted from west to east
+        positions = np.column_stack([distinct.real, distinct.imag])
+        self.path_eastings = distinct.real.copy()  # sorted
         self.on_ground, self.on_road = np.zeros((2, len(positions)), bool)
         self.on_ground[node[kinds[line] != Kind.OFF_GROUND]] = self.on_road[node[kinds[line] == Kind.ROAD]] = True
         edges_at = np.bincount(np.append(node[:-1][joined], node[1:][joined]), minlength=len(positions))
@@ -131,7 +137,7 @@ class Window:
         nodes, cells = [in_the_open], [own[in_the_open]]
         # A bridge often ends right at the bank, in a cell that the water touches.
         for node in np.flatnonzero(dead_end & self.barred[own]):
-            near = self.grid.cells_near(positions[node], BANK_CELLS)
+            near = self.grid.cells_near(positions[[node]], BANK_CELLS)
             if len(near := near[~self.barred[near]]):
                 cells.append(near[on_own_side(self.barriers, positions[node], self.grid.centres(near))])
                 nodes.append(np.full(len(cells[-1]), node))
@@ -158,7 +164,7 @@ def _is_shut(corners: Positions, features: Features) -> NDArray[np.bool_]:
     shut = np.zeros(len(corners), bool)
     if len(gates := shapely.get_coordinates(features.of(Kind.SHUT))):
         shut = np.isin(corners @ (1, 1j), gates @ (1, 1j))
-    for land in shapely.buffer(features.of(Kind.CLOSED), -EDGE_CELLS):
+    for land in shapely.buffer(features.of(Kind.CLOSED), -STRAY_CELLS):
         shapely.prepare(land)
         shut |= shapely.contains_xy(land, *corners.T)
     return shut

@@ -13,11 +13,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ...geo.distance import distances_m
 from ...geo.points import Point, rounded
 from ...messages import Message
 from ...progress import SILENT, Progress
 from .base import Answer, Limits, Mode, Provider, RefusedError, Request
-from .graphs import Algorithm, graph, graph_key, osrm_folder
+from .graphs import WHOLE, Algorithm, graph, graph_key, osrm_folder
 from .vehicle import CAR, Vehicle
 
 # The profile adds more than this to a route's weight, and not to its time, for a private road or gate.
@@ -67,11 +68,23 @@ class Engine(Provider):
             self._places = places
             self._loaded.clear()
 
-    def for_a_few_drives(self, vehicle: Vehicle) -> "Engine":
+    def for_a_few_drives(self, vehicle: Vehicle, progress: Progress) -> "Engine":
         """An engine for another vehicle, which is quick to build and slow with large tables."""
-        other = Engine(self.extract, self._progress, vehicle=vehicle, reach_m=self._reach_m, algorithm="MLD")
-        other.keep_to(self._places)
+        other = Engine(self.extract, progress, vehicle=vehicle, reach_m=self._reach_m, algorithm="MLD")
+        if self.graph_file().parent.name != WHOLE:  # or finding the needed roads would again save nothing
+            other.keep_to(self._places)
         return other
+
+    def graph_file(self) -> Path:
+        """It is built on first use."""
+        return graph(
+            self.extract,
+            self.vehicle,
+            places=self._places,
+            reach_m=self._reach_m,
+            algorithm=self._algorithm,
+            progress=self._progress,
+        )
 
     def options(self, mode: Mode) -> dict[str, str]:
         return {"graph": graph_key(self.extract, self.vehicle)}
@@ -97,18 +110,9 @@ class Engine(Provider):
         )
 
     def _router(self) -> Any:
-        """Its graph is built on first use."""
         with self._loading:
             if not self._loaded:
-                path = graph(
-                    self.extract,
-                    self.vehicle,
-                    places=self._places,
-                    reach_m=self._reach_m,
-                    algorithm=self._algorithm,
-                    progress=self._progress,
-                )
-                with _ascii_name(path) as name:
+                with _ascii_name(self.graph_file()) as name:
                     router = _osrm().OSRM(storage_config=name, algorithm=self._algorithm, use_shared_memory=False)
                 self._loaded.append(router)
             return self._loaded[0]
@@ -122,6 +126,9 @@ class Engine(Provider):
             return list(_locations(router.Nearest(parameters)["waypoints"]))
         except RuntimeError:
             return []
+
+    def has_road(self, point: Point, *, within_m: float) -> bool:
+        return any(distances_m(*stop, *point) <= within_m for stop in self.stops_near(point, 1))
 
     def drive(self, origin: Point, destination: Point) -> Drive:
         """The way of the drive that `ask` times."""
@@ -144,11 +151,11 @@ class Engine(Provider):
 
     def _table(self, origins: Sequence[Point], destinations: Sequence[Point]) -> _Table:
         router = self._router()  # first: a fault that kept the parameters alive would end in a leak report
-        points = [tuple(point) for point in (*origins, *destinations)]
+        numbers = {point: number for number, point in enumerate(dict.fromkeys([*origins, *destinations]))}
         parameters = _osrm().TableParameters(
-            coordinates=points,
-            sources=list(range(len(origins))),
-            destinations=list(range(len(origins), len(points))),
+            coordinates=[tuple(point) for point in numbers] * (2 if len(numbers) == 1 else 1),  # it asks for two
+            sources=[numbers[point] for point in origins],
+            destinations=[numbers[point] for point in destinations],
             annotations=["duration", "distance"],
             generate_hints=False,
         )
