@@ -242,8 +242,8 @@ def _with_another_team(problem: Problem, routes: list[Route], unchanged: set[Rou
         *(route for route in routes if route != longest),
         *(best_order(problem.travel_s, each) for each in halves),
     ]
-    exchanged = within_limits(problem, routes, _touched(routes, unchanged))
-    return _least_changed(problem, unchanged, exchanged, _rings(problem, routes, unchanged).passed_round())
+    routes = _rings(problem, routes, unchanged).passed_round()
+    return within_limits(problem, routes, _touched(routes, unchanged))
 
 
 def _effort(problem: Problem, earlier: EarlierPlan, routes: Sequence[Route]) -> float:

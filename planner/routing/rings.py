@@ -26,6 +26,7 @@ TRIED = 200  # of the best rings, since one may meet a route twice, and reorderi
 STEP_S = 30.0  # the price of changing a route that has changed anyway
 MOST_DETOUR_S = 1200.0  # of one step
 OUTSIDE_WEIGHT = 2  # of a second outside the limits, against a second of travel
+DETOUR_WEIGHT = 3  # of a second of further travel in a day that is too short
 STRANDED_WEIGHT = 2  # more, of a second that its route is unlikely to get rid of
 
 # The nodes in the order in which they are handed on. The first leaves the day at fault, and the last comes back to it.
@@ -116,7 +117,9 @@ class Rings(Days):
         columns = np.r_[1 : len(self._pylons) + 1, np.zeros(len(self.routes), np.int64)]
         days_s, added_s = (each[:, columns] for each in self._options(place))
         left_s = self._outside_s(days_s)
-        scores = ways.price_s[:, ends] + added_s.clip(0) + OUTSIDE_WEIGHT * left_s + NEW_CHANGE_S * (left_s > 0)
+        # Detours would fill a short day too, but leave no idle time for the next change.
+        added_s = added_s.clip(0) * (DETOUR_WEIGHT if self._days_s[place] < self._floor_s else 1)
+        scores = ways.price_s[:, ends] + added_s + OUTSIDE_WEIGHT * left_s + NEW_CHANGE_S * (left_s > 0)
         scores[left_s >= self._outside_s(self._days_s[place])] = np.inf
         return (ways.ring(start, int(ends[end])) for start, end in _least(scores))
 
