@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -40,10 +41,16 @@ def write_parquet(
         "write_batch_size": 65_536,
         "store_schema": False,  # so a column that is handed over as a dictionary is read as its plain values
     }
-    with whole_file(path) as draft, pq.ParquetWriter(draft, schema, **options) as writer:
-        writer.add_key_value_metadata({HEADER_KEY: json.dumps(header, sort_keys=True)})
-        for table in tables:
-            writer.write_table(table)
+    with (
+        whole_file(path) as draft,
+        pq.ParquetWriter(draft, schema, **options) as writer,
+        ThreadPoolExecutor(1) as thread,
+    ):
+        written = thread.submit(writer.add_key_value_metadata, {HEADER_KEY: json.dumps(header, sort_keys=True)})
+        for table in tables:  # each is made while the one before is written
+            written.result()
+            written = thread.submit(writer.write_table, table)
+        written.result()
 
 
 @contextmanager

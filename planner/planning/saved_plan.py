@@ -83,7 +83,7 @@ def problem_key(problem: Problem, spots: Sequence[Spot], settings: Settings) -> 
     A field that release 0.2.0 lacked counts only if it is set, so that the problems of that release keep their keys.
     """
     order = [0, *sorted(range(1, len(spots) + 1), key=lambda node: spots[node - 1])]
-    rest = replace(problem, travel_s=np.broadcast_to(np.int8(0), problem.travel_s.shape)).restricted(order)
+    rest = replace(problem, travel_s=np.empty((*problem.travel_s.shape, 0))).restricted(order)
     digest = hashlib.sha256(rest.inspect_s.tobytes())
     columns = np.array(order)
     for node in order:  # row by row, since a county's matrix is too large to copy
