@@ -1,6 +1,7 @@
 """A campaign's routes: from nothing, or by repairing the published ones. No problem is searched twice."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
@@ -34,12 +35,14 @@ class RouteFinder:
         return self._finished(plan, warns=not (self._crawled and self._crawled.problem == self._key))
 
     def repaired(self, earlier: EarlierPlan) -> Repair:
-        for saved in (SavedPlan.read(self._out / ROUTES_FILE), self._crawled):
+        last = SavedPlan.read(self._out / ROUTES_FILE)
+        for saved in (last, self._crawled):
             is_same = saved and is_same_problem(saved.problem, self._key)
             if saved and is_same and set(saved.routes_among(self._spots)) == set(filter(None, earlier.routes)):
                 plan = saved.plan_for(self._routing, self._spots)
                 plan = plan if saved.problem == self._key else self._bounded(plan)  # other code may prove more, or less
                 return Repair(self._finished(plan, warns=bool(self.problem.done)), None)
+        earlier = replace(earlier, had_other_pylons=bool(last and last.spots() != set(self._spots)))
         usable = self._usable(earlier.routes)
         plan, reason = repair(
             usable, earlier, lambda start, effort: self._solved(usable, start, effort), seed=self._settings.seed

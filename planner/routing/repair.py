@@ -50,6 +50,7 @@ class EarlierPlan:
     days_s: Sequence[float]  # as they were planned
     balance_price_s: float = 0.0
     sections_price_s: float | None = None
+    had_other_pylons: bool = False  # or at other places, perhaps only among those that are left out
 
 
 class Repair(NamedTuple):
@@ -63,7 +64,9 @@ def repair(problem: Problem, earlier: EarlierPlan, search: Search, *, seed: int 
     unchanged = {
         route for route, day_s in zip(earlier.routes, earlier.days_s, strict=True) if _takes(problem, route, day_s)
     }
-    is_small = len(patched) >= LARGE_PLAN_ROUTES and 0 < len(set(patched) - unchanged) <= NEARBY_ROUTES / 2
+    touched = len(set(patched) - unchanged)
+    has_new_times = not (touched or earlier.had_other_pylons)  # of legs that no route takes, and so perhaps anywhere
+    is_small = len(patched) >= LARGE_PLAN_ROUTES and touched <= NEARBY_ROUTES / 2 and not has_new_times
     routes = _within_limits(limits, patched, unchanged, seed, is_small=is_small)
     only_finished = set(patched) == set(filter(None, earlier.routes)) <= unchanged and not all(earlier.routes)
     found = _settled(limits, earlier, routes, unchanged, seed, is_small=is_small, only_finished=only_finished)

@@ -64,6 +64,15 @@ def test_moving_a_pylon_in_a_reordered_list_changes_at_most_two_routes(folder):
     assert sum("skipped" in line for line in folder.heard.lines) == 5
 
 
+def test_a_new_pylon_that_is_left_out_does_not_have_a_large_plan_searched(folder, monkeypatch):
+    before = read_plan(folder.out / "plan")
+    monkeypatch.setattr("pylonplan.planner.routing.repair.LARGE_PLAN_ROUTES", 1)
+    monkeypatch.delattr(route_finder, "solve")
+    folder.write([*ROWS, {"line": "C", "pylon": "001", "lon": 121, "lat": 29.2}])
+    after = run(folder)
+    assert (handed_out(after), [site.line for site in after.unplanned]) == (handed_out(before), ["C"])
+
+
 def test_finishing_a_route_changes_no_other_and_cancels_only_a_day_that_was_not_worked(folder):
     before = read_plan(folder.out / "plan")
     on_time, early = min(before.teams, key=lambda team: team.day), max(before.teams, key=lambda team: team.day)
