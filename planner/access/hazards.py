@@ -2,6 +2,8 @@
 
 import json
 import re
+from functools import partial
+from itertools import count
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -11,8 +13,11 @@ import shapely
 from .. import cache
 from ..geo.map_objects import closed_off, shapes_in
 from ..geo.map_rules import Rule, keys_of, rules_of
+from ..geo.osm_file import OBJECTS_PER_BEAT
 from ..geo.points import Point
 from ..geo.way import Corners
+from ..messages import Message
+from ..progress import SILENT, Progress
 
 ON_IT_DEGREES = 1e-5  # about 1 m
 EDGE_DEGREES = 2e-4  # about 20 m. A road along the edge of closed land often strays across its mapped outline
@@ -36,8 +41,8 @@ class Hazard(NamedTuple):
 class Hazards:
     """Those of a whole extract. They are few, so they are read once and kept in the cache."""
 
-    def __init__(self, extract: Path) -> None:
-        folder = cache.built(cache.entry("hazards", __file__, extract) / "list", lambda draft: _list(extract, draft))
+    def __init__(self, extract: Path, progress: Progress = SILENT) -> None:
+        folder = cache.built(cache.entry("hazards", __file__, extract) / "list", partial(_list, extract, progress))
         rows = json.loads((folder / "hazards.json").read_bytes())
         self._hazards = [Hazard(*hazard) for hazard, _ in rows]
         self._shapes = shapely.from_wkb(np.array([shape for _, shape in rows], object))
@@ -74,12 +79,19 @@ def _is_met(hazard: Hazard, shape: shapely.Geometry, way: shapely.LineString) ->
     return bool(shared > min(8 * ON_IT_DEGREES, 0.9 * shapely.length(shape) + ON_IT_DEGREES))
 
 
-def _list(extract: Path, folder: Path) -> None:
+def _list(extract: Path, progress: Progress, folder: Path) -> None:
+    def sort(tags: dict[str, str], is_node: bool) -> tuple[list[Hazard], list[Hazard]]:
+        if next(seen) % OBJECTS_PER_BEAT == 0:
+            progress.step(label, 0, 1)
+        return _hazards_of(tags, is_node)
+
+    label, seen = Message("foot.reading_map"), count()
     keys = [*_KEYS, *(key for some in _CONDITIONS.values() for key in some)]
-    found = ((hazard, shape) for hazard, _, shape in shapes_in(extract, keys, _hazards_of))
+    found = ((hazard, shape) for hazard, _, shape in shapes_in(extract, keys, sort))
     whole = ((hazard, closed_off(shape) if hazard.kind == "permit" else shape) for hazard, shape in found)
     rows = [(hazard, shapely.to_wkb(shape, hex=True)) for hazard, shape in whole]
     (folder / "hazards.json").write_text(json.dumps(rows))
+    progress.step(label, 1, 1)
 
 
 def _hazards_of(tags: dict[str, str], is_node: bool) -> tuple[list[Hazard], list[Hazard]]:

@@ -6,8 +6,9 @@ Writing that text and cutting it up both run in compiled code, where a Python lo
 
 import re
 import tempfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +23,8 @@ from numpy.typing import NDArray
 from .. import cache
 from ..errors import InputError
 from ..messages import Message
-from .osm_file import osm_file
+from ..progress import SILENT, Progress
+from .osm_file import copy_objects, osm_file
 from .points import Point
 
 type Boxes = NDArray[np.float64]  # rows of west, south, east and north, in degrees
@@ -32,6 +34,7 @@ SMALL_EXTRACT_BYTES = 1_000_000  # read whole, which is quicker than indexing it
 MOST_SHARE = 0.6  # a larger part of an extract is not worth cutting out
 METRES_PER_DEGREE = 111_000
 BATCH_BYTES = 4_000_000
+_INDEX_STEPS = 5  # writing each of the three kinds as text, and then cutting up the nodes and the ways
 SIDES = ("west", "south", "east", "north")
 SCHEMA = pa.schema([("id", pa.int64()), *((side, pa.float64()) for side in SIDES), ("line", pa.string())])
 
@@ -60,12 +63,14 @@ def is_small(extract: Path) -> bool:
 
 
 @contextmanager
-def part_of_extract(extract: Path, boxes: Boxes | Sequence[Sequence[float]]) -> Iterator[Path]:
+def part_of_extract(
+    extract: Path, boxes: Boxes | Sequence[Sequence[float]], progress: Progress = SILENT
+) -> Iterator[Path]:
     """A file for osmium with at least all that touches these boxes, buildings aside. Ways and areas are whole."""
     if is_small(extract):
         yield extract
         return
-    index, areas = ExtractIndex(extract), np.asarray(boxes, dtype=np.float64).reshape(-1, 4)
+    index, areas = ExtractIndex(extract, progress), np.asarray(boxes, dtype=np.float64).reshape(-1, 4)
     ways = index.ids_in("ways", areas)
     if len(ways) > MOST_SHARE * index.count("ways"):
         yield extract
@@ -78,9 +83,9 @@ def part_of_extract(extract: Path, boxes: Boxes | Sequence[Sequence[float]]) -> 
 class ExtractIndex:
     """An extract's tagged nodes, its ways and its multipolygons and turn restrictions, each in a file of that kind."""
 
-    def __init__(self, extract: Path) -> None:
+    def __init__(self, extract: Path, progress: Progress = SILENT) -> None:
         entry = cache.entry("extracts", __file__, extract)
-        self.folder = cache.built(entry / "index", lambda draft: _build_index(extract, draft))
+        self.folder = cache.built(entry / "index", lambda draft: _build_index(extract, draft, progress))
 
     def batches(self, kind: str) -> Iterator[pa.RecordBatch]:
         with pq.ParquetFile(self.folder / f"{kind}.parquet") as file:
@@ -109,9 +114,7 @@ class ExtractIndex:
             for lines in (self._node_lines(way_lines, nodes), without_places(way_lines), relation_lines):
                 for start in range(0, len(lines), 100_000):
                     file.write("\n".join([*lines[start : start + 100_000].to_pylist(), ""]).encode())
-        output = osm_file(path, "pbf,add_metadata=false,pbf_compression=none")
-        with osmium.io.Reader(osm_file(text)) as reader, osmium.SimpleWriter(output) as writer:
-            osmium.apply(reader, writer)
+        copy_objects(osm_file(text), osm_file(path, "pbf,add_metadata=false,pbf_compression=none"))
         text.unlink()
         return path
 
@@ -170,9 +173,18 @@ def _member_ways(line: str) -> list[int]:
     return [int(way) for way in re.findall(r"[M,]w(-?\d+)@", line.rpartition(" ")[2])]
 
 
-def _build_index(extract: Path, folder: Path) -> None:
+def _build_index(extract: Path, folder: Path, progress: Progress) -> None:
+    step = partial(progress.step, Message("roads.indexing", name=extract.name))
+
+    def batches(kind: str, *, done: int) -> Iterator[Any]:
+        read, size = 0, (text := folder / f"{kind}.opl").stat().st_size
+        for lines in line_batches(text):
+            step(done + read / size, _INDEX_STEPS)
+            read += pc.sum(pc.binary_length(lines)).as_py()
+            yield lines
+
     try:
-        _write_as_text(extract, folder)
+        _write_as_text(extract, folder, lambda done: step(done, _INDEX_STEPS))
     except (RuntimeError, osmium.InvalidLocationError) as error:
         raise InputError(Message("roads.extract_unreadable", path=extract, error=error)) from None
     relations = [
@@ -184,18 +196,15 @@ def _build_index(extract: Path, folder: Path) -> None:
         if not re.search("[T,](building=|boundary=administrative)", line)
     ]
     members = pa.array([way for line in relations for way in _member_ways(line)], pa.int64())
-    _store(folder / "nodes.parquet", map(_node_rows, line_batches(folder / "nodes.opl")))
-    _store(folder / "ways.parquet", (_way_rows(lines, members) for lines in line_batches(folder / "ways.opl")))
+    _store(folder / "nodes.parquet", map(_node_rows, batches("nodes", done=3)))
+    _store(folder / "ways.parquet", (_way_rows(lines, members) for lines in batches("ways", done=4)))
     _store(folder / "relations.parquet", [_relation_rows(relations, folder / "ways.parquet")])
     for text in folder.glob("*.opl"):
         text.unlink()
+    step(_INDEX_STEPS, _INDEX_STEPS)
 
 
-def _write_as_text(extract: Path, folder: Path) -> None:
-    def writer(kind: str) -> osmium.SimpleWriter:
-        options = "opl,add_metadata=false,locations_on_ways=true"
-        return osmium.SimpleWriter(osm_file(folder / f"{kind}.opl", options))
-
+def _write_as_text(extract: Path, folder: Path, step: Callable[[int], None]) -> None:
     locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
     locations.ignore_errors()
     # One pass for each kind, since some sources put the ways before their nodes.
@@ -204,9 +213,9 @@ def _write_as_text(extract: Path, folder: Path) -> None:
         "ways": (osmium.osm.WAY, [locations]),
         "relations": (osmium.osm.RELATION, []),
     }
-    for kind, (entities, handlers) in passes.items():
-        with writer(kind) as output, osmium.io.Reader(osm_file(extract), entities) as reader:
-            osmium.apply(reader, *handlers, output)
+    for done, (kind, (entities, handlers)) in enumerate(passes.items()):
+        text = osm_file(folder / f"{kind}.opl", "opl,add_metadata=false,locations_on_ways=true")
+        copy_objects(osm_file(extract), text, *handlers, kinds=entities, beat=partial(step, done))
 
 
 def line_batches(path: Path) -> Iterator[Any]:

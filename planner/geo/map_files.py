@@ -24,7 +24,7 @@ from ..files import unreadable
 from ..messages import Message
 from .drawn_roads import junctions, with_junctions
 from .extracts import BATCH_BYTES, each_once, ids_of, line_batches, way_corners, without_places
-from .osm_file import osm_file
+from .osm_file import copy_objects, osm_file
 
 FIRST_DRAWN_ID = 2**35  # above any id in OpenStreetMap. Each file's negative ids move to a range of their own
 _IDS_PER_FILE = 2**32
@@ -85,9 +85,7 @@ def _rewrite(base: Path | None, file: Path, place: int, name: str, folder: Path)
                 lines = with_junctions(lines, joins) if kind == "way" else lines
                 lines = lines.filter(pc.invert(pc.is_in(ids_of(lines), pa.array(gone, pa.int64()))))
                 output.write("\n".join([*lines.to_pylist(), ""]).encode())
-    merged = osm_file(folder / f"{name}.osm.pbf", "pbf,add_metadata=false")
-    with osmium.io.Reader(osm_file(text)) as reader, osmium.SimpleWriter(merged) as writer:
-        osmium.apply(reader, writer)
+    copy_objects(osm_file(text), osm_file(folder / f"{name}.osm.pbf", "pbf,add_metadata=false"))
     text.unlink()
 
 
@@ -126,11 +124,7 @@ def _lines(file: Path, *kinds: str, places: bool = True) -> Iterator[Any]:
         entities |= _KINDS[kind]
     with tempfile.TemporaryDirectory(prefix="pylonplan-") as folder:
         text, options = Path(folder, "map.opl"), f"opl,add_metadata=false,locations_on_ways={str(places).lower()}"
-        with (
-            osmium.SimpleWriter(osm_file(text, options)) as writer,
-            osmium.io.Reader(osm_file(file, _format_of(file)), entities) as reader,
-        ):
-            osmium.apply(reader, writer)
+        copy_objects(osm_file(file, _format_of(file)), osm_file(text, options), kinds=entities)
         yield from line_batches(text)
 
 

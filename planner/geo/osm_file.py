@@ -1,10 +1,14 @@
-"""Naming a file to osmium, whatever letters its path has."""
+"""Naming a file to osmium, whatever letters its path has, and copying one in a way that can be stopped."""
 
 import locale
 import sys
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import osmium
+
+OBJECTS_PER_BEAT = 2000
 
 
 def osm_file(path: Path, file_format: str = "") -> osmium.io.File:
@@ -15,3 +19,28 @@ def osm_file(path: Path, file_format: str = "") -> osmium.io.File:
     if sys.platform == "win32" and str(path).encode("mbcs", "replace").decode("mbcs") != str(path):
         locale.setlocale(locale.LC_CTYPE, ".UTF8")  # for the letters that the code page lacks
     return osmium.io.File(path, file_format)
+
+
+def copy_objects(
+    source: osmium.io.File,
+    target: osmium.io.File,
+    *handlers: Any,
+    kinds: Any = osmium.osm.ALL,
+    beat: Callable[[], None] = lambda: None,
+) -> None:
+    """`beat` is called now and then. Any exception ends the copying, Ctrl-C included."""
+    with osmium.SimpleWriter(target) as writer, osmium.io.Reader(source, kinds) as reader:
+        # Python would be slow to look at every object, and deaf while it saw none. Those with a name are a fair sample.
+        osmium.apply(reader, *handlers, writer, osmium.filter.KeyFilter("name"), _Beating(beat))
+
+
+class _Beating:
+    def __init__(self, beat: Callable[[], None]) -> None:
+        self._beat, self._seen = beat, 0
+
+    def node(self, _: object) -> None:
+        if self._seen % OBJECTS_PER_BEAT == 0:
+            self._beat()
+        self._seen += 1
+
+    way = relation = node

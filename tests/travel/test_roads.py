@@ -8,6 +8,7 @@ import pytest
 from pylonplan.planner.geo import extracts
 from pylonplan.planner.geo.distance import distances_m
 from pylonplan.planner.geo.points import Point
+from pylonplan.planner.progress import Progress
 from pylonplan.planner.travel.providers import graphs
 from pylonplan.planner.travel.providers.base import Request
 from pylonplan.planner.travel.providers.engine import Engine
@@ -145,6 +146,26 @@ def test_a_far_bridge_is_built_and_a_far_city_is_not(near_bridge, on_it, built, 
     assert 120_000 / (25 / 3.6) < part_s < math.inf
     assert part_s == seconds(Engine(extract), OTHER_BANK, HOME)
     assert built()[0] <= 30  # of 70 ways, 41 of which are the city's
+
+
+def test_indexing_shows_progress_and_can_be_stopped_in_the_middle_of_a_pass(built, tmp_path):
+    shares = []
+
+    class Watching(Progress):
+        def step(self, label, done, total):
+            if label.code == "roads.indexing":
+                shares.append(done / total)
+                if len(shares) == 1:
+                    raise KeyboardInterrupt
+
+    extract = write_osm(tmp_path / "map.osm", [([HOME, OTHER_BANK], {"highway": "primary", "name": "High Road"})])
+    engine = Engine(extract, Watching())
+    engine.keep_to([HOME])
+    with pytest.raises(KeyboardInterrupt):
+        engine.graph_file()
+    assert (shares, list(tmp_path.glob("cache/extracts/*/*/"))) == ([0.2], [])
+    assert engine.graph_file().parent.exists()
+    assert (shares, shares[-1]) == (sorted(shares), 1)
 
 
 def test_adding_a_pylon_builds_nothing_unless_it_needs_other_roads(built, tmp_path):

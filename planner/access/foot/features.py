@@ -63,7 +63,7 @@ def stored_features(extract: Path, boxes: Sequence[Sequence[float]], *, private:
 def _read(extract: Path, boxes: Sequence[Sequence[float]], private: bool, progress: Progress) -> Features:
     wanted = shapely.STRtree(np.asarray(shapely.box(*np.reshape(boxes, (-1, 4)).T)))
     shapes, kinds, label = [np.empty(0, object)], [np.empty(0, np.int8)], Message("foot.reading_map")
-    with part_of_extract(extract, boxes) as part:
+    with part_of_extract(extract, boxes, progress) as part:
         for done, batch in enumerate(batched(_shapes_in(part, private), _BATCH), 1):
             found = np.array([shape for _, shape in batch], object)
             near = np.unique(wanted.query(found)[0])

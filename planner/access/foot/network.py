@@ -196,6 +196,7 @@ class FootNetwork:
             grids = {Grid.around(place, margin_m=WINDOWS_M[-1][0], cell_m=WINDOWS_M[-1][1]) for place in self._places}
             boxes = sorted(grid.box.bounds for grid in grids)
             self._features_file = stored_features(self._extract, boxes, private=self._private, progress=progress)
+            self.hazards = Hazards(self._extract, progress)
         return self._features_file
 
     @property

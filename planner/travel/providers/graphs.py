@@ -100,8 +100,8 @@ def _new_part(family: Path, recipe: _Recipe, areas: Boxes) -> Path | None:
     """None where the areas need most of the extract."""
     from .needed_roads import needed_roads
 
+    index = ExtractIndex(recipe.extract, recipe.progress)
     recipe.step(0)
-    index = ExtractIndex(recipe.extract)
     ways, of_roads = needed_roads(index, areas, recipe.vehicle)
     if len(ways) >= MOST_SHARE * of_roads:
         return None
