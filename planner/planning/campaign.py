@@ -81,7 +81,7 @@ def _found(problem: PlanningProblem, finder: RouteFinder, baseline: Baseline | N
         plan = relaxed if relaxed and set(relaxed.routes) == set(free) else finder.proven(free)
         return _Found(routes, shifts, plan, goal)
     if baseline:
-        plan, reason = finder.repaired(baseline.earlier_plan(finder.problem.jobs))
+        plan, reason, _ = finder.repaired(baseline.earlier_plan(finder.problem.jobs))
     else:
         plan, reason = finder.from_nothing(start), None
     routes, teams, before = [*plan.routes, *problem.closed_routes], list[Team](), None

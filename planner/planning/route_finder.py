@@ -42,13 +42,16 @@ class RouteFinder:
                 plan = saved.plan_for(self._routing, self._spots)
                 plan = plan if saved.problem == self._key else self._bounded(plan)  # other code may prove more, or less
                 return Repair(self._finished(plan, warns=bool(self.problem.done)), None)
-        earlier = replace(earlier, had_other_pylons=bool(last and last.spots() != set(self._spots)))
+        if last:
+            had_others = last.spots() != set(self._spots)
+            earlier = replace(earlier, had_other_pylons=had_others, has_added_team=last.has_added_team)
         usable = self._usable(earlier.routes)
-        plan, reason = repair(
+        plan, reason, has_added_team = repair(
             usable, earlier, lambda start, effort: self._solved(usable, start, effort), seed=self._settings.seed
         )
         plan = self._bounded(plan)
-        SavedPlan.of(plan, self._key, self._spots, repaired=True).write(self._out / ROUTES_FILE)
+        saved = SavedPlan.of(plan, self._key, self._spots, repaired=True)
+        saved.model_copy(update={"has_added_team": has_added_team}).write(self._out / ROUTES_FILE)
         return Repair(self._finished(plan, warns=bool(self.problem.done)), reason)
 
     def trial(self, start: Sequence[Route]) -> Plan:

@@ -39,6 +39,7 @@ class SavedPlan(BaseModel):
     theorem_teams: tuple[int, ...] = ()
     sections_price_s: float | None = None
     repaired: bool = False  # from an earlier plan, so it is not the answer to --fresh
+    has_added_team: bool = False  # by a repair, since it was last searched in full
 
     @classmethod
     def of(cls, plan: Plan, key: str, spots: Sequence[Spot], *, repaired: bool = False) -> "SavedPlan":

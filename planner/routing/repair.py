@@ -2,8 +2,8 @@
 
 First the earlier routes are patched, and brought back within the limits by exchanges or rings. A short search from
 there shows what regrouping could gain. If that is worth it, the smallest area that gains as much is regrouped.
-After a small change in a large plan, the whole is searched only if regrouping gains something around the change, or if
-the limits cannot be kept otherwise.
+After a small change in a large plan, the whole is searched only if regrouping gains something around the change, if the
+limits cannot be kept otherwise, or if it needs another team for the second time.
 """
 
 import math
@@ -51,11 +51,13 @@ class EarlierPlan:
     balance_price_s: float = 0.0
     sections_price_s: float | None = None
     had_other_pylons: bool = False  # or at other places, perhaps only among those that are left out
+    has_added_team: bool = False  # since it was last searched in full
 
 
 class Repair(NamedTuple):
     plan: Plan  # its bounds are those that the search gave, and may be for another number of teams
     reason: Reason | None  # why pylons changed their route
+    has_added_team: bool = False  # since it was last searched in full
 
 
 def repair(problem: Problem, earlier: EarlierPlan, search: Search, *, seed: int = 0) -> Repair:
@@ -69,8 +71,13 @@ def repair(problem: Problem, earlier: EarlierPlan, search: Search, *, seed: int 
     is_small = len(patched) >= LARGE_PLAN_ROUTES and touched <= NEARBY_ROUTES / 2 and not has_new_times
     routes = _within_limits(limits, patched, unchanged, seed, is_small=is_small)
     only_finished = set(patched) == set(filter(None, earlier.routes)) <= unchanged and not all(earlier.routes)
+    has_added_team = earlier.has_added_team or len(routes) > len(patched)
+    # Teams that are added one by one are more than a search needs, so the second is looked for in the whole plan.
+    is_second = earlier.has_added_team and len(routes) > len(patched)
     found = _settled(limits, earlier, routes, unchanged, seed, is_small=is_small, only_finished=only_finished)
-    found = found or search(routes, _effort(problem, earlier, routes))
+    if is_second or not found:
+        effort = 1.0 if is_second else _effort(problem, earlier, routes)
+        found, has_added_team = search(routes, effort), has_added_team and effort < 1
     if (reason := _gain(limits, found.routes, routes)) and not (only_finished and reason in ("team", "time")):
         areas = _regrouped_areas(limits, routes, unchanged, seed) if reason not in ("pylons", "teams_asked") else ()
         routes = next((each for each in areas if not _gain(limits, found.routes, each)), list(found.routes))
@@ -79,7 +86,7 @@ def repair(problem: Problem, earlier: EarlierPlan, search: Search, *, seed: int 
     if set(routes) != set(patched):
         reason = _gain(limits, routes, patched) or reason or "overtime"
     routes = in_line_order(limits, routes, kept=[route for route in routes if _is_as_published(route, earlier)])
-    return Repair(_priced_like(problem, found, routes), reason)
+    return Repair(_priced_like(problem, found, routes), reason, has_added_team)
 
 
 def _settled(

@@ -11,7 +11,7 @@ ROUTES = [(2 * team + 1, 2 * team + 2) for team in range(TEAMS)]
 DAY_S = 7100
 
 
-def repaired(routes=ROUTES, stays_s=(), legs_s=()):
+def repaired(routes=ROUTES, stays_s=(), legs_s=(), *, has_added_team=False):
     """Each route has two pylons that are 100 s apart, and far from all others. Also: was the whole searched?"""
     count = 1 + sum(map(len, routes))
     travel_s, inspect_s, searches = np.full((count, count), 2000.0), np.full(count, 2500.0), []
@@ -30,7 +30,10 @@ def repaired(routes=ROUTES, stays_s=(), legs_s=()):
         searches.append(start)
         return Plan.of(problem, start)
 
-    return repair(problem, EarlierPlan(routes, [DAY_S] * len(routes), 520, 1040), search).plan, bool(searches)
+    earlier = EarlierPlan(routes, [DAY_S] * len(routes), 520, 1040, has_added_team=has_added_team)
+    plan, _, has_added_team = repair(problem, earlier, search)
+    assert has_added_team == (len(plan.routes) > len(routes) and not searches)
+    return plan, bool(searches)
 
 
 def test_a_small_change_keeps_the_routes_and_their_prices():
@@ -69,10 +72,11 @@ def test_finished_routes_beside_a_small_change_are_no_saving():
     assert not repaired([*ROUTES[:-2], (), ()], stays_s=[(1, 2600)])[1]
 
 
-def test_a_very_large_plan_gets_the_team_that_it_lacks_without_a_search():
+@pytest.mark.parametrize("is_second", [False, True])
+def test_a_very_large_plan_gets_one_team_without_a_search(is_second):
     routes = [(2 * team + 1, 2 * team + 2) for team in range(VERY_LARGE_PLAN_ROUTES)]
-    plan, is_searched = repaired(routes, stays_s=[(1, 3500)])
-    assert (set(plan.routes), is_searched) == ({(1,), (2,), *routes[1:]}, False)
+    plan, is_searched = repaired(routes, stays_s=[(1, 3500)], has_added_team=is_second)
+    assert (set(plan.routes), is_searched) == ({(1,), (2,), *routes[1:]}, is_second)
 
 
 def test_a_gain_beside_a_small_change_has_the_whole_searched(monkeypatch):

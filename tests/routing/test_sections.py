@@ -134,7 +134,7 @@ def test_a_published_plan_is_neither_regrouped_nor_reordered_for_its_sections():
     problem = scattered(1, 4, 8, workday_s=9000, balance_s=900, split_s=1800)
     plain = solve(replace(problem, split_s=0), prove=False)
     assert problem.rank_of(solve(problem, prove=False).routes) < problem.rank_of(plain.routes)
-    plan, reason = repair(
+    plan, reason, _ = repair(
         problem, EarlierPlan(plain.routes, plain.days_s), lambda start, _: solve(problem, start=start, prove=False)
     )
     assert (plan.routes, reason, plan.sections_price_s) == (plain.routes, None, None)
