@@ -6,11 +6,15 @@ import subprocess
 import sys
 import tempfile
 import time
+from pathlib import Path
 
+import certifi
 import httpx
 import pytest
 from playwright.sync_api import sync_playwright
 
+from pylonplan.planner.progress import SILENT
+from pylonplan.planner.routing.search.chain import compile_search
 from tests.processes import QUIET, free_port
 
 # Started in the background, the tests would ignore Ctrl-C, and so would the commands that they start.
@@ -21,7 +25,11 @@ _HOME = tempfile.TemporaryDirectory(prefix="pylonplan-tests-", ignore_cleanup_er
 _PORT = free_port()
 for _name in [name for name in os.environ if name.startswith(("PREFECT_", "BAIDU_", "AMAP_"))]:
     del os.environ[_name]
+# Prefect's client loads these anew for every subflow, and uses none on loopback.
+_ONE_CERTIFICATE = Path(_HOME.name, "one.pem")
+_ONE_CERTIFICATE.write_text("".join(certifi.contents().partition("-----END CERTIFICATE-----")[:2]))
 os.environ |= {
+    "PREFECT_API_SSL_CERT_FILE": str(_ONE_CERTIFICATE),
     "PREFECT_HOME": _HOME.name,
     "PREFECT_API_URL": f"http://127.0.0.1:{_PORT}/api",
     "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
@@ -56,6 +64,7 @@ def prefect_api():
     """A real Prefect server for all tests of this process, and a client of its API."""
     command = [sys.executable, "-m", "pylonplan.server.process", str(_PORT), "full"]
     server = subprocess.Popen(command, stdin=subprocess.PIPE)
+    compile_search(SILENT)  # or each short command would begin to, and end before that is done
     with httpx.Client(base_url=os.environ["PREFECT_API_URL"], timeout=60, transport=_Patient()) as api:
         while not _is_up(api):
             assert server.poll() is None, "Prefect's server did not start"

@@ -3,8 +3,8 @@
 import inspect
 import pickle
 import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, cast
 
@@ -22,7 +22,10 @@ def kernel[Function: Callable[..., Any]](function: Function) -> Function:
     dispatcher = numba.njit(nogil=True, error_model="numpy")(function)
     # numba misses a change to a callee in another file, which the entry's key does not.
     with suppress(OSError, *_NUMBA_HAS_CHANGED):
-        dispatcher._cache = _stored_code(function, cache.entry("compiled", inspect.getfile(function)))
+        folder = cache.entry("compiled", inspect.getfile(function))
+        dispatcher._cache = _stored_code(function, folder)
+        # A process that is compiling it began earlier, so it is quicker to wait and load its code.
+        dispatcher.compile = FileLock(folder / f"{function.__name__}.lock")(dispatcher.compile)
     return cast(Function, dispatcher)
 
 
@@ -48,17 +51,6 @@ def needs_compiling(function: Callable[..., Any]) -> bool:
         return False
     folder = dispatcher.stats.cache_path
     return folder is None or not any(Path(folder).glob(f"*.{dispatcher.__name__}-*.nbc"))
-
-
-@contextmanager
-def compiling_alone(function: Callable[..., Any]) -> Iterator[None]:
-    """Wait while another process compiles this kernel. It began earlier, and its code can then be loaded."""
-    dispatcher: Any = function
-    with ExitStack() as stack:
-        if needs_compiling(function) and (folder := dispatcher.stats.cache_path):
-            with suppress(OSError):
-                stack.enter_context(FileLock(Path(folder) / "compiling.lock"))
-        yield
 
 
 def _stored_code(function: Callable[..., Any], folder: Path) -> object:

@@ -96,11 +96,13 @@ def test_bad_input_is_exit_code_2_with_a_short_message(arguments, message, tmp_p
     assert not (tmp_path / "out").exists()
 
 
-def test_a_configured_server_that_is_down_is_explained(tmp_path):
+def test_a_configured_server_that_is_down_is_explained_even_without_a_prefect_home(tmp_path):
     Folder(tmp_path, pylon_rows(2), provider="estimate")
-    done = pylonplan("run", cwd=tmp_path, env={"PREFECT_API_URL": f"http://127.0.0.1:{free_port()}/api"})
+    env = {"PREFECT_API_URL": f"http://127.0.0.1:{free_port()}/api", "PREFECT_HOME": tmp_path / "new" / "home"}
+    done = pylonplan("run", cwd=tmp_path, env=env)
     assert done.returncode == 2
     assert "unset PREFECT_API_URL" in done.stderr
+    assert "Warning" not in done.stderr
 
 
 @pytest.mark.parametrize("arguments", [["--help"], ["check", "pylons.csv", "--json"], ["solve", "T.csv", "--json"]])
@@ -125,8 +127,8 @@ def test_solve_states_overtime_with_exit_code_4(tmp_path):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Ctrl-C goes to a whole console there, the tests included")
-def test_ctrl_c_leaves_no_process_behind_even_from_an_empty_prefect_home(tmp_path):
-    own_server = KEYS | {"PREFECT_API_URL": None, "PREFECT_HOME": tmp_path / "new" / "home"}
+def test_ctrl_c_leaves_no_process_behind(prefect_api, tmp_path):
+    own_server = KEYS | {"PREFECT_API_URL": None}  # on the database that is there, as making one takes long
     log = tmp_path / "log"
     with BaiduStandIn() as service:
         service.faults += [None, "hang"]

@@ -6,15 +6,14 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 CALLER = """
-from pylonplan.planner.routing.compiled import compiling_alone, kernel, needs_compiling
+from pylonplan.planner.routing.compiled import kernel, needs_compiling
 from .callee import amount
 
 @kernel
 def answer():
     return amount()
 
-with compiling_alone(answer):
-    print(needs_compiling(answer), answer())
+print(needs_compiling(answer), answer())
 """
 CALLEE = """
 from pylonplan.planner.routing.compiled import inner_kernel
@@ -34,15 +33,19 @@ def sources(tmp_path):
     return folder
 
 
-def run(sources, cache, first=""):
+def run(sources, cache, first="", then=""):
     environment = {**os.environ, "PYLONPLAN_CACHE": str(cache)}
-    command = [sys.executable, "-B", "-c", f"{first}\nimport sources.caller"]
+    command = [sys.executable, "-B", "-c", f"{first}\nimport sources.caller\n{then}"]
     return subprocess.check_output(command, cwd=sources.parent, env=environment, text=True).strip()
 
 
 def test_code_is_compiled_once_and_kept_outside_the_package_until_a_callee_changes(sources, tmp_path):
+    def count_compilations(_):
+        return run(sources, tmp_path / "cache", then="print(len(sources.caller.answer.stats.cache_misses))")[-1]
+
     with ThreadPoolExecutor(2) as at_once:
-        assert sorted(at_once.map(run, [sources] * 2, [tmp_path / "cache"] * 2)) == ["False 1", "True 1"]
+        assert sorted(at_once.map(count_compilations, range(2))) == ["0", "1"]
+    assert run(sources, tmp_path / "cache") == "False 1"
     (sources / "callee.py").write_text(CALLEE.format(2))
     assert run(sources, tmp_path / "cache") == "True 2"
     assert sorted(path.name for path in sources.iterdir()) == ["callee.py", "caller.py"]

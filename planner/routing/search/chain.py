@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ...messages import Message
 from ...planning.ranking import Rank
 from ...progress import Progress
-from ..compiled import compiling_alone, needs_compiling
+from ..compiled import needs_compiling
 from ..ordering import PROVEN_STOPS
 from ..problem import Problem, Route
 from .kernels.state import CHAIN_STATE, CURRENT, NO_ROUTE_S, TRIAL, Chain, LegTables
@@ -189,5 +189,4 @@ def compile_search(progress: Progress) -> None:
     if search_needs_compiling():
         progress.say(Message("routing.compiling_search"))
     tiny = Problem(np.ones((2, 2)), np.zeros(2), workday_s=2, balance_s=None)
-    with compiling_alone(run_rounds):
-        advance(build_leg_tables(tiny), new_chain(tiny, [(1,)], seed=0), Cooling(1, 1), done=0, rounds=0)
+    advance(build_leg_tables(tiny), new_chain(tiny, [(1,)], seed=0), Cooling(1, 1), done=0, rounds=0)
