@@ -2,15 +2,18 @@ import gc
 import os
 import shutil
 import signal
+import sqlite3
 import subprocess
 import sys
 import tempfile
 import time
+from contextlib import closing
 from pathlib import Path
 
 import certifi
 import httpx
 import pytest
+from filelock import FileLock
 from playwright.sync_api import sync_playwright
 
 from pylonplan.planner.progress import SILENT
@@ -60,15 +63,20 @@ class _Patient(httpx.HTTPTransport):
 
 
 @pytest.fixture(scope="session")
-def prefect_api():
+def prefect_api(tmp_path_factory, worker_id):
     """A real Prefect server for all tests of this process, and a client of its API."""
-    command = [sys.executable, "-m", "pylonplan.server.process", str(_PORT), "full"]
-    server = subprocess.Popen(command, stdin=subprocess.PIPE)
-    compile_search(SILENT)  # or each short command would begin to, and end before that is done
+    # Making a database takes most of a server's start, so the other processes copy the first one.
+    base, database = tmp_path_factory.getbasetemp(), Path(_HOME.name, "prefect.db")
+    first = (base if worker_id == "master" else base.parent) / "prefect.db"
     with httpx.Client(base_url=os.environ["PREFECT_API_URL"], timeout=60, transport=_Patient()) as api:
-        while not _is_up(api):
-            assert server.poll() is None, "Prefect's server did not start"
-            time.sleep(0.3)
+        with FileLock(first.with_suffix(".lock")):
+            if is_first := not first.exists():
+                server = _started(api)
+                with closing(sqlite3.connect(database)) as made, closing(sqlite3.connect(first)) as copy:
+                    made.backup(copy)
+        if not is_first:
+            shutil.copy(first, database)
+            server = _started(api)
         yield api
     from prefect.events.worker import EventsWorker
     from prefect.logging.handlers import APILogWorker
@@ -76,6 +84,16 @@ def prefect_api():
     APILogWorker.drain_all()
     EventsWorker.drain_all()
     server.communicate()
+
+
+def _started(api):
+    command = [sys.executable, "-m", "pylonplan.server.process", str(_PORT), "full"]
+    server = subprocess.Popen(command, stdin=subprocess.PIPE)
+    compile_search(SILENT)  # or each short command would begin to, and end before that is done
+    while not _is_up(api):
+        assert server.poll() is None, "Prefect's server did not start"
+        time.sleep(0.3)
+    return server
 
 
 def _is_up(api):

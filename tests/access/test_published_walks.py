@@ -68,7 +68,7 @@ def test_no_walk_crosses_a_barrier_away_from_a_mapped_crossing(region, extract, 
     if region == "beijing":
         folder.set(pylons=source / extract)
     else:
-        folder.write(pd.read_csv(source / "pylons.csv").iloc[:, :4])
+        folder.write(pd.read_csv(source / "pylons.csv").iloc[-200:, :4])  # more of Andorra's only take longer
         folder.set(dem=next(source.glob("*.hgt.zip"), None))
     folder.plan()
     folder.stage(PublishStage).publish()

@@ -8,7 +8,7 @@ from prefect.blocks.system import Secret
 
 from pylonplan import Settings, crawl
 from pylonplan.planner.errors import CrawlStoppedError
-from tests.flows.api import logs_of, of_run, runs_of
+from tests.flows.api import artifacts, logs_of, of_run, runs_of
 from tests.processes import eventually, pylonplan, running
 from tests.projects import KEYS, Folder, pylon_rows
 from tests.stand_ins import KEY, SECRET, BaiduStandIn, Reply
@@ -120,3 +120,13 @@ def test_two_runs_on_one_project_take_turns(service, folder, prefect_api):
     assert [run["state_name"] for run in runs_of(prefect_api, folder.path)] == ["Completed", "Cached"]
     assert "Crashed" not in log.read_text()
     assert len(service.pairs) == PAIRS
+
+
+def test_a_crawls_artifact_says_what_has_moved_and_what_was_bought_for_it(service, folder, prefect_api):
+    rows = pylon_rows(6)
+    for listed in (rows, [*rows[:-1], pylon_rows(6, seed=2)[-1]]):
+        folder.write(listed)
+        crawl(str(folder.path))
+    told = artifacts(prefect_api, runs_of(prefect_api, folder.path)[-1])["crawl"]["data"].replace("\\", "")
+    assert "0 added, 1 moved, 0 removed. Pairs: 40 reused, 14 fetched" in told
+    assert "Moved: B 003" in told
