@@ -33,15 +33,24 @@ def within_limits(
     """
     if not routes:
         return []
-    start = partial(Days, problem, routes, touched, may_join)
-    found = start().exchanged()
+    found = Days(problem, routes, touched, may_join).exchanged()
     if found and len(set(found) - set(routes)) <= 2:
         return found
-    in_pairs = filter(None, (start().exchanged(pair) for pair in start().likely_pairs()))
-    found = min(in_pairs, key=lambda each: problem.rank_of(each).cost_s, default=found)
+    found = in_one_pair(problem, routes, touched, may_join) or found
     if found is None and problem.keeps_sections:  # the limits rank above whole sections
         return within_limits(replace(problem, split_s=0), routes, touched, may_join)
     return found
+
+
+def in_one_pair(
+    problem: Problem, routes: Sequence[Route], touched: Collection[int], may_join: Mask | None = None
+) -> list[Route] | None:
+    """As `within_limits`, but by exchanges between only two routes."""
+    if problem.rank_of(routes).keeps_limits:
+        return list(routes)
+    start = partial(Days, problem, routes, touched, may_join)
+    found = filter(None, (start().exchanged(pair) for pair in start().likely_pairs()))
+    return min(found, key=lambda each: problem.rank_of(each).cost_s, default=None)
 
 
 def rejoined(problem: Problem, routes: Sequence[Route], may_join: Mask) -> list[Route]:

@@ -17,7 +17,7 @@ import numpy as np
 from ..errors import InputError
 from ..planning.ranking import Goal, rank
 from .bounds.prove import quick_bounds
-from .exchanges import NEW_CHANGE_S, within_limits
+from .exchanges import NEW_CHANGE_S, in_one_pair, within_limits
 from .line_order import in_line_order
 from .ordering import best_order
 from .problem import PADDING_S, Bounds, Plan, Problem, Route
@@ -187,7 +187,8 @@ def _within_limits(
 ) -> list[Route]:
     """Within all limits if a small change is enough, or else without overtime, or else as they are."""
     touched = _touched(routes, unchanged)
-    exchanged = within_limits(problem, routes, touched)
+    # Among many routes, rings are the quicker way to change more than two.
+    exchanged = (in_one_pair if is_small else within_limits)(problem, routes, touched)
     if exchanged is not None and len(set(exchanged) - set(routes)) <= 2:
         return exchanged
     for other in _nearest_first(problem, routes, touched)[1 : 1 + MOST_PARTNERS] if len(touched) == 1 else ():
@@ -198,7 +199,7 @@ def _within_limits(
     rings = _rings(problem, routes, unchanged)
     found = _least_changed(problem, unchanged, exchanged, rings.passed_round())
     if not found and is_small and problem.teams in (None, len(routes)):
-        found = _absorbed(problem, rings, unchanged, seed) or _with_another_team(problem, routes, unchanged)
+        found = _absorbed(problem, rings, unchanged, seed) or _with_another_team(problem, routes, unchanged, rings)
     return found or within_limits(replace(problem, balance_s=None), routes, touched) or routes
 
 
@@ -242,17 +243,18 @@ def _absorbed(problem: Problem, rings: "Rings", unchanged: set[Route], seed: int
     return None
 
 
-def _with_another_team(problem: Problem, routes: list[Route], unchanged: set[Route]) -> list[Route] | None:
+def _with_another_team(
+    problem: Problem, routes: list[Route], unchanged: set[Route], tried: "Rings"
+) -> list[Route] | None:
     """The longest day in two halves, which are then filled."""
     longest = max(routes, key=problem.day_of)
     if problem.teams or problem.fits(longest) or len(routes) < VERY_LARGE_PLAN_ROUTES:
         return None
-    halves = longest[: len(longest) // 2], longest[len(longest) // 2 :]
-    routes = [
-        *(route for route in routes if route != longest),
-        *(best_order(problem.travel_s, each) for each in halves),
-    ]
-    routes = _rings(problem, routes, unchanged).passed_round()
+    middle = len(longest) // 2
+    first, second = (best_order(problem.travel_s, half) for half in (longest[:middle], longest[middle:]))
+    rings = _rings(problem, [*(first if route == longest else route for route in routes), second], unchanged)
+    rings.learn_from(tried)
+    routes = rings.passed_round()
     return within_limits(problem, routes, _touched(routes, unchanged))
 
 
@@ -284,7 +286,7 @@ def _regrouped_areas(problem: Problem, routes: list[Route], unchanged: set[Route
 
 
 def _nearest_first(problem: Problem, routes: Sequence[Route], touched: Sequence[int]) -> list[int]:
-    gaps_s = area_gaps(problem, routes)[list(touched)].min(axis=0)
+    gaps_s = area_gaps(problem, routes, touched).min(axis=0)
     return sorted(range(len(routes)), key=lambda place: (place not in touched, gaps_s[place]))
 
 

@@ -12,7 +12,7 @@ from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from .arrays import Floats, Integers, Mask
@@ -63,6 +63,7 @@ class Rings(Days):
         super().__init__(problem, routes, touched, may_join)
         self._choose_window()
         self._pylons = np.sort(np.concatenate(routes))
+        self._neighbours = problem.neighbours_of[self._pylons].T.copy()  # a column for each pylon
         self._last_takers = problem.pylon_count + 1 + np.arange(len(routes))
         self._place_of = np.r_[np.full(problem.pylon_count + 1, -1), : len(routes)]  # by node
         self._saved_s = np.zeros(problem.pylon_count + 1)  # by leaving a pylon out of its route
@@ -91,6 +92,12 @@ class Rings(Days):
         self._set(dict(zip(gone, (route for route in routes if route not in self.routes), strict=True)))
         self._unloadings_left = FURTHER_UNLOADINGS
 
+    def learn_from(self, other: "Rings") -> None:
+        """Take over what it knows of the routes that have the same place in both. It has the same pylons."""
+        for place, steps in other._steps.items():
+            if other.routes[place] == self.routes[place]:
+                self._steps[place], self._longer_s[place] = steps, other._longer_s[place]
+
     def stuck_with_partners(self) -> list[int]:
         """The places of the days outside the limits, and then of their best partners for an exchange."""
         stuck = np.flatnonzero(self._outside_s(self._days_s)).tolist()
@@ -108,7 +115,9 @@ class Rings(Days):
     def _ways_from(self, place: int) -> _Ways:
         steps = (self._steps_of(other) for other in range(len(self.routes)) if other != place)
         taken, given, price_s = map(np.concatenate, zip(*steps, strict=True))
-        graph = csr_array((price_s, (taken, given)), shape=(len(self._place_of),) * 2)
+        edges = coo_array((price_s, (taken, given)), shape=(len(self._place_of),) * 2)
+        edges.has_canonical_format = True  # none comes twice, and sorting them would take longer than the search
+        graph = edges.tocsr()
         return _Ways(graph, *dijkstra(graph, indices=[0, *self.routes[place]], return_predecessors=True))
 
     def _rings(self, place: int, ways: _Ways) -> Iterator[Ring]:
@@ -189,8 +198,8 @@ class Rings(Days):
         """By the pylon given and the one taken: the day, and what the taken one costs more than in its old route."""
         days_s, homes = self._days_after_s(place, self._pylons), self._place_of[self._pylons]
         days_s[:, 1:][:, homes == place] = NO_ROUTE_S
-        beside = self._place_of[self._problem.neighbours_of[self._pylons]]
-        splits = (beside == homes[:, None]).sum(axis=1) - (beside == place).sum(axis=1)
+        beside = self._place_of[self._neighbours]
+        splits = (beside == homes).sum(axis=0) - (beside == place).sum(axis=0)
         added_s = days_s - days_s[:, :1]
         added_s[:, 1:] += self._problem.split_s * splits - self._saved_s[self._pylons]
         return days_s, added_s

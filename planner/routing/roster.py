@@ -74,18 +74,25 @@ def extend_roster(
     return tuple(shift or next_shift() for shift in kept)
 
 
-def area_gaps(problem: Problem, routes: Sequence[Route]) -> Floats:
-    """For each two routes, the mean travel from a pylon of one to the nearest pylon of the other."""
-    travel_s = problem.travel_s
-    pylons = np.concatenate(routes)
-    starts = np.cumsum([0, *map(len, routes[:-1])])
-    gaps_s = np.empty((len(routes), len(routes)))
+def area_gaps(problem: Problem, routes: Sequence[Route], places: Sequence[int] | None = None) -> Floats:
+    """From each route, or those at `places`, to every route: the mean travel from a pylon to the other's nearest."""
+    if places is None:
+        gaps_s = _one_way_gaps(problem, routes, routes)
+        np.fill_diagonal(gaps_s, 0)
+        return (gaps_s + gaps_s.T) / 2
+    some = [routes[place] for place in places]
+    return (_one_way_gaps(problem, some, routes) + _one_way_gaps(problem, routes, some).T) / 2
+
+
+def _one_way_gaps(problem: Problem, routes: Sequence[Route], others: Sequence[Route]) -> Floats:
+    travel_s, pylons = problem.travel_s, np.concatenate(others)
+    starts = np.cumsum([0, *map(len, others[:-1])])
+    gaps_s = np.empty((len(routes), len(others)))
     for row, route in zip(gaps_s, routes, strict=True):
         by_office_s = travel_s[route, 0][:, None] + travel_s[0, pylons]  # also where there is no direct route
         legs_s = np.minimum(travel_s[np.ix_(np.array(route), pylons)], by_office_s)
         row[:] = np.minimum.reduceat(legs_s, starts, axis=1).mean(axis=0, dtype=np.float64)
-    np.fill_diagonal(gaps_s, 0)
-    return (gaps_s + gaps_s.T) / 2
+    return gaps_s
 
 
 def _longest_first_table(days_s: Floats, crews: int) -> Integers:

@@ -87,6 +87,12 @@ def test_areas_without_a_road_between_them_are_as_far_apart_as_through_the_offic
     assert assign_crews(problem, [(1,), (2, 3)], 1) == (RosterDay(1, 1), RosterDay(1, 2))
 
 
+def test_the_gaps_of_some_routes_are_those_that_all_give():
+    travel_s = np.random.default_rng(0).uniform(1, 100, (7, 7)) * (1 - np.eye(7))
+    problem, routes = make_problem(travel_s), [(1, 2), (3,), (4, 5, 6)]
+    assert area_gaps(problem, routes, [2, 0]) == pytest.approx(area_gaps(problem, routes)[[2, 0]])
+
+
 def test_more_crews_than_routes_and_no_routes():
     problem = plane_problem([[1, 0], [2, 0]])
     assert assign_crews(problem, [(1,), (2,)], 5) == (RosterDay(1, 1), RosterDay(2, 1))

@@ -4,7 +4,8 @@ Prices are in seconds of work. Their sizes rank the goals: lateness, crew-days, 
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -93,6 +94,12 @@ class Demand:
         own_s = (nearest_s / 2 + problem.inspect_s).clip(1, None)
         room_s = (problem.workday_s - problem.round_trip_days_s()).clip(0)
         return np.asarray(problem.workday_s / (1 + room_s // own_s))
+
+    def without_sections(self) -> "Demand":
+        """It shares what has been worked out, since a county's `leg_s` is large."""
+        plain = copy(self)
+        vars(plain)["problem"] = replace(self.problem, split_s=0)
+        return plain
 
     def visit_prices(self, days: Integers) -> Floats:
         """For each node and each of these days."""

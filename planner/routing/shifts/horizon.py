@@ -41,7 +41,7 @@ def plan_days(
         reasons.append(reason)
     found, uneven = _balanced(placing, _filled(placing, routes, within), within)
     if uneven and demand.problem.keeps_sections:  # whole sections must not cost the balance
-        plain = replace(placing, demand=replace(demand, problem=replace(demand.problem, split_s=0)))
+        plain = replace(placing, demand=demand.without_sections())
         other, less = _balanced(placing, _filled(plain, routes, within), within)
         found = other if less < uneven else found
     return found, reasons
