@@ -1,5 +1,6 @@
 """Several offices: each is a mapped task with its own outputs, under one summary."""
 
+import time
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,8 @@ from ..tasks.order import RunOrder
 from ..tasks.progress import listener, stopping_together
 from ..tasks.steps import assign_pylons
 from .outcome import Outcome
+
+POLL_S = 0.2  # a wait without a limit misses Ctrl-C on Windows, and a signal that another thread receives
 
 
 def each_office(order: RunOrder, entrypoint: str, first_stage: str, *, publishes: bool) -> Outcome:
@@ -52,12 +55,14 @@ def offices(entrypoint: str, project: str, settings: Settings, names: list[str])
 
 def _awaited(futures: Sequence[PrefectFuture[Any]]) -> list[OfficeResult]:
     """Counts the offices for the listener, who hears nothing else of those on a cluster."""
-    results, label = list[OfficeResult](), Message("runs.offices_done")
+    label, ended = Message("runs.offices_done"), list[object]()
     for future in futures:
-        listener.get().step(label, len(results), len(futures))
-        results.append(OfficeResult.of(future.result(raise_on_failure=False)))
+        future.add_done_callback(ended.append)
+    while len(ended) < len(futures):
+        listener.get().step(label, len(ended), len(futures))
+        time.sleep(POLL_S)
     listener.get().step(label, 1, 1)
-    return results
+    return [OfficeResult.of(future.result(raise_on_failure=False)) for future in futures]
 
 
 def _messages(results: dict[str, OfficeResult]) -> Message:
