@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from contextvars import copy_context
+from functools import cache
 from pathlib import Path
 
 import httpx
@@ -79,10 +80,16 @@ def _served_url() -> str | None:
 
 
 def _answers(url: str) -> bool:
-    try:  # it is plain HTTP on loopback, and loading certificates for each try would slow the server's start
-        return httpx.get(f"{url}/health", timeout=5, trust_env=False, verify=False).is_success
+    try:
+        return _local_client().get(f"{url}/health").is_success
     except (httpx.HTTPError, httpx.InvalidURL):
         return False
+
+
+@cache
+def _local_client() -> httpx.Client:
+    """One for all tries, since making each would slow the server's start. It is plain HTTP on loopback."""
+    return httpx.Client(timeout=5, trust_env=False, verify=False, headers={"Connection": "close"})
 
 
 def _bypass_proxies() -> None:
