@@ -147,10 +147,16 @@ def content_digest(path: Path) -> str:
     return _remembered_digest(path, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=4096)
 def _remembered_digest(path: Path, *_: int) -> str:
     # Each stage checks the files of all before it, and an extract can be gigabytes.
     return file_digest(path)
+
+
+def keeping_the_last[Content](read: Callable[[Path], Content]) -> Callable[[Path], Content]:
+    """For a file that each step of a run reads. While its bytes stay they share one copy, which none may change."""
+    last = lru_cache(maxsize=1)(lambda path, _digest: read(path))
+    return lambda path: last(path, path.is_file() and file_digest(path))
 
 
 def value_digest(value: object) -> str:

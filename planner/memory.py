@@ -4,6 +4,7 @@ import ctypes
 import os
 import sys
 
+OBJECTS_PER_COLLECTION = 50_000  # at Python's usual 700, a large plan's objects are scanned again and again
 _M_ARENA_MAX = -8  # glibc's number for this option
 
 

@@ -26,14 +26,22 @@ class StoredAnswers:
             database.execute("CREATE TABLE IF NOT EXISTS answers (question TEXT PRIMARY KEY, answer TEXT)")
             self._database = database
 
+    def lacks(self, question: object) -> bool:
+        return self._stored(value_digest(question)) is None
+
     def answer(self, question: object, work_out: Callable[[], Any]) -> Any:
-        if self._database is None:
-            return work_out()
-        key = value_digest(question)
-        with suppress(sqlite3.Error, ValueError), self._using:
-            if row := self._database.execute("SELECT answer FROM answers WHERE question = ?", (key,)).fetchone():
-                return json.loads(row[0])
+        if (stored := self._stored(key := value_digest(question))) is not None:
+            with suppress(ValueError):
+                return json.loads(stored)
         answer = work_out()
-        with suppress(sqlite3.Error), self._using:
-            self._database.execute("INSERT OR REPLACE INTO answers VALUES (?, ?)", (key, json.dumps(answer)))
+        self._execute("INSERT OR REPLACE INTO answers VALUES (?, ?)", key, json.dumps(answer))
         return answer
+
+    def _stored(self, key: str) -> str | None:
+        return self._execute("SELECT answer FROM answers WHERE question = ?", key)
+
+    def _execute(self, statement: str, *values: str) -> str | None:
+        with suppress(sqlite3.Error), self._using:
+            if self._database and (row := self._database.execute(statement, values).fetchone()):
+                return str(row[0])
+        return None

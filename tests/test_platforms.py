@@ -4,7 +4,9 @@ import os
 import re
 import subprocess
 import sys
+import time
 import tomllib
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -12,6 +14,7 @@ from packaging.requirements import Requirement
 
 from pylonplan.planner import files
 from pylonplan.planner.errors import InputError
+from pylonplan.planner.other_process import in_other_process
 from tests.projects import VALLEY, Folder, pylon_rows
 from tests.shared_data import ROOT
 
@@ -68,7 +71,7 @@ def test_a_file_that_is_denied_for_a_moment_is_written_and_one_that_stays_so_is_
 
 def test_a_helper_waits_for_its_parent_without_blocking_the_pipe():
     script = (
-        "import os, threading, time; from pylonplan.parent_process import wait_for_parent_to_end as wait\n"
+        "import os, threading, time; from pylonplan.planner.other_process import wait_for_parent_to_end as wait\n"
         "(waiting := threading.Thread(target=wait)).start(); time.sleep(0.3)\n"
         "print(waiting.is_alive(), os.get_blocking(0), flush=True)"
     )
@@ -76,3 +79,15 @@ def test_a_helper_waits_for_its_parent_without_blocking_the_pipe():
         assert helper.stdout.readline().split() == [b"True", b"False"]
         helper.stdin.close()
         assert helper.wait(30) == 0
+
+
+def test_another_process_gives_its_result_or_none_and_ends_with_its_block(monkeypatch):
+    monkeypatch.setattr("os.cpu_count", lambda: 2)
+    with (
+        in_other_process(os.getpid, worth_it=True) as number,
+        in_other_process(partial(int, "no number"), worth_it=True) as failed,
+        in_other_process(partial(time.sleep, 1e6), worth_it=True) as endless,
+    ):
+        assert number() not in (None, os.getpid())
+        assert failed() is None
+    assert endless() is None

@@ -35,14 +35,19 @@ class DropOffChooser:
             stop, way = self._choose(pylon)
             return [stop, way and way.stored()]
 
-        stop, way = self._network.stored.answer(["drop-off", self._terms, pylon], choice)
+        stop, way = self._network.stored.answer(self._question(pylon), choice)
         return stop and Point(*stop), way and Way.restored(way)
 
+    def needs_search(self, pylon: Point) -> bool:
+        return self._network.stored.lacks(self._question(pylon))
+
+    def _question(self, pylon: Point) -> object:
+        return ["drop-off", self._terms, pylon]
+
     def _choose(self, pylon: Point) -> tuple[Point | None, Way | None]:
-        if not self._engine.has_road(pylon, within_m=self._limit_m):
-            return None, None
-        # All the near roads may lie in closed land.
-        if not (stops := self.stops_near(pylon) or self.stops_on_foot(pylon, limit_s=LONGEST_WALK_S)):
+        if not (stops := self.stops_near(pylon)) and self._engine.has_road(pylon, within_m=self._limit_m):
+            stops = self.stops_on_foot(pylon, limit_s=LONGEST_WALK_S)  # all the near roads may lie in closed land
+        if not stops:
             return None, None
         way = self._best_way(pylon, stops)
         walk_s = (way.seconds + way.back_seconds) / 2 if way else LONGEST_WALK_S

@@ -1,9 +1,6 @@
 """Telling when a 4x4 would reach pylons that a car cannot."""
 
-import threading
-from collections.abc import Iterable, Iterator, Sequence
-from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from collections.abc import Sequence
 from itertools import compress
 
 import numpy as np
@@ -11,11 +8,11 @@ import numpy as np
 from .. import cache
 from ..geo.distance import distances_m
 from ..geo.points import Point, rounded
+from ..memory import return_free_memory
 from ..messages import Message, counted, some_of
 from ..progress import Progress
 from ..travel.providers.base import RefusedError, Request
 from ..travel.providers.engine import Engine
-from ..travel.providers.graphs import HEARTBEAT_S
 from ..travel.survey import SurveyedPylon
 from .dropoffs import DropOffChooser
 from .foot.network import FootNetwork
@@ -40,8 +37,8 @@ def four_by_four_advice(
     no_way = [site for site in sites if site.reason and site.reason.code == NO_WAY and not site.pylon.drop]
     if engine.vehicle.kind == "4x4" or not (no_road or no_way):
         return None
-    network.forget_windows()  # building a graph takes memory too
-    rugged = _rugged(engine, progress)
+    return_free_memory()  # building a graph takes memory too
+    rugged = engine.for_a_few_drives(engine.vehicle._replace(kind="4x4"), progress)
     chooser = DropOffChooser(rugged, office, network, limit_m=limit_m)
     points = tuple(site.asked for site in no_road)
     question = cache.key(__file__, rugged.options("drive"), office, points, limit_m)
@@ -56,37 +53,6 @@ def four_by_four_advice(
         return None
     names = some_of([str(site.pylon.id) for site in reached])
     return Message("roads.four_by_four_would_reach", pylons=counted(len(reached), "pylon"), names=names)
-
-
-@contextmanager
-def building_ahead(places: Iterable[Point], engine: Engine, *, limit_m: float, progress: Progress) -> Iterator[None]:
-    """Build the second graph during this block, which leaves a core half idle, if a place is beyond the car's roads.
-
-    If that fails, the advice meets the same fault and reports it.
-    """
-    if engine.vehicle.kind == "4x4" or all(engine.has_road(place, within_m=limit_m) for place in places):
-        yield
-        return
-    stopped, label = threading.Event(), Message("providers.building_roads", name=engine.extract.name)
-
-    class UntilStopped(Progress):
-        def step(self, label: Message, done: float, total: float) -> None:
-            if stopped.is_set():
-                raise CancelledError
-
-    with ThreadPoolExecutor(1) as thread:
-        try:
-            building = thread.submit(_rugged(engine, UntilStopped()).graph_file)
-            yield
-            while wait([building], timeout=HEARTBEAT_S).not_done:
-                progress.step(label, 0, 1)
-            progress.step(label, 1, 1)
-        finally:
-            stopped.set()
-
-
-def _rugged(engine: Engine, progress: Progress) -> Engine:
-    return engine.for_a_few_drives(engine.vehicle._replace(kind="4x4"), progress)
 
 
 def _near_a_road(points: tuple[Point, ...], office: Point, engine: Engine, limit_m: float) -> list[bool]:

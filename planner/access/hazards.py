@@ -2,8 +2,8 @@
 
 import json
 import re
+from collections.abc import Sequence
 from functools import partial
-from itertools import count
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -13,7 +13,6 @@ import shapely
 from .. import cache
 from ..geo.map_objects import closed_off, shapes_in
 from ..geo.map_rules import Rule, keys_of, rules_of
-from ..geo.osm_file import OBJECTS_PER_BEAT
 from ..geo.points import Point
 from ..geo.way import Corners
 from ..messages import Message
@@ -60,13 +59,14 @@ class Hazards:
         """Whether it lies in closed land that a crew has no reason to enter for that pylon."""
         return bool(land := self.closed_land_at(point)) and not land.keys() <= self.closed_land_at(to).keys()
 
-    def along(self, points: Corners, mode: Literal["drive", "walk"]) -> list[Hazard]:
-        if len(points) < 2:
-            return []
-        way = shapely.LineString(points)
-        near = sorted(self._tree.query(way, "dwithin", ON_IT_DEGREES).tolist())
-        met = (self._hazards[at] for at in near if _is_met(self._hazards[at], self._shapes[at], way))
-        return list(dict.fromkeys(hazard for hazard in met if hazard.only in ("", mode)))
+    def along(self, lines: Sequence[Corners], mode: Literal["drive", "walk"]) -> list[list[Hazard]]:
+        """Those of each line."""
+        ways = np.array([shapely.linestrings(line) if len(line) > 1 else None for line in lines], object)
+        met: list[list[Hazard]] = [[] for _ in lines]
+        for line, at in sorted(self._tree.query(ways, "dwithin", ON_IT_DEGREES).T.tolist()):
+            if (hazard := self._hazards[at]).only in ("", mode) and _is_met(hazard, self._shapes[at], ways[line]):
+                met[line].append(hazard)
+        return met
 
 
 def _is_met(hazard: Hazard, shape: shapely.Geometry, way: shapely.LineString) -> bool:
@@ -80,18 +80,13 @@ def _is_met(hazard: Hazard, shape: shapely.Geometry, way: shapely.LineString) ->
 
 
 def _list(extract: Path, progress: Progress, folder: Path) -> None:
-    def sort(tags: dict[str, str], is_node: bool) -> tuple[list[Hazard], list[Hazard]]:
-        if next(seen) % OBJECTS_PER_BEAT == 0:
-            progress.step(label, 0, 1)
-        return _hazards_of(tags, is_node)
-
-    label, seen = Message("foot.reading_map"), count()
+    step = partial(progress.step, Message("foot.reading_map"))
     keys = [*_KEYS, *(key for some in _CONDITIONS.values() for key in some)]
-    found = ((hazard, shape) for hazard, _, shape in shapes_in(extract, keys, sort))
+    found = ((hazard, shape) for hazard, _, shape in shapes_in(extract, keys, _hazards_of, partial(step, 0, 1)))
     whole = ((hazard, closed_off(shape) if hazard.kind == "permit" else shape) for hazard, shape in found)
     rows = [(hazard, shapely.to_wkb(shape, hex=True)) for hazard, shape in whole]
     (folder / "hazards.json").write_text(json.dumps(rows))
-    progress.step(label, 1, 1)
+    step(1, 1)
 
 
 def _hazards_of(tags: dict[str, str], is_node: bool) -> tuple[list[Hazard], list[Hazard]]:

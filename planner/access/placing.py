@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import compress
 
 import numpy as np
@@ -12,6 +13,7 @@ from ..errors import InputError
 from ..geo.distance import distance_m, distances_m
 from ..geo.points import Point, rounded
 from ..messages import Message, counted, joined, some_of
+from ..other_process import in_other_process
 from ..progress import Progress
 from ..sites.model import Office, Pylon
 from ..travel.crawler import Crawler
@@ -20,13 +22,13 @@ from ..travel.providers.engine import Engine
 from ..travel.store import Leg
 from ..travel.survey import SurveyedPylon
 from .dropoffs import DropOffChooser
-from .foot.network import FootNetwork
-from .foot.threads import for_each_place
-from .four_by_four import building_ahead
+from .foot.network import FootNetwork, nearby_first
+from .foot.threads import THREADS, for_each_place
 
 FAR_OFFICE_M = 1_000_000  # no crew drives this far and back in a day
 OFF_ROAD_M = 50  # a given drop-off nearer to a road than this is on it
 TRACK_MPS = 10 / 3.6  # on the unmapped track that leads to one further off
+MANY_PLACES = 2000  # with fewer, a second process does not repay its start and its memory
 POSITION_REFUSED = "access.position_refused"
 
 
@@ -64,11 +66,20 @@ def find_drop_offs(
         return replace(site, asked=road)
 
     lacking = {index: site.asked for index, site in enumerate(sites) if not (site.pylon.drop or site.fault)}
+    new = {index: place for index, place in lacking.items() if chooser.needs_search(place)}
     label = Message("access.choosing")
-    progress.step(label, 0, len(lacking))  # a head start may end here
-    with building_ahead(lacking.values(), engine, limit_m=limit_m, progress=progress):
-        found = for_each_place(lacking, lambda index: with_drop_off(sites[index]), progress, label)
+    progress.step(label, 0, len(new))  # a head start may end here
+    with in_other_process(partial(_choose_backwards, chooser, [*new.values()]), worth_it=len(new) >= MANY_PLACES):
+        threads = 1 if len(new) >= MANY_PLACES else THREADS
+        found = for_each_place(new, lambda index: with_drop_off(sites[index]), progress, label, threads=threads)
+    found |= {index: with_drop_off(sites[index]) for index in lacking.keys() - new.keys()}
     return [found.get(index, site) for index, site in enumerate(sites)]
+
+
+def _choose_backwards(chooser: DropOffChooser, places: Sequence[Point]) -> None:
+    """Fills the cache from the other end, since the router holds Python's lock and threads gain little."""
+    for at in reversed(nearby_first(places)):
+        chooser.choose(places[at])
 
 
 def _is_known_to_crews(pylon: Pylon) -> bool:

@@ -25,8 +25,9 @@ DETOUR_FACTOR, DETOUR_M = 3, 1000  # a way this much longer than the straight li
 
 def find_walks(sites: Sequence[SurveyedPylon], network: FootNetwork, progress: Progress) -> list[SurveyedPylon]:
     """The sites with their ways on the foot network. A site with no way and no given time is left out."""
-    wanted = {index: site.pylon.position for index, site in enumerate(sites) if not site.fault}
-    ways = for_each_place(wanted, lambda at: _way_up(sites[at], network), progress, Message("access.walking_times"))
+    ways = {index: site.way for index, site in enumerate(sites) if not site.fault}
+    wanted = {at: sites[at].pylon.position for at in ways if not _has_way(sites[at])}
+    ways |= for_each_place(wanted, lambda at: _way_up(sites[at], network), progress, Message("access.walking_times"))
     walked = [_with_way(site, ways[at]) if at in ways else site for at, site in enumerate(sites)]
     if detours := [site for site in walked if site.walk_source != "given" and site.way and _is_detour(site.way)]:
         names = [
@@ -42,10 +43,13 @@ def _is_detour(way: Way) -> bool:
     return way.length_m > max(DETOUR_M, DETOUR_FACTOR * distances_m(*way.points[0], *way.points[-1]))
 
 
+def _has_way(site: SurveyedPylon) -> bool:
+    """Whether it was found with the drop-off."""
+    return bool(site.way and (site.way.points[0], site.way.points[-1]) == (site.drop, rounded(site.pylon.position)))
+
+
 def _way_up(site: SurveyedPylon, network: FootNetwork) -> Way | None:
     top = rounded(site.pylon.position)
-    if site.way and (site.way.points[0], site.way.points[-1]) == (site.drop, top):  # found with the drop-off
-        return site.way
     if site.drop == top:
         return Way((top, top), seconds=0, back_seconds=0, length_m=0)
     down = network.ways(top, [site.drop])[0]

@@ -3,6 +3,7 @@
 from ..access.terrain import Terrain
 from ..planning.halt_choice import check_ways_of_working
 from ..planning.shifts import check_calendar
+from ..progress import Progress
 from ..project.districts import has_several_offices
 from ..project.folder import Project
 from ..project.records import STAGES
@@ -24,7 +25,7 @@ FIRST_STAGE = {
 }
 
 
-def check_before(command: str, project: Project) -> None:
+def check_before(command: str, project: Project, progress: Progress) -> None:
     """Raises the InputError that the command's flow would begin with."""
     settings = project.settings
     fingerprint(settings, project.flags.model_fields_set - {"out"})
@@ -43,5 +44,5 @@ def check_before(command: str, project: Project) -> None:
         read_offices(settings.offices, datum=settings.datum, epsg=settings.epsg, encoding=settings.encoding)
     else:
         office_and_pylons(settings)
-    open_provider(settings)
+    open_provider(settings, progress=progress)
     Terrain(settings.dem)

@@ -22,9 +22,10 @@ from .. import cache
 from ..errors import InputError
 from ..files import unreadable
 from ..messages import Message
+from ..progress import SILENT, Progress
 from .drawn_roads import junctions, with_junctions
 from .extracts import BATCH_BYTES, each_once, ids_of, line_batches, way_corners, without_places
-from .osm_file import copy_objects, osm_file
+from .osm_file import Beat, copy_objects, osm_file
 
 FIRST_DRAWN_ID = 2**35  # above any id in OpenStreetMap. Each file's negative ids move to a range of their own
 _IDS_PER_FILE = 2**32
@@ -33,13 +34,19 @@ _MARKS = {"pbf": rb".*OSMHeader", "osm": rb"(\xef\xbb\xbf)?\s*<", "osm.gz": rb"\
 _DELETED = re.compile(rb"""<(node|way|relation)(?=[^>]*\s(?:action=.delete|visible=.false))[^>]*\sid=.(-?\d+)""")
 
 
-def one_map(files: Sequence[Path]) -> Path:
+def one_map(files: Sequence[Path], progress: Progress = SILENT) -> Path:
     """A later file adds to the earlier ones. Its objects replace those that have the same positive id."""
     *earlier, last = files
-    base = one_map(earlier) if earlier else None
+    base = one_map(earlier, progress) if earlier else None
+
+    def build(folder: Path) -> None:
+        step = partial(progress.step, Message("roads.preparing", name=last.name))
+        _rewrite(base, last, len(earlier), folder / f"{files[0].name.split('.')[0]}.osm.pbf", partial(step, 0, 1))
+        step(1, 1)
+
     try:
         entry = cache.entry("maps", __file__, base, last, len(earlier), _is_named_well(last))
-        folder = cache.built(entry / "map", partial(_rewrite, base, last, len(earlier), files[0].name.split(".")[0]))
+        folder = cache.built(entry / "map", build)
     except OSError as error:
         raise InputError(unreadable(last, error)) from None
     except (RuntimeError, ValueError, EOFError, osmium.InvalidLocationError) as error:
@@ -69,31 +76,31 @@ def _is_named_well(file: Path) -> bool:
     return file.name.endswith(f".{_format_of(file)}")
 
 
-def _rewrite(base: Path | None, file: Path, place: int, name: str, folder: Path) -> None:
+def _rewrite(base: Path | None, file: Path, place: int, target: Path, beat: Beat) -> None:
     """Writes nothing for a single file that is in form already."""
     deleted = deleted_objects(file)
-    if base is None and not deleted and _is_named_well(file) and _is_in_form(file):
+    if base is None and not deleted and _is_named_well(file) and _is_in_form(file, beat):
         return
     first_id = FIRST_DRAWN_ID + place * _IDS_PER_FILE
-    added = _objects(file, first_id)
+    added = _objects(file, first_id, beat)
     joins = junctions(base, added["node"], added["way"], first_id) if base else {}
-    text = folder / "map.opl"
+    text = target.with_name("map.opl")
     with text.open("wb") as output:
         for kind in _KINDS:
             gone = [number if number > 0 else first_id - number for of, number in deleted if of == kind]
-            for lines in _merged(_lines(base, kind, places=False) if base else (), added[kind]):
+            for lines in _merged(_lines(base, kind, beat=beat, places=False) if base else (), added[kind]):
                 lines = with_junctions(lines, joins) if kind == "way" else lines
                 lines = lines.filter(pc.invert(pc.is_in(ids_of(lines), pa.array(gone, pa.int64()))))
                 output.write("\n".join([*lines.to_pylist(), ""]).encode())
-    copy_objects(osm_file(text), osm_file(folder / f"{name}.osm.pbf", "pbf,add_metadata=false"))
+    copy_objects(osm_file(text), osm_file(target, "pbf,add_metadata=false"), beat=beat)
     text.unlink()
 
 
-def _objects(file: Path, first_id: int) -> dict[str, Any]:
+def _objects(file: Path, first_id: int, beat: Beat) -> dict[str, Any]:
     """The lines of each kind. Of those that share an id, the first counts."""
     found = {}
     for kind in _KINDS:
-        lines = pa.chunked_array([_renumbered(some, first_id) for some in _lines(file, kind)], pa.string())
+        lines = pa.chunked_array([_renumbered(some, first_id) for some in _lines(file, kind, beat=beat)], pa.string())
         # Overpass may repeat an object without its tags.
         found[kind] = lines.take(pc.array_sort_indices(pc.binary_length(lines), "descending")).combine_chunks()
     corners = way_corners(found["way"])  # it may also give a node only as a corner of a way
@@ -101,14 +108,14 @@ def _objects(file: Path, first_id: int) -> dict[str, Any]:
     return found | {"node": pa.concat_arrays([found["node"], *plain.chunks]), "way": without_places(found["way"])}
 
 
-def _is_in_form(file: Path) -> bool:
+def _is_in_form(file: Path, beat: Beat) -> bool:
     with osmium.io.Reader(osm_file(file), osmium.osm.NOTHING) as reader:
         is_sorted = reader.header().get("sorting") == "Type_then_ID"
     if is_sorted:  # this spares a province the pass below. Negative ids would come first
         firsts = (next((each.id for each in osmium.FileProcessor(osm_file(file), kind)), 1) for kind in _KINDS.values())
         return min(firsts) > 0
     last = 0
-    for lines in _lines(file, *_KINDS):
+    for lines in _lines(file, *_KINDS, beat=beat):
         kinds = pc.index_in(pc.utf8_slice_codeunits(lines, 0, 1), pa.array(list("nwr"))).to_numpy().astype(np.int64)
         order = np.append(last, (kinds << 48) + (ids := ids_of(lines).to_numpy()))
         has_places = pc.any(pc.match_substring_regex(lines, r" Nn\d+x[-\d]")).as_py()
@@ -118,14 +125,16 @@ def _is_in_form(file: Path) -> bool:
     return True
 
 
-def _lines(file: Path, *kinds: str, places: bool = True) -> Iterator[Any]:
+def _lines(file: Path, *kinds: str, beat: Beat, places: bool = True) -> Iterator[Any]:
     entities: Any = osmium.osm.NOTHING
     for kind in kinds:
         entities |= _KINDS[kind]
     with tempfile.TemporaryDirectory(prefix="pylonplan-") as folder:
         text, options = Path(folder, "map.opl"), f"opl,add_metadata=false,locations_on_ways={str(places).lower()}"
-        copy_objects(osm_file(file, _format_of(file)), osm_file(text, options), kinds=entities)
-        yield from line_batches(text)
+        copy_objects(osm_file(file, _format_of(file)), osm_file(text, options), kinds=entities, beat=beat)
+        for lines in line_batches(text):
+            beat()
+            yield lines
 
 
 def _renumbered(lines: Any, first_id: int) -> Any:

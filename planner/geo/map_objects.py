@@ -7,7 +7,7 @@ from typing import Any, cast
 import osmium
 import shapely
 
-from .osm_file import osm_file
+from .osm_file import OBJECTS_PER_BEAT, Beat, osm_file
 
 type Lines = list[shapely.LineString]
 # What an object is as a point or a line, and what as an area, from its tags and whether it is a node.
@@ -15,13 +15,15 @@ type Sorter[Kind] = Callable[[dict[str, str], bool], tuple[Sequence[Kind], Seque
 
 
 def shapes_in[Kind](
-    extract: Path, keys: Sequence[str], sort: Sorter[Kind]
+    extract: Path, keys: Sequence[str], sort: Sorter[Kind], beat: Beat = lambda: None
 ) -> Iterator[tuple[Kind, int, shapely.Geometry]]:
     """Each with its object's id. Of an area that the extract cuts off, the rest of the outline comes as lines."""
     locations: Any = osmium.index.create_map("flex_mem")
     factory, wanted = osmium.geom.WKBFactory(), osmium.filter.KeyFilter(*keys)
     objects: Any = osmium.FileProcessor(osm_file(extract), osmium.osm.NODE | osmium.osm.WAY).with_locations(locations)
-    for each in objects.with_filter(wanted):
+    for seen, each in enumerate(objects.with_filter(wanted)):
+        if seen % OBJECTS_PER_BEAT == 0:
+            beat()
         kinds, areas = sort({tag.k: tag.v for tag in each.tags}, is_node := each.is_node())
         if is_node:
             yield from ((kind, each.id, shapely.Point(each.lon, each.lat)) for kind in kinds if each.location.valid())

@@ -8,6 +8,7 @@ from typing import Any
 
 import osmium
 
+type Beat = Callable[[], None]  # a sign of life in a step whose length is unknown
 OBJECTS_PER_BEAT = 2000
 
 
@@ -26,7 +27,7 @@ def copy_objects(
     target: osmium.io.File,
     *handlers: Any,
     kinds: Any = osmium.osm.ALL,
-    beat: Callable[[], None] = lambda: None,
+    beat: Beat = lambda: None,
 ) -> None:
     """`beat` is called now and then. Any exception ends the copying, Ctrl-C included."""
     with osmium.SimpleWriter(target) as writer, osmium.io.Reader(source, kinds) as reader:
@@ -35,7 +36,7 @@ def copy_objects(
 
 
 class _Beating:
-    def __init__(self, beat: Callable[[], None]) -> None:
+    def __init__(self, beat: Beat) -> None:
         self._beat, self._seen = beat, 0
 
     def node(self, _: object) -> None:

@@ -1,6 +1,7 @@
 """Marking in a plan what the map warns of: closed land, fords and seasonal closures."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain, islice
 from typing import Literal
 
 from ..access.hazards import Hazard, Hazards
@@ -13,12 +14,12 @@ def with_cautions(document: PlanDocument, hazards: Hazards, drives: Mapping[int,
     """`drives` has each team's ways by road: to each of its stops, and back to the office."""
     teams = []
     for team in document.teams:
-        *there, back = (_cautions("drive", hazards.along(line, "drive")) for line in drives[team.number])
-        stops = []
-        for stop, on_drive in zip(team.stops, there, strict=True):
+        *there, back = (_cautions("drive", met) for met in hazards.along(drives[team.number], "drive"))
+        walks = [[walk.points for walk in (stop.walk, stop.span_walk, stop.walk_back) if walk] for stop in team.stops]
+        on_walks, stops = iter(hazards.along(list(chain(*walks)), "walk")), []
+        for stop, on_drive, own in zip(team.stops, there, walks, strict=True):
             lands = hazards.closed_land_at(top).values() if (top := position(stop)) else ()
-            walks = filter(None, (stop.walk, stop.span_walk, stop.walk_back))
-            on_foot = _cautions("walk", (each for walk in walks for each in hazards.along(walk.points, "walk")))
+            on_foot = _cautions("walk", chain(*islice(on_walks, len(own))))
             at_pylon = _cautions("pylon", (Hazard("permit", name) for name in lands))
             stops.append(stop.model_copy(update={"cautions": [*on_drive, *on_foot, *at_pylon]}))
         teams.append(team.model_copy(update={"stops": stops, "return_cautions": back}))

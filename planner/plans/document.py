@@ -2,7 +2,6 @@
 
 import datetime as dt
 from collections.abc import Iterable
-from functools import lru_cache
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -17,7 +16,7 @@ from pydantic import (
 )
 
 from ..calibration.model import Calibration
-from ..files import file_digest, read_model
+from ..files import keeping_the_last, read_model
 from ..messages import Language, Message, translated, verbatim
 from ..sites.model import PylonId, PylonIndex
 
@@ -403,11 +402,9 @@ def qualifier(conditions: Iterable[Condition]) -> str:
 
 
 def read_verified(folder: Path) -> PlanDocument:
-    """The steps of a run share one copy, so none may change it."""
-    path = folder / VERIFIED_FILE
-    return _read_verified(path, path.is_file() and file_digest(path))
+    return _read_plan(folder / VERIFIED_FILE)
 
 
-@lru_cache(maxsize=1)
-def _read_verified(path: Path, _digest: object) -> PlanDocument:
+@keeping_the_last
+def _read_plan(path: Path) -> PlanDocument:
     return read_model(path, PlanDocument, supported=PLAN_FORMAT)

@@ -41,7 +41,11 @@ class DaySheet:
     ways: TeamWays
 
 
-def day_sheet(publication: Publication, team: Team) -> DaySheet:
+def day_sheets(publication: Publication) -> list[DaySheet]:
+    return [_day_sheet(publication, team) for team in publication.document.teams]
+
+
+def _day_sheet(publication: Publication, team: Team) -> DaySheet:
     publication = replace(publication, start=publication.start_of(team))
     words, office = publication.words, office_position(publication.document)
     assignment = [

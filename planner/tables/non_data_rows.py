@@ -29,5 +29,4 @@ def is_total_or_remark(row: Row) -> bool:
         degrees = [text for text in row.cells if re.fullmatch(r"-?(1[0-7]\d|\d\d?)[.,]\d{3,}", text)]
         return len(degrees) < 2
     # A line may be called "Source A", and then its row has a number in a cell of its own.
-    has_numbers = any(re.fullmatch(r"[-#]?\d+([.,]\d+)?|.*\d°.*", text) for text in row.cells)
-    return is_remark(first) and not has_numbers
+    return is_remark(first) and not any(re.fullmatch(r"[-#]?\d+([.,]\d+)?|.*\d°.*", text) for text in row.cells)

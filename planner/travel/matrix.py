@@ -97,8 +97,8 @@ def assemble_matrix(
         point = numbers[node]
         drive_s[node] = np.rint(drives_s[point].take(numbers)) + approach_s[node] + approach_s
         drive_s[node, numbers == point], drive_s[node, is_cut_off] = 0, np.inf
-        is_estimated = estimated[point].take(numbers) & ~is_cut_off & (numbers != point)
-        source[node, is_estimated] = ESTIMATED
+        if estimated[point].any():
+            source[node, estimated[point].take(numbers) & ~is_cut_off & (numbers != point)] = ESTIMATED
     for leg in given:
         origin, destination = (0 if end is None else end + 1 for end in (leg.origin, leg.destination))
         drive_s[origin, destination], source[origin, destination] = np.rint(leg.seconds), GIVEN

@@ -9,12 +9,12 @@ from typing import Any, Literal
 
 import pyarrow as pa
 
-from ..files import file_digest
+from ..files import keeping_the_last
 from ..geo.points import Point
 from ..geo.way import Way
 from ..messages import Message
 from ..parquet import open_parquet, write_parquet
-from ..sites.model import Office, Pylon, PylonId
+from ..sites.model import MAX_PYLONS_PER_OFFICE, Office, Pylon, PylonId
 from .providers.base import Pair, ProviderName
 
 SITES_FORMAT = 1
@@ -114,12 +114,8 @@ def write_survey(path: Path, survey: Survey) -> None:
     write_parquet(path, SCHEMA, [pa.Table.from_pylist(rows, SCHEMA)], header)
 
 
+@keeping_the_last
 def read_survey(path: Path) -> Survey:
-    return _read_survey(path, file_digest(path))
-
-
-@lru_cache(maxsize=1)  # each stage reads it
-def _read_survey(path: Path, _digest: str) -> Survey:
     with open_parquet(path, supported=SITES_FORMAT, remedy=Message("travel.crawl_again")) as (file, header):
         sites = tuple(_site(row) for row in file.read().to_pylist())
     return Survey(
@@ -160,7 +156,11 @@ def _site(row: dict[str, Any]) -> SurveyedPylon:
         also=tuple(PylonId(*name) for name in row["also"]),
         on_foot=bool(row.get("on_foot")),
     )
-    stored = json.loads(row["reason_message"]) if row.get("reason_message") else row["reason"]
-    reason = Message.restored(stored) if stored else None
-    way = Way.restored(json.loads(row["way"])) if row.get("way") else None
+    reason, way = _reason_and_way(row["reason"], row.get("reason_message"), row.get("way"))
     return SurveyedPylon(asked, drop, pylon=pylon, reason=reason, way=way, **{name: row[name] for name in _PLAIN})
+
+
+@lru_cache(maxsize=MAX_PYLONS_PER_OFFICE)  # a crawl reads its drafts and the last crawl's file, which differ little
+def _reason_and_way(text: str | None, message: str | None, way: str | None) -> tuple[Message | None, Way | None]:
+    stored = json.loads(message) if message else text
+    return Message.restored(stored) if stored else None, Way.restored(json.loads(way)) if way else None

@@ -229,17 +229,19 @@ def test_reasons_and_warnings_are_in_the_reports_language(tmp_path):
     assert (sheet_rows(folder, "汇总")[-1][1], sheet_rows(folder, "未安排")[-1][-1]) == (chinese, f"{chinese}。")
 
 
-def test_a_workbook_from_another_process_is_the_same_and_none_is_lost_if_that_fails(tmp_path, monkeypatch):
-    def sheets(name):
-        with zipfile.ZipFile(publish(full_plan(), tmp_path / name, lang="zh").folder / "plan.xlsx") as book:
-            parts = (book.read(part) for part in book.namelist() if part.startswith("xl/"))
-            return [re.sub(rb"\d{4}-\d\d-\d\d \d\d:\d\d", b"", part) for part in parts]
+def test_files_from_another_process_are_the_same_and_none_is_lost_if_that_fails(tmp_path, monkeypatch):
+    def files(name):
+        folder = publish(full_plan(), tmp_path / name, lang="zh").folder
+        with zipfile.ZipFile(folder / "plan.xlsx") as book:
+            parts = {part: book.read(part) for part in book.namelist() if part.startswith("xl/")}
+        parts |= {path.name: path.read_bytes() for path in folder.glob("[!.]*") if path.suffix not in (".xlsx", ".ics")}
+        return {name: re.sub(rb"\d{4}-\d\d-\d\d[ T][\d:]+", b"", part) for name, part in parts.items()}
 
-    usual = sheets("usual")
-    monkeypatch.setattr("pylonplan.planner.reports.workbook_process.MANY_PYLONS", 0)
+    usual = files("usual")
+    monkeypatch.setattr("pylonplan.planner.reports.render.MANY_PYLONS", 0)
     monkeypatch.setattr("os.cpu_count", lambda: 2)
     with monkeypatch.context() as only_there:
-        only_there.delattr("pylonplan.planner.reports.render.workbook_bytes")
-        assert sheets("another") == usual
+        only_there.delattr("pylonplan.planner.reports.workbook.Workbook")
+        assert files("another") == usual
     monkeypatch.setattr("sys.executable", str(tmp_path / "missing"))
-    assert sheets("failed") == usual
+    assert files("failed") == usual

@@ -12,7 +12,7 @@ import pytest
 
 from pylonplan.planner.errors import InputError
 from pylonplan.planner.plans.document import PlanDocument
-from pylonplan.planner.reports import folders, render
+from pylonplan.planner.reports import data_files, folders
 from pylonplan.planner.reports.publish import publish
 from tests.reports.plans import full_plan, make_plan
 from tests.shared_data import ROOT
@@ -144,7 +144,7 @@ def test_a_full_disk_leaves_everything_as_it_was(tmp_path, monkeypatch):
 
     publish(make_plan(), tmp_path)
     before = contents(tmp_path)
-    monkeypatch.setattr(render, "write_geojson", fill_the_disk)
+    monkeypatch.setattr(data_files, "write_geojson", fill_the_disk)
     with pytest.raises(InputError, match="No space left"):
         publish(make_plan(ONE_TEAM), tmp_path)
     assert contents(tmp_path) == before

@@ -1,18 +1,17 @@
 """Drives from a service, with drop-offs and walks from an extract; and what a crew is told about its roads."""
 
-import time
-
 import pytest
 
+from pylonplan.planner.access.dropoffs import DropOffChooser
+from pylonplan.planner.commands.preflight import check_before
 from pylonplan.planner.errors import CrawlStoppedError
+from pylonplan.planner.geo.map_files import one_map
 from pylonplan.planner.progress import Progress
 from pylonplan.planner.project.folder import Project
 from pylonplan.planner.project.settings import Settings
-from pylonplan.planner.stages.crawl.stage import CrawlStage
 from pylonplan.planner.stages.publish import PublishStage
-from pylonplan.planner.travel.providers import graphs
-from pylonplan.planner.travel.providers.graphs import run_tool
 from tests.maps import write_osm
+from tests.processes import eventually
 from tests.projects import OFFICE, Folder
 from tests.stand_ins import AmapStandIn, BaiduStandIn
 
@@ -90,27 +89,19 @@ def test_the_sheet_names_the_drives_that_need_a_key(tmp_path):
     assert folder.sites().drop_lat[0] == pytest.approx(29.2)
 
 
-def test_stopping_the_crawl_stops_the_graph_that_is_built_beside_it(tmp_path, monkeypatch):
-    class Stopping(Progress):
-        def step(self, label, done, total):
-            if label.code == "access.choosing" and done:
-                raise KeyboardInterrupt
+def test_a_second_process_chooses_drop_offs_with_the_projects_settings(tmp_path, monkeypatch):
+    def from_the_other_process(chooser, pylon, choose=DropOffChooser.choose):
+        eventually(lambda: not chooser.needs_search(pylon), "the other process")
+        return choose(chooser, pylon)
 
-    def endless(extract, folder, tool, *arguments, beat, **options):
-        while tool == "osrm-partition":  # only the 4x4's graph needs it
-            beat()
-            time.sleep(0.01)
-        run_tool(extract, folder, tool, *arguments, **options)
-
-    monkeypatch.setenv("PYLONPLAN_CACHE", str(tmp_path / "cache"))
-    monkeypatch.setattr(graphs, "run_tool", endless)
-    Folder(tmp_path, [FAR], osm=write_osm(tmp_path / "map.osm", [ROAD]))
-    with pytest.raises(KeyboardInterrupt):
-        CrawlStage(Project(tmp_path), Stopping()).place_pylons()
-    built = [
-        sorted(path.name for path in family.iterdir() if path.is_dir()) for family in tmp_path.glob("cache/graphs/*")
-    ]
-    assert sorted(built) == [[], ["whole"]]
+    monkeypatch.setattr("os.cpu_count", lambda: 2)
+    monkeypatch.setattr("pylonplan.planner.access.placing.MANY_PLACES", 1)
+    monkeypatch.setattr(DropOffChooser, "choose", from_the_other_process)
+    extract = write_osm(tmp_path / "map.osm", [ROAD, (LANE, {"highway": "service", "access": "private"})])
+    folder = Folder(tmp_path, ROWS[:1], osm=extract, private_roads=False, off_trail_speed=0.4321)
+    folder.crawl()
+    site = folder.sites().iloc[0]
+    assert (site.drop_lat, site.up_s) == (pytest.approx(29.2), pytest.approx(332 / 0.4321, rel=0.05))
 
 
 def test_a_car_is_told_what_a_4x4_would_reach(tmp_path):
@@ -119,3 +110,18 @@ def test_a_car_is_told_what_a_4x4_would_reach(tmp_path):
     assert len(folder.plan().unplanned) == 2
     assert "1 pylon now left out: L far. If the crews have one, plan with --vehicle 4x4" in folder.heard
     assert [each.pylon for each in folder.plan(vehicle="4x4").unplanned] == ["remote"]
+
+
+def test_merging_maps_shows_progress_and_can_be_stopped(tmp_path, monkeypatch):
+    class Stopping(Progress):
+        def step(self, label, done, total):
+            assert label == "Preparing the map lane.osm (once)"
+            raise KeyboardInterrupt
+
+    monkeypatch.setenv("PYLONPLAN_CACHE", str(tmp_path / "cache"))
+    road, lane = write_osm(tmp_path / "road.osm", [ROAD]), write_osm(tmp_path / "lane.osm", [(LANE, ROAD[1])], sign=-1)
+    one_map([road])
+    Folder(tmp_path, ROWS, osm=[str(road), str(lane)])
+    with pytest.raises(KeyboardInterrupt):
+        check_before("run", Project(tmp_path), Stopping())
+    assert not list(tmp_path.glob("cache/maps/*/*.draft"))

@@ -3,9 +3,10 @@
 import threading
 from collections.abc import Iterable, Sequence
 from dataclasses import astuple
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -33,7 +34,7 @@ STEEPEST_DEGREES = 35.0
 LONGEST_WALK_S = 4 * 3600.0  # there and back would fill a workday
 # A search starts in a small window, and takes the next while a quicker way could lie outside: (margin, cell size).
 WINDOWS_M = ((320, 10), (960, 10), (2560, 10), (5120, 10), (10240, 20))
-WINDOWS_KEPT, LARGE_WINDOWS_KEPT = 4, 2  # of each size; one of the last two sizes takes some 50 MB
+WINDOWS_KEPT, LARGE_WINDOWS_KEPT = 3, 1  # of each size, by each thread. A large one takes some 50 MB
 ROAD_SPACING_M = 60
 LIKELY_FACTOR = 2  # few walks take longer than this many times the straight line on level ground
 
@@ -54,11 +55,13 @@ class FootNetwork:
         dem: Sequence[Path] = (),
         steepest_degrees: float = STEEPEST_DEGREES,
         private: bool = True,
+        progress: Progress = SILENT,
     ) -> None:
-        self.terrain, self.pace = Terrain(dem), pace
+        self.terrain, self.pace, self._dem, self._progress = Terrain(dem), pace, dem, progress
         self._extract, self._places, self._private = extract, list(places), private
         self._steepest_degrees = steepest_degrees
-        self._windows: dict[int, dict[object, Window]] = {margin_m: {} for margin_m, _ in WINDOWS_M}
+        self._windows: WeakValueDictionary[object, Window] = WeakValueDictionary()  # while any thread keeps them
+        self._kept = threading.local()
         self._building = {margin_m: threading.Lock() for margin_m, _ in WINDOWS_M}
         self._reading = threading.Lock()
         self._features_file: Path | None = None
@@ -67,21 +70,32 @@ class FootNetwork:
         terms = [file.name for file in tiles], astuple(pace), steepest_degrees, private
         self.stored = StoredAnswers(cache.entry("walks", __file__, extract, *tiles, terms) / "answers.sqlite")
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """Another process shares the cache, and makes its own windows."""
+        again = partial(FootNetwork, dem=self._dem, steepest_degrees=self._steepest_degrees, private=self._private)
+        return again, (self._extract, self._places, self.pace)
+
     @classmethod
     def from_settings(
-        cls, settings: Settings, places: Iterable[Point], *, steepest_degrees: float = STEEPEST_DEGREES
+        cls,
+        settings: Settings,
+        places: Iterable[Point],
+        progress: Progress = SILENT,
+        *,
+        steepest_degrees: float = STEEPEST_DEGREES,
     ) -> "FootNetwork | None":
         """None without an extract."""
         if not settings.osm:
             return None
         pace = Pace.from_settings(settings)
         return cls(
-            one_map(settings.osm_files),
+            one_map(settings.osm_files, progress),
             places,
             pace,
             dem=settings.dem,
             steepest_degrees=steepest_degrees,
             private=settings.private_roads,
+            progress=progress,
         )
 
     def ways(self, start: Point, ends: Sequence[Point], *, limit_s: float = LONGEST_WALK_S) -> list[Way | None]:
@@ -168,35 +182,30 @@ class FootNetwork:
         from .window import Window
 
         grid = Grid.around(start, margin_m=margin_m, cell_m=cell_m)
-        kept, key, features = self._windows[margin_m], (grid, opened), self._features
+        key, features, is_large = (grid, opened), self._features, (margin_m, cell_m) in WINDOWS_M[-2:]
+        kept: dict[object, Window] = vars(self._kept).setdefault(str(margin_m), {})
+        window = kept.pop(key, None)
+        if len(kept) == (LARGE_WINDOWS_KEPT if is_large else WINDOWS_KEPT):
+            del kept[next(iter(kept))]
         with self._building[margin_m]:
-            if (window := kept.pop(key, None)) is None:
-                is_large = (margin_m, cell_m) in WINDOWS_M[-2:]
-                if len(kept) == (LARGE_WINDOWS_KEPT if is_large else WINDOWS_KEPT):
-                    del kept[next(iter(kept))]
+            if (window := window or self._windows.get(key)) is None:
                 own = features.within(grid.box, opened)
-                window = Window(grid, own, self.terrain, self.pace, self._steepest_degrees)
+                window = self._windows[key] = Window(grid, own, self.terrain, self.pace, self._steepest_degrees)
                 if is_large:
                     return_free_memory()
-            kept[key] = window  # the last used goes last
+        kept[key] = window  # the last used goes last
         return window
-
-    def forget_windows(self) -> None:
-        for kept in self._windows.values():
-            kept.clear()
-        return_free_memory()
 
     @cached_property
     def hazards(self) -> Hazards:
-        return Hazards(self._extract)
+        return Hazards(self._extract, self._progress)
 
-    def read_map(self, progress: Progress = SILENT) -> Path:
-        """Called before many searches, it shows progress and can be interrupted. The cache keeps what it reads."""
+    def read_map(self) -> Path:
+        """Called before many searches in threads, it can be interrupted. The cache keeps what it reads."""
         if self._features_file is None:
             grids = {Grid.around(place, margin_m=WINDOWS_M[-1][0], cell_m=WINDOWS_M[-1][1]) for place in self._places}
             boxes = sorted(grid.box.bounds for grid in grids)
-            self._features_file = stored_features(self._extract, boxes, private=self._private, progress=progress)
-            self.hazards = Hazards(self._extract, progress)
+            self._features_file = stored_features(self._extract, boxes, private=self._private, progress=self._progress)
         return self._features_file
 
     @property

@@ -72,16 +72,15 @@ class Reach:
         return self._search(self._goals._replace(node=roads), np.empty((0, 3)), np.empty(0), limit_s, first_only=False)
 
     def _search_for_ends(self, limit_s: float, *, first_only: bool) -> tuple[NDArray[np.float64], bool]:
-        ends = self._positions[1:]
+        window, ends = self._window, self._positions[1:]
         goals = self._goals._replace(seconds=self._goals.seconds + self._handicaps_s[self._goals.point])
         # Nobody waits for an end that stands in a lake. One outside the window may yet be reached.
-        hopeful = np.isin(np.arange(len(ends)), goals.point) | ~self._window.grid.holds(ends)
+        hopeful = np.isin(np.arange(len(ends)), goals.point) | ~window.grid.holds(ends)
         if not hopeful.any():
             return np.full(len(ends), np.inf), False
         if self._is_cut_off(limit_s):
-            is_outside, edge = not self._window.grid.holds(ends).all(), self._window.edge
-            leads_out = (len(self._window.joined(edge, to=each.node)) > 0 for each in (self._starts, goals))
-            return np.full(len(ends), np.inf), next(leads_out) and (is_outside or next(leads_out))
+            may_end_outside = not window.grid.holds(ends).all() or window.leads_out(goals.node)
+            return np.full(len(ends), np.inf), may_end_outside and window.leads_out(self._starts.node)
         arrivals_s = np.where(hopeful | first_only, np.inf, 0.0)
         aims = np.column_stack([ends, self._handicaps_s])[hopeful & (len(ends) <= MOST_AIMS)]
         at_edge = self._search(goals, aims, arrivals_s, limit_s, first_only=first_only)
@@ -90,7 +89,7 @@ class Reach:
     def _is_cut_off(self, limit_s: float) -> bool:
         """Whether barriers part the start from every end. It is asked only where a search could fill the window."""
         window = self._window
-        is_long = limit_s > window.open_cell_s * window.grid.side
+        is_long = limit_s > window.open_cell_s * window.grid.side / 2
         return is_long and not len(window.joined(self._goals.node, to=self._starts.node))
 
     def _search(

@@ -16,7 +16,12 @@ PLACES_AT_ONCE = 16  # neighbours, which share their windows
 
 
 def for_each_place[Answer](
-    places: Mapping[int, Point], work: Callable[[int], Answer], progress: Progress, label: Message
+    places: Mapping[int, Point],
+    work: Callable[[int], Answer],
+    progress: Progress,
+    label: Message,
+    *,
+    threads: int = THREADS,
 ) -> dict[int, Answer]:
     """What `work` makes of each place's number, neighbours together."""
     numbers, context = list(places), copy_context()
@@ -27,13 +32,13 @@ def for_each_place[Answer](
         return [(number, context.copy().run(work, number)) for number in some if not stopped.is_set()]
 
     batches = batched((numbers[at] for at in nearby_first(list(places.values()))), PLACES_AT_ONCE)
-    threads = ThreadPoolExecutor(THREADS)
+    pool = ThreadPoolExecutor(threads)
     found: dict[int, Answer] = {}
     try:
-        for answers in threads.map(answers_for, batches):
+        for answers in pool.map(answers_for, batches):
             found.update(answers)
             progress.step(label, len(found), len(places))
     finally:
         stopped.set()
-        threads.shutdown(cancel_futures=True)
+        pool.shutdown(cancel_futures=True)
     return found

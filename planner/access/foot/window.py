@@ -64,9 +64,12 @@ class Window:
         """Those of the nodes that no barrier cuts off from all the others."""
         return nodes[np.isin(self._regions[nodes], self._regions[to])]
 
+    def leads_out(self, nodes: NDArray[np.int64]) -> bool:
+        """Whether a way from one of the nodes may leave the window."""
+        return len(self.joined(self._edge, to=nodes)) > 0
+
     @cached_property
-    def edge(self) -> NDArray[np.int64]:
-        """The nodes from which a way may leave the window."""
+    def _edge(self) -> NDArray[np.int64]:
         is_outer = np.pad(np.zeros([self.grid.side - 2 * EDGE_CELLS] * 2, bool), EDGE_CELLS, constant_values=True)
         return np.flatnonzero(np.append(is_outer, is_outer.flat[self.grid.cells(self.paths.positions)]))
 

@@ -1,4 +1,4 @@
-"""The start of a first crawl, done while the command waits for Prefect's server."""
+"""The start of a run's work, done while the command waits for Prefect's server."""
 
 from collections.abc import Callable
 from concurrent.futures import CancelledError
@@ -8,11 +8,16 @@ from ...errors import InputError
 from ...messages import Message
 from ...progress import Progress
 from ...project.folder import Project
+from ...sites.branches import line_runs
+from ...travel.survey import read_survey
 from .stage import SITES_FILE, CrawlStage
 
 
 def prepare_crawl(project: Project, progress: Progress, is_over: Callable[[], bool]) -> None:
-    """Builds the road graph, and chooses drop-offs until `is_over`. As a dry run it fills only the cache."""
+    """Builds the road graph, and chooses drop-offs until `is_over`. As a dry run it fills only the cache.
+
+    After an earlier crawl it orders that one's lines instead. They are remembered, and few will have changed.
+    """
 
     class UntilOver(Progress):
         def say(self, message: Message) -> None:
@@ -24,6 +29,8 @@ def prepare_crawl(project: Project, progress: Progress, is_over: Callable[[], bo
             elif is_over():
                 raise CancelledError
 
-    if project.settings.osm and not project.settings.offices and not (project.out / SITES_FILE).exists():
-        with suppress(CancelledError, InputError):  # the crawl meets the same fault, and reports it in its run
+    with suppress(CancelledError, InputError):  # the crawl meets the same fault, and reports it in its run
+        if (project.out / SITES_FILE).exists():
+            line_runs(read_survey(project.out / SITES_FILE).pylons)
+        elif project.settings.osm and not project.settings.offices:
             CrawlStage(project, UntilOver(), dispatch=None).with_drop_offs()

@@ -91,8 +91,8 @@ class CrawlStage(ProviderStage):
 
     @cached_property
     def _network(self) -> FootNetwork | None:
-        if network := FootNetwork.from_settings(self.settings, [pylon.position for pylon in self.pylons]):
-            network.read_map(self)
+        if network := FootNetwork.from_settings(self.settings, [pylon.position for pylon in self.pylons], self):
+            network.read_map()
         return network
 
     @cached_property

@@ -34,7 +34,7 @@ def open_engine(settings: Settings, progress: Progress = SILENT) -> Engine | Non
     if settings.osm is None:
         return None
     vehicle = Vehicle(settings.vehicle, settings.private_roads)
-    return Engine(one_map(settings.osm_files), progress, vehicle=vehicle, reach_m=settings.road_limit)
+    return Engine(one_map(settings.osm_files, progress), progress, vehicle=vehicle, reach_m=settings.road_limit)
 
 
 def open_provider(settings: Settings, *, find_key: KeyFinder | None = None, progress: Progress = SILENT) -> Provider:

@@ -6,7 +6,8 @@ import threading
 import weakref
 from collections.abc import Iterator, Sequence
 from contextlib import chdir, contextmanager
-from functools import cache
+from functools import cache, partial
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -61,6 +62,11 @@ class Engine(Provider):
         self._loading = threading.Lock()
         # A router that is still alive at exit makes the binding print a leak report.
         weakref.finalize(self, self._loaded.clear)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Another process opens the graph for itself."""
+        again = partial(Engine, vehicle=self.vehicle, reach_m=self._reach_m, algorithm=self._algorithm)
+        return again, (self.extract,), {"_places": self._places}
 
     def keep_to(self, places: Sequence[Point]) -> None:
         """Promise to ask only for drives around these places, the office first, so that less needs building."""
@@ -199,7 +205,7 @@ def _is_private(leg: Any) -> bool:
 
 
 def _cells(rows: Any) -> NDArray[np.float64]:
-    cells = np.array([list(row) for row in rows], dtype=np.float64)
+    cells = np.fromiter(chain.from_iterable(rows), np.float64).reshape(len(rows), -1)
     return np.where(np.isnan(cells), np.inf, np.maximum(cells, 0))
 
 

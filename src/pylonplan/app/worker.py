@@ -12,10 +12,10 @@ from pathlib import Path
 from typing import Any
 
 from pylonplan.cli.launch import prefect_ready
-from pylonplan.parent_process import wait_for_parent_to_end
 from pylonplan.planner.errors import PylonplanError
 from pylonplan.planner.files import explained
 from pylonplan.planner.messages import Message, verbatim
+from pylonplan.planner.other_process import wait_for_parent_to_end
 from pylonplan.planner.progress import Progress
 from pylonplan.planner.project.folder import Project
 from pylonplan.planner.project.settings import Settings

@@ -4,7 +4,7 @@ import gc
 import os
 import signal
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import contextmanager, suppress
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -14,8 +14,9 @@ from pylonplan.cli.terminal import Terminal
 from pylonplan.cli.unchanged import unchanged_outcome
 from pylonplan.flows.outcome import Outcome
 from pylonplan.planner.errors import INCOMPLETE, InputError
-from pylonplan.planner.memory import use_one_heap
+from pylonplan.planner.memory import OBJECTS_PER_COLLECTION, use_one_heap
 from pylonplan.planner.messages import Message, message_of
+from pylonplan.planner.other_process import in_other_process
 from pylonplan.planner.plans.document import read_verified
 from pylonplan.planner.progress import SILENT, Progress
 from pylonplan.planner.project.districts import of_office
@@ -30,7 +31,6 @@ from pylonplan.server.process import waiting_server
 
 SEARCHES = ("run", "replan", "plan")
 ENDS_WITH_A_PLAN = (*SEARCHES, "publish")
-OBJECTS_PER_COLLECTION = 50_000  # at Python's usual 700, a large plan's objects are scanned again and again
 
 
 Typed = Mapping[str, Any]  # the flags as they were typed
@@ -75,18 +75,20 @@ def prefect_ready(
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # stop as tidily as for Ctrl-C
     with waiting_server() as waiting:
         with _importing():
-            from pylonplan.cli.warm_up import compiling_ahead
             from pylonplan.planner.commands.preflight import check_before
-        check_before(name, project)
+        check_before(name, project, progress)
         once_checked()
         with _importing():
             import_module("pylonplan.flows.pipeline")
+            from pylonplan.planner.routing.search.chain import compile_search, search_needs_compiling
             from pylonplan.planner.stages.crawl.head_start import prepare_crawl
             from pylonplan.server.connection import connected
             from pylonplan.tasks.progress import listener
 
         listener.set(progress)
-        compiling = compiling_ahead(progress) if name in SEARCHES else nullcontext()
+        if compiles := name in SEARCHES and search_needs_compiling():
+            progress.say(Message("runs.compiling"))
+        compiling = in_other_process(partial(compile_search, SILENT), worth_it=compiles)  # the search waits for it
         head_start = partial(prepare_crawl, project, progress) if name in ("run", "crawl") else None
         with compiling, connected(progress, waiting=waiting, meanwhile=head_start):
             yield
@@ -128,7 +130,7 @@ def launch_serving(flags: Settings, terminal: Terminal, *, verbose: bool, save: 
     from pylonplan.planner.commands.preflight import check_before
 
     project = Project(Path.cwd(), flags)
-    check_before("run", Project(project.root, with_published_flags(project, SILENT)))
+    check_before("run", Project(project.root, with_published_flags(project, SILENT)), terminal)
     if save is not None:  # saved flags must not hide later edits of the file from the scheduled runs
         _save(project, save, terminal)
         project = Project(project.root, part_of(flags, ONE_RUN_ONLY))

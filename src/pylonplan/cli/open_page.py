@@ -9,10 +9,10 @@ from pathlib import Path
 
 from pylonplan.app.server import page_served
 from pylonplan.cli.language import language_of
-from pylonplan.cli.launch import OBJECTS_PER_COLLECTION
 from pylonplan.cli.terminal import Terminal
 from pylonplan.planner.errors import InputError
 from pylonplan.planner.files import reason_of
+from pylonplan.planner.memory import OBJECTS_PER_COLLECTION
 from pylonplan.planner.messages import Message
 
 

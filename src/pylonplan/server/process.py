@@ -19,7 +19,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
-from pylonplan.parent_process import wait_for_parent_to_end
+from pylonplan.planner.other_process import wait_for_parent_to_end
 
 STOPPING_S = 60  # a first start must finish creating the database before it stops
 
@@ -43,7 +43,9 @@ def waiting_server() -> Iterator[subprocess.Popen[bytes] | None]:
     if os.environ.get("PREFECT_API_URL"):
         yield None
         return
-    environment = os.environ | {"PREFECT_SERVER_UI_ENABLED": "False"}
+    # The types of blocks are registered ahead only for the forms of the UI.
+    unused = "UI_ENABLED", "REGISTER_BLOCKS_ON_START", "MEMOIZE_BLOCK_AUTO_REGISTRATION"
+    environment = os.environ | {f"PREFECT_SERVER_{name}": "False" for name in unused}
     with start_process(output=subprocess.DEVNULL, environment=environment) as server:
         try:
             yield server
