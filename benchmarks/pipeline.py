@@ -79,7 +79,7 @@ def measure_waiting(folder: Path) -> None:
             "another start time": took_s("pylonplan", "run", "--start", start),
             "nothing changed": took_s("pylonplan", "run", "--start", start),
         }
-        for start in ("07:00", "07:15", "07:30")
+        for start in (f"07:{minute:02}" for minute in range(9))  # the import alone varies by a third
     ]
     median_s = {case: statistics.median(each[case] for each in rounds) for case in rounds[0]}
     print("| Case | Wall s | Times the import |\n|---|---|---|")
