@@ -122,9 +122,8 @@ def follow(team: Team, engine: Engine, plane: Plane, chance: np.random.Generator
 
     def drive(to: Point, seconds: int) -> Point:
         script.stay(chance.uniform(15, 40))
-        script.go(
-            [plane.place(point) for point in (*engine.drive(at, to).line, to)], seconds * chance.lognormal(0, 0.1)
-        )
+        line = map(Point._make, engine.drive(at, to).line.tolist())
+        script.go([plane.place(point) for point in (*line, to)], seconds * chance.lognormal(0, 0.1))
         script.stay(chance.uniform(15, 40))
         return to
 

@@ -1,6 +1,5 @@
 """Telling when a 4x4 would reach pylons that a car cannot."""
 
-from collections.abc import Sequence
 from itertools import compress
 
 import numpy as np
@@ -8,12 +7,11 @@ import numpy as np
 from .. import cache
 from ..geo.distance import distances_m
 from ..geo.points import Point, rounded
-from ..memory import return_free_memory
 from ..messages import Message, counted, some_of
 from ..progress import Progress
 from ..travel.providers.base import RefusedError, Request
 from ..travel.providers.engine import Engine
-from ..travel.survey import SurveyedPylon
+from ..travel.survey import Survey
 from .dropoffs import DropOffChooser
 from .foot.network import FootNetwork
 from .foot.threads import for_each_place
@@ -24,20 +22,14 @@ NO_ROAD = ("access.beyond_roads", "access.drop_off_beyond_roads", "access.no_rou
 
 
 def four_by_four_advice(
-    sites: Sequence[SurveyedPylon],
-    office: Point,
-    engine: Engine,
-    network: FootNetwork,
-    *,
-    limit_m: float,
-    progress: Progress,
-) -> Message | None:
+    survey: Survey, engine: Engine | None, network: FootNetwork | None, limit_m: float, progress: Progress
+) -> list[Message]:
     """Builds a second graph, but only where a car leaves pylons out."""
+    sites, office = survey.sites, survey.office.position
     no_road = [site for site in sites if site.reason and site.reason.code in NO_ROAD]
     no_way = [site for site in sites if site.reason and site.reason.code == NO_WAY and not site.pylon.drop]
-    if engine.vehicle.kind == "4x4" or not (no_road or no_way):
-        return None
-    return_free_memory()  # building a graph takes memory too
+    if engine is None or network is None or engine.vehicle.kind == "4x4" or not (no_road or no_way):
+        return []
     rugged = engine.for_a_few_drives(engine.vehicle._replace(kind="4x4"), progress)
     chooser = DropOffChooser(rugged, office, network, limit_m=limit_m)
     points = tuple(site.asked for site in no_road)
@@ -50,9 +42,9 @@ def four_by_four_advice(
     )
     reached += [site for at, site in enumerate(no_way) if ways[at]]
     if not reached:
-        return None
+        return []
     names = some_of([str(site.pylon.id) for site in reached])
-    return Message("roads.four_by_four_would_reach", pylons=counted(len(reached), "pylon"), names=names)
+    return [Message("roads.four_by_four_would_reach", pylons=counted(len(reached), "pylon"), names=names)]
 
 
 def _near_a_road(points: tuple[Point, ...], office: Point, engine: Engine, limit_m: float) -> list[bool]:

@@ -3,12 +3,11 @@
 from base64 import b64decode, b64encode
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .. import cache
 from ..geo.points import Point
 from ..stored_answers import StoredAnswers
-from .providers.engine import Engine
+from .providers.engine import Drive, Engine
 
 
 class DrawnDrives:
@@ -16,12 +15,10 @@ class DrawnDrives:
         self._engine = engine
         self._stored = StoredAnswers(cache.entry("drives", __file__, engine.options("drive")) / "answers.sqlite")
 
-    def between(self, origin: Point, destination: Point) -> tuple[NDArray[np.float64], bool]:
-        """What `Engine.drive` gives, with a row of longitude and latitude for each corner."""
-
+    def between(self, origin: Point, destination: Point) -> Drive:
         def drive() -> tuple[str, bool]:
             line, is_private = self._engine.drive(origin, destination)
-            return b64encode(np.array(line, "<f8").tobytes()).decode(), is_private
+            return b64encode(line.astype("<f8").tobytes()).decode(), is_private
 
         corners, is_private = self._stored.answer([origin, destination], drive)
-        return np.frombuffer(b64decode(corners), "<f8").reshape(-1, 2), is_private
+        return Drive(np.frombuffer(b64decode(corners), "<f8").reshape(-1, 2), is_private)

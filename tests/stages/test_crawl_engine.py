@@ -130,7 +130,7 @@ def test_a_graph_that_is_stopped_leaves_no_tool_running_and_is_built_next_time(t
     with pytest.raises(KeyboardInterrupt):
         graph(extract, progress=Stopping())
     assert set(psutil.Process().children()) <= before
-    assert Engine(extract).drive(Point(*ROAD[0]), Point(*ROAD[9])).line
+    assert Engine(extract).drive(Point(*ROAD[0]), Point(*ROAD[9])).line.size
 
 
 def test_pairs_that_share_a_table_get_the_answers_that_they_get_alone(tmp_path):

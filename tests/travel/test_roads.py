@@ -85,7 +85,7 @@ def test_a_private_road_is_no_shortcut(tags, gate, tmp_path):
     ways = [([west, a, (a[0], 29.23), (b[0], 29.23), b, east], {}), ([a, middle, b], tags)]
     ways = [(points, {"highway": "tertiary"} | more) for points, more in ways]
     drive = Engine(write_osm(tmp_path / "map.osm", ways, tagged={middle: gate})).drive(Point(*west), Point(*east))
-    assert max(point.lat for point in drive.line) == pytest.approx(29.23)
+    assert drive.line[:, 1].max() == pytest.approx(29.23)
     assert not drive.private
 
 

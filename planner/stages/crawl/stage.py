@@ -4,7 +4,7 @@ import hashlib
 import math
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -34,6 +34,7 @@ from ...files import value_digest
 from ...geo.points import Point
 from ...memory import return_free_memory
 from ...messages import Message, counted, joined, some_of
+from ...other_thread import in_other_thread
 from ...planning.saved_plan import SPARSE_PLAN_FILE
 from ...progress import SILENT, Progress
 from ...project.districts import District, own_district
@@ -182,13 +183,9 @@ class CrawlStage(ProviderStage):
 
     def time_walks(self, survey: Survey) -> Survey:
         if self._engine and self._network:
-            sites, limit_m = find_walks(survey.sites, self._network, self), self.settings.road_limit
+            sites = find_walks(survey.sites, self._network, self)
             is_paid = bool(self.crawler.provider.daily_quota)
             sites = with_walked_pylons(sites, self._parkings, Pedestrian.from_settings(self.settings), is_paid=is_paid)
-            if advice := four_by_four_advice(
-                sites, survey.office.position, self._engine, self._network, limit_m=limit_m, progress=self
-            ):
-                self.warn(advice)
         else:
             sites = time_walks(survey.sites, self.crawler, Pedestrian.from_settings(self.settings), self)
         places = {str(site.pylon.id): (site.pylon.position, site.drop) for site in survey.sites if not site.fault}
@@ -198,10 +195,7 @@ class CrawlStage(ProviderStage):
             spans = span_pairs(self.pylons, limit_m=self.settings.span_limit)
             self.crawler.legs("walk", spans, Message("crawl_stage.span_walks"))
         self._walks_timed = True
-        survey = self._with_launch_places(replace(survey, sites=tuple(sites)))
-        vars(self).pop("_network", None)  # a county's takes hundreds of megabytes, which the matrix needs next
-        return_free_memory()
-        return survey
+        return self._with_launch_places(replace(survey, sites=tuple(sites)))
 
     def _with_launch_places(self, survey: Survey) -> Survey:
         if not (self._seeks_launch_places and self._engine and self._network):
@@ -211,13 +205,19 @@ class CrawlStage(ProviderStage):
         return replace(survey, launch_places=places)
 
     def time_drives(self, survey: Survey) -> None:
-        """The times go to the store."""
-        if self.sparse:
-            crawl_sparsely(self, survey, self.crawler, daily_quota=self.daily_quota)
-        else:
-            self.crawler.fill_table(survey.points[1:], Message("crawl_stage.drives"))
+        """The times go to the store. Meanwhile a 4x4 is tried, whose graph takes about as long."""
+        return_free_memory()
+        advise = partial(four_by_four_advice, survey, self._engine, self._network, self.settings.road_limit)
+        with in_other_thread(advise, self) as advice:
+            if self.sparse:
+                crawl_sparsely(self, survey, self.crawler, daily_quota=self.daily_quota)
+            else:
+                self.crawler.fill_table(survey.points[1:], Message("crawl_stage.drives"))
+            self.warn_of_all(advice())
 
     def save(self, survey: Survey) -> CrawlReport:
+        vars(self).pop("_network", None)  # a county's takes hundreds of megabytes, which the table needs next
+        return_free_memory()
         crawler, path = self.crawler, self.out / SITES_FILE
         table, points = crawler.table(survey.points), set(survey.points)
         np.fill_diagonal(table.seconds, 0)

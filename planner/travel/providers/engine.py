@@ -29,7 +29,7 @@ _CHANGING_FOLDER = threading.Lock()
 
 
 class Drive(NamedTuple):
-    line: list[Point]  # empty where there is no route
+    line: NDArray[np.float64]  # a row of longitude and latitude for each corner; none where there is no route
     private: bool  # it uses a private or destination-only road, or passes a private or locked gate
 
 
@@ -139,7 +139,7 @@ class Engine(Provider):
     def drive(self, origin: Point, destination: Point) -> Drive:
         """The way of the drive that `ask` times."""
         if origin == destination:
-            return Drive([origin, destination], private=False)
+            return Drive(np.array([origin, destination]), private=False)
         router = self._router()
         parameters = _osrm().RouteParameters(
             coordinates=[tuple(origin), tuple(destination)],
@@ -151,9 +151,9 @@ class Engine(Provider):
         try:
             answer = router.Route(parameters)
         except RuntimeError:
-            return Drive([], private=False)
+            return Drive(np.empty((0, 2)), private=False)
         route = answer["routes"][0]
-        return Drive([Point(*corner) for corner in route["geometry"]["coordinates"]], _is_private(route["legs"][0]))
+        return Drive(_numbers(route["geometry"]["coordinates"]), _is_private(route["legs"][0]))
 
     def _table(self, origins: Sequence[Point], destinations: Sequence[Point]) -> _Table:
         router = self._router()  # first: a fault that kept the parameters alive would end in a leak report
@@ -204,8 +204,12 @@ def _is_private(leg: Any) -> bool:
     return bool(at_nodes["weight"] - at_nodes["duration"] > PRIVATE_WEIGHT)
 
 
+def _numbers(rows: Any) -> NDArray[np.float64]:
+    return np.fromiter(chain.from_iterable(rows), np.float64).reshape(len(rows), -1)
+
+
 def _cells(rows: Any) -> NDArray[np.float64]:
-    cells = np.fromiter(chain.from_iterable(rows), np.float64).reshape(len(rows), -1)
+    cells = _numbers(rows)
     return np.where(np.isnan(cells), np.inf, np.maximum(cells, 0))
 
 
