@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -204,8 +205,9 @@ class Days:
         on_leg_s = there_s + onward_s - legs_s[:, None]
         # The two legs of the pylon that leaves give way to one.
         instead_s = there_s[:-1] + onward_s[1:] - shortcuts_s[:, None]
-        np.minimum(instead_s[1:], np.minimum.accumulate(on_leg_s[:-2]), out=instead_s[1:])
-        np.minimum(instead_s[:-1], np.minimum.accumulate(on_leg_s[:1:-1])[::-1], out=instead_s[:-1])
+        for rows, other_legs_s in ((instead_s[1:], on_leg_s[:-2]), (instead_s[-2::-1], on_leg_s[:1:-1])):
+            for row, least_s in zip(rows, accumulate(other_legs_s, np.minimum), strict=True):  # numpy's is far slower
+                np.minimum(row, least_s, out=row)
         added_s = np.vstack([on_leg_s.min(axis=0), instead_s])
         added_s = np.where(self._may_join[new, place], added_s + inspect_s[new], NO_ROUTE_S)
         day_s = legs_s.sum() + inspect_s[own].sum()

@@ -205,8 +205,7 @@ class Rings(Days):
         return days_s, added_s
 
     def _outside_s(self, days_s: Floats) -> Floats:
-        longest_s = min(self._cap_s, self._problem.workday_s)
-        return np.asarray((days_s - longest_s).clip(0) + (self._floor_s - days_s).clip(0))
+        return np.asarray(abs(days_s - days_s.clip(self._floor_s, min(self._cap_s, self._problem.workday_s))))
 
 
 def _least(scores: Floats) -> Iterator[tuple[int, int]]:
