@@ -9,9 +9,12 @@ from .messages import Message
 from .progress import Progress
 
 
-class _OnceAwaited(Progress):
+class _Background(Progress):
     def __init__(self, progress: Progress) -> None:
         self._progress, self.is_awaited, self.is_cancelled = progress, False, False
+
+    def warn(self, message: Message) -> None:
+        self._progress.warn(message)
 
     def step(self, label: Message, done: float, total: float) -> None:
         if self.is_cancelled:
@@ -21,20 +24,17 @@ class _OnceAwaited(Progress):
 
 
 @contextmanager
-def in_other_thread[Result](work: Callable[[Progress], Result], progress: Progress) -> Iterator[Callable[[], Result]]:
-    """Run `work` during this block. Yields a function that waits for its result, and only then are its steps shown.
+def in_other_thread(work: Callable[[Progress], None], progress: Progress) -> Iterator[None]:
+    """Run `work` during this block, and then wait for it. Only while it is waited for are its steps shown.
 
-    If the block ends first, the work stops at its next step.
+    After an exception, the work stops at its next step.
     """
-    own = _OnceAwaited(progress)
-
-    def result() -> Result:
-        own.is_awaited = True
-        return future.result()
-
+    own = _Background(progress)
     with ThreadPoolExecutor(1) as thread:
-        future = thread.submit(copy_context().run, work, own)
+        working = thread.submit(copy_context().run, work, own)
         try:
-            yield result
+            yield
+            own.is_awaited = True
+            working.result()
         finally:
             own.is_cancelled = True

@@ -21,15 +21,15 @@ from .walks import NO_WAY
 NO_ROAD = ("access.beyond_roads", "access.drop_off_beyond_roads", "access.no_route_there", "access.no_route_back")
 
 
-def four_by_four_advice(
+def advise_four_by_four(
     survey: Survey, engine: Engine | None, network: FootNetwork | None, limit_m: float, progress: Progress
-) -> list[Message]:
+) -> None:
     """Builds a second graph, but only where a car leaves pylons out."""
     sites, office = survey.sites, survey.office.position
     no_road = [site for site in sites if site.reason and site.reason.code in NO_ROAD]
     no_way = [site for site in sites if site.reason and site.reason.code == NO_WAY and not site.pylon.drop]
     if engine is None or network is None or engine.vehicle.kind == "4x4" or not (no_road or no_way):
-        return []
+        return
     rugged = engine.for_a_few_drives(engine.vehicle._replace(kind="4x4"), progress)
     chooser = DropOffChooser(rugged, office, network, limit_m=limit_m)
     points = tuple(site.asked for site in no_road)
@@ -41,10 +41,9 @@ def four_by_four_advice(
         places, lambda at: chooser.choose(places[at])[1], progress, Message("roads.trying_four_by_four")
     )
     reached += [site for at, site in enumerate(no_way) if ways[at]]
-    if not reached:
-        return []
-    names = some_of([str(site.pylon.id) for site in reached])
-    return [Message("roads.four_by_four_would_reach", pylons=counted(len(reached), "pylon"), names=names)]
+    if reached:
+        names = some_of([str(site.pylon.id) for site in reached])
+        progress.warn(Message("roads.four_by_four_would_reach", pylons=counted(len(reached), "pylon"), names=names))
 
 
 def _near_a_road(points: tuple[Point, ...], office: Point, engine: Engine, limit_m: float) -> list[bool]:

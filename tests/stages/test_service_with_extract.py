@@ -1,5 +1,8 @@
 """Drives from a service, with drop-offs and walks from an extract; and what a crew is told about its roads."""
 
+import threading
+from concurrent.futures import CancelledError
+
 import pytest
 
 from pylonplan.planner.access.dropoffs import DropOffChooser
@@ -9,6 +12,7 @@ from pylonplan.planner.geo.map_files import one_map
 from pylonplan.planner.progress import Progress
 from pylonplan.planner.project.folder import Project
 from pylonplan.planner.project.settings import Settings
+from pylonplan.planner.stages.crawl.stage import CrawlStage
 from pylonplan.planner.stages.publish import PublishStage
 from tests.maps import write_osm
 from tests.processes import eventually
@@ -110,6 +114,32 @@ def test_a_car_is_told_what_a_4x4_would_reach(tmp_path):
     assert len(folder.plan().unplanned) == 2
     assert "1 pylon now left out: L far. If the crews have one, plan with --vehicle 4x4" in folder.heard
     assert [each.pylon for each in folder.plan(vehicle="4x4").unplanned] == ["remote"]
+
+
+def test_a_stop_during_the_drives_ends_the_graph_for_the_4x4_too(tmp_path, monkeypatch):
+    building, ended = threading.Event(), []
+
+    def endless_tool(extract, folder, *arguments, beat, environment):
+        building.set()
+        try:
+            eventually(beat, "the stop")
+        except CancelledError:
+            ended.append(folder)
+            raise
+
+    def step(label, done, total):
+        if label.code == "crawl_stage.drives" and building.wait(60):
+            raise KeyboardInterrupt
+
+    monkeypatch.setenv("PYLONPLAN_CACHE", str(tmp_path / "cache"))
+    folder = Folder(tmp_path, [*ROWS, FAR], osm=write_osm(tmp_path / "map.osm", [ROAD]))
+    stage = folder.stage(CrawlStage)
+    survey = stage.time_walks(stage.place_pylons())
+    monkeypatch.setattr("pylonplan.planner.travel.providers.graphs.run_tool", endless_tool)
+    monkeypatch.setattr(folder.heard, "step", step)
+    with pytest.raises(KeyboardInterrupt):
+        stage.time_drives(survey)
+    assert [draft.exists() for draft in ended] == [False]
 
 
 def test_merging_maps_shows_progress_and_can_be_stopped(tmp_path, monkeypatch):

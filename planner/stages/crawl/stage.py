@@ -12,7 +12,7 @@ import numpy as np
 
 from ...access.dropoffs import DropOffChooser
 from ...access.foot.network import FootNetwork
-from ...access.four_by_four import four_by_four_advice
+from ...access.four_by_four import advise_four_by_four
 from ...access.halts.drone import Drone
 from ...access.halts.launch_places import find_launch_places
 from ...access.paid_drop_offs import PaidDropOffs
@@ -207,13 +207,12 @@ class CrawlStage(ProviderStage):
     def time_drives(self, survey: Survey) -> None:
         """The times go to the store. Meanwhile a 4x4 is tried, whose graph takes about as long."""
         return_free_memory()
-        advise = partial(four_by_four_advice, survey, self._engine, self._network, self.settings.road_limit)
-        with in_other_thread(advise, self) as advice:
+        advise = partial(advise_four_by_four, survey, self._engine, self._network, self.settings.road_limit)
+        with in_other_thread(advise, self):
             if self.sparse:
                 crawl_sparsely(self, survey, self.crawler, daily_quota=self.daily_quota)
             else:
                 self.crawler.fill_table(survey.points[1:], Message("crawl_stage.drives"))
-            self.warn_of_all(advice())
 
     def save(self, survey: Survey) -> CrawlReport:
         vars(self).pop("_network", None)  # a county's takes hundreds of megabytes, which the table needs next
