@@ -1,13 +1,18 @@
 """Small invented projects, and running their stages without Prefect."""
 
 import csv
+import errno
 import json
+import os
 import random
+import stat
 import subprocess
 import sys
+from contextlib import contextmanager, suppress
 
 import numpy as np
 import pandas as pd
+import pytest
 
 from pylonplan.planner.plans.document import read_verified
 from pylonplan.planner.progress import Progress
@@ -128,6 +133,25 @@ class Folder:
 
     def sites(self):
         return pd.read_parquet(self.out / "sites.parquet")
+
+
+@contextmanager
+def keeping_read_only_files():
+    """As Windows does, which lets nobody delete or replace one."""
+
+    def unless_read_only(change):
+        def guarded(*paths, **options):
+            with suppress(FileNotFoundError):
+                if not os.lstat(paths[-1], **options).st_mode & stat.S_IWUSR:
+                    raise PermissionError(errno.EACCES, "Access is denied")
+            return change(*paths, **options)
+
+        return guarded
+
+    with pytest.MonkeyPatch.context() as patch:
+        for name in () if sys.platform == "win32" else ("replace", "unlink"):
+            patch.setattr(os, name, unless_read_only(getattr(os, name)))
+        yield
 
 
 def judged(out, plan_file, *options):

@@ -5,9 +5,11 @@ import errno
 import json
 import os
 import shutil
+import stat
 import sys
 from collections.abc import Collection
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 
 from ..files import flush_entries, patiently, write_text
@@ -38,7 +40,7 @@ def replace_folder(folder: Path, draft: Path, in_use: Collection[str] = ()) -> N
         _replace_file_by_file(folder, draft, in_use)
     flush_entries(folder.parent)
     for old in (draft, _parked(folder)):
-        shutil.rmtree(old, ignore_errors=True)
+        delete_folder(old, ignore_errors=True)
 
 
 def recover_folder(folder: Path) -> None:
@@ -49,9 +51,27 @@ def recover_folder(folder: Path) -> None:
     if not parked.exists():
         return
     if folder.exists():
-        shutil.rmtree(parked)
+        delete_folder(parked)
     else:
         parked.rename(folder)
+
+
+def delete_folder(folder: Path, *, ignore_errors: bool = False) -> None:
+    for path in folder.rglob("*"):
+        _made_writable(path)
+    shutil.rmtree(folder, ignore_errors=ignore_errors)
+
+
+def _made_writable(path: Path) -> Path:
+    """Windows neither deletes nor replaces a file that is read-only."""
+    with suppress(OSError):
+        if _is_read_only(path):
+            path.chmod(path.stat().st_mode | stat.S_IWUSR)
+    return path
+
+
+def _is_read_only(path: Path) -> bool:
+    return not path.lstat().st_mode & stat.S_IWUSR
 
 
 def flush_folder(folder: Path) -> None:
@@ -78,10 +98,12 @@ def carry_over(source: Path, target: Path) -> None:
 
 
 def _link_or_copy(source: str, target: str) -> None:
-    try:
-        os.link(source, target)
-    except OSError:
-        shutil.copy2(source, target)
+    """A link to a read-only file would become writable when that is deleted."""
+    with suppress(OSError):
+        if not _is_read_only(Path(source)):
+            os.link(source, target)
+            return
+    shutil.copy2(source, target)
 
 
 def _parked(folder: Path) -> Path:
@@ -135,8 +157,8 @@ def _move_in(folder: Path) -> None:
     if (to_delete := ready / _TO_DELETE).exists():
         for path in ready.iterdir():
             if path != to_delete and not path.is_dir():  # a folder is the user's, and is still there
-                patiently(path.replace, folder / path.name)
+                patiently(path.replace, _made_writable(folder / path.name))
         for name in json.loads(to_delete.read_text(encoding="utf-8")):
-            (folder / name).unlink(missing_ok=True)
+            _made_writable(folder / name).unlink(missing_ok=True)
         to_delete.unlink()
-    shutil.rmtree(ready)
+    delete_folder(ready)

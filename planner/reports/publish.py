@@ -18,7 +18,7 @@ from ..messages import Language, Message, joined
 from ..plans.changes import compare
 from ..plans.document import PlanDocument
 from ..plans.terms import Terms
-from .folders import carry_over, files_in_use, flush_folder, recover_folder, replace_folder
+from .folders import carry_over, delete_folder, files_in_use, flush_folder, recover_folder, replace_folder
 from .manifest import MANIFEST_NAME, Manifest, read_manifest, read_plan, sequence_at
 from .publication import Publication
 from .render import is_published_name, render
@@ -175,7 +175,7 @@ def _recover(out: Path) -> None:
         (out / "history").mkdir(exist_ok=True)
         shutil.move(waiting, out / "history" / manifest.entry)
     for leftover in (out / _ENTRY_DRAFT, _draft(folder)):
-        shutil.rmtree(leftover, ignore_errors=True)
+        delete_folder(leftover, ignore_errors=True)
 
 
 def _last_published(out: Path, current: Manifest | None) -> tuple[Manifest | None, PlanDocument | None]:

@@ -3,7 +3,7 @@
 import errno
 import os
 import sys
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 import pytest
@@ -13,7 +13,7 @@ from pylonplan.planner.reports import folders
 from pylonplan.planner.reports.manifest import read_plan
 from pylonplan.planner.reports.publish import publish
 from pylonplan.planner.stages.publish import PublishStage
-from tests.projects import Folder, pylon_rows
+from tests.projects import Folder, keeping_read_only_files, pylon_rows
 from tests.reports.plans import make_plan
 
 ONE_TEAM = [["1", "2", "3", "4", "5"]]
@@ -81,6 +81,19 @@ def test_nothing_of_the_users_is_lost_and_nothing_stale_stays(tmp_path):
     (edit,) = publish(make_plan(ONE_TEAM, line="West"), tmp_path).set_aside
     assert [path.read_text() for path in (edit, plan / "notes.txt", plan / "photos/1.jpg")] == ["mine"] * 3
     assert [path.name for path in plan.glob("*.csv")] == ["plan.csv"]
+
+
+@pytest.mark.parametrize("is_open", [False, True], ids=["as a whole", "file by file"])
+def test_read_only_files_stop_nothing_and_the_users_stay_read_only(tmp_path, is_open):
+    plan = publish(make_plan(), tmp_path).folder
+    (plan / "permit.pdf").write_text("mine")
+    for name in ("permit.pdf", "team-01.html", "team-02.html"):
+        (plan / name).chmod(0o444)
+    with keeping_read_only_files(), held_open(plan / "plan.xlsx") if is_open else nullcontext():
+        publish(make_plan(ONE_TEAM), tmp_path)
+    assert [path.name for path in plan.glob("team-*.html")] == ["team-01.html"]
+    assert ((plan / "permit.pdf").read_text(), (plan / "permit.pdf").stat().st_mode & 0o777) == ("mine", 0o444)
+    assert {path.name for path in tmp_path.iterdir()} == {"plan", "history"}
 
 
 def test_a_replacement_that_was_cut_short_is_finished_by_the_next_run(tmp_path, monkeypatch):

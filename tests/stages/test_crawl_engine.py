@@ -17,7 +17,7 @@ from pylonplan.planner.travel.providers.engine import Engine
 from pylonplan.planner.travel.providers.graphs import graph, osrm_folder, run_tool, tool_command
 from tests.maps import write_osm, write_tile
 from tests.processes import environment, eventually, free_port
-from tests.projects import VALLEY, Folder, judged, valley_rows
+from tests.projects import VALLEY, Folder, judged, keeping_read_only_files, valley_rows
 from tests.shared_data import shared
 
 ROAD = [(round(119.6 + n / 1000, 3), 29.2) for n in range(61)]
@@ -144,10 +144,12 @@ def test_pairs_that_share_a_table_get_the_answers_that_they_get_alone(tmp_path):
     )
 
 
-def test_the_extract_and_the_cache_may_have_spaces_in_their_paths(tmp_path, monkeypatch):
+def test_the_extract_may_be_read_only_and_it_and_the_cache_may_have_spaces_in_their_paths(tmp_path, monkeypatch):
     monkeypatch.setenv("PYLONPLAN_CACHE", str(tmp_path / "Li Ming 的 cache"))
     extract = write_osm(tmp_path / "my map v1. new.osm", [(ROAD, {"highway": "secondary"})])
-    assert len(Engine(extract).drive(Point(*ROAD[0]), Point(*ROAD[9])).line) == 10
+    extract.chmod(0o444)
+    with keeping_read_only_files():
+        assert len(Engine(extract).drive(Point(*ROAD[0]), Point(*ROAD[9])).line) == 10
 
 
 @pytest.fixture

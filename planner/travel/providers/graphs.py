@@ -8,6 +8,7 @@ import hashlib
 import importlib.metadata
 import importlib.util
 import os
+import shutil
 import subprocess
 import sys
 from collections.abc import Callable, Iterator, Sequence
@@ -20,7 +21,7 @@ import shapely
 
 from ... import cache
 from ...errors import InputError
-from ...files import link_or_copy, whole_file
+from ...files import whole_file
 from ...geo.extracts import MOST_SHARE, Boxes, ExtractIndex, Ids, boxes_around, is_small
 from ...geo.map_rules import Rule
 from ...geo.points import Point
@@ -142,7 +143,7 @@ def _build(roads: Path, recipe: _Recipe, folder: Path) -> None:
 def _inside(folder: Path, file: Path, stem: str) -> Iterator[str]:
     """The file under a plain name in the tools' working folder. They refuse a path that holds a space."""
     name = stem + "".join(suffix for suffix in file.suffixes[-2:] if suffix.isascii() and suffix[1:].isalnum())
-    link_or_copy(file, folder / name)
+    shutil.copyfile(file, folder / name)  # Windows would not delete a link to a file that is read-only or open
     try:
         yield name
     finally:
