@@ -6,6 +6,7 @@ import json
 import os
 import re
 import shutil
+import stat
 import sys
 import time
 import unicodedata
@@ -81,12 +82,17 @@ def whole_file(path: Path) -> Iterator[Path]:
         draft.unlink(missing_ok=True)
 
 
-def link_or_copy(file: Path, twin: Path) -> None:
-    """For a file that is never changed in place."""
-    try:
-        twin.hardlink_to(file.resolve())
-    except OSError:
-        shutil.copyfile(file, twin)
+def link_or_copy(file: Path | str, twin: Path | str) -> None:
+    """For a file that is never changed in place. A read-only one is copied, since deleting it makes it writable."""
+    with suppress(OSError):
+        if not is_read_only(source := Path(file).resolve()):
+            os.link(source, twin)
+            return
+    shutil.copy2(file, twin)
+
+
+def is_read_only(path: Path) -> bool:
+    return not path.lstat().st_mode & stat.S_IWUSR
 
 
 def flush_entries(folder: Path) -> None:

@@ -12,7 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
-from ..files import flush_entries, patiently, write_text
+from ..files import flush_entries, is_read_only, link_or_copy, patiently, write_text
 
 _TO_DELETE = ".to-delete.json"
 _FLUSHED_AT_ONCE = 16  # a county has a thousand files, and each waits for the disk
@@ -65,13 +65,9 @@ def delete_folder(folder: Path, *, ignore_errors: bool = False) -> None:
 def _made_writable(path: Path) -> Path:
     """Windows neither deletes nor replaces a file that is read-only."""
     with suppress(OSError):
-        if _is_read_only(path):
+        if is_read_only(path):
             path.chmod(path.stat().st_mode | stat.S_IWUSR)
     return path
-
-
-def _is_read_only(path: Path) -> bool:
-    return not path.lstat().st_mode & stat.S_IWUSR
 
 
 def flush_folder(folder: Path) -> None:
@@ -92,18 +88,9 @@ def carry_over(source: Path, target: Path) -> None:
     if source.is_symlink():
         target.symlink_to(source.readlink())
     elif source.is_dir():
-        shutil.copytree(source, target, symlinks=True, copy_function=_link_or_copy)
+        shutil.copytree(source, target, symlinks=True, copy_function=link_or_copy)
     else:
-        _link_or_copy(str(source), str(target))
-
-
-def _link_or_copy(source: str, target: str) -> None:
-    """A link to a read-only file would become writable when that is deleted."""
-    with suppress(OSError):
-        if not _is_read_only(Path(source)):
-            os.link(source, target)
-            return
-    shutil.copy2(source, target)
+        link_or_copy(source, target)
 
 
 def _parked(folder: Path) -> Path:
