@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from ..errors import InputError
-from ..files import check_format, content_digest
+from ..files import check_format, content_digest, keeping_the_last
 from ..plans.changes import Changes
 from ..plans.document import PLAN_FORMAT, PlanDocument
 
@@ -45,7 +45,12 @@ def read_manifest(folder: Path) -> Manifest | None:
 
 
 def read_plan(folder: Path) -> PlanDocument | None:
-    return _read(folder / "plan.json", PlanDocument, PLAN_FORMAT)
+    return _read_plan(folder.resolve() / "plan.json")
+
+
+@keeping_the_last
+def _read_plan(path: Path) -> PlanDocument | None:
+    return _read(path, PlanDocument, PLAN_FORMAT)
 
 
 def read_replaceable(path: Path, supported: int) -> dict[str, Any] | None:

@@ -140,8 +140,13 @@ def _row(index: int, site: SurveyedPylon) -> dict[str, Any]:
     row |= {"given_up_s": pylon.up_s, "given_down_s": pylon.down_s}
     if site.reason:
         row |= {"reason": str(site.reason), "reason_message": json.dumps(site.reason.stored())}
-    row["way"] = json.dumps(site.way.stored()) if site.way else None
+    row["way"] = _way_text(site.way) if site.way else None
     return row | {name: getattr(site, name) for name in _PLAIN}
+
+
+@lru_cache(maxsize=MAX_PYLONS_PER_OFFICE)  # a crawl writes each into two drafts and its file
+def _way_text(way: Way) -> str:
+    return json.dumps(way.stored())
 
 
 def _site(row: dict[str, Any]) -> SurveyedPylon:

@@ -8,6 +8,7 @@ from ...errors import InputError
 from ...messages import Message
 from ...progress import Progress
 from ...project.folder import Project
+from ...reports.manifest import read_plan
 from ...sites.branches import line_runs
 from ...travel.survey import read_survey
 from .stage import SITES_FILE, CrawlStage
@@ -16,7 +17,7 @@ from .stage import SITES_FILE, CrawlStage
 def prepare_crawl(project: Project, progress: Progress, is_over: Callable[[], bool]) -> None:
     """Builds the road graph, and chooses drop-offs until `is_over`. As a dry run it fills only the cache.
 
-    After an earlier crawl it orders that one's lines instead. They are remembered, and few will have changed.
+    After an earlier crawl it reads the last plan and orders the last lines instead. Both are remembered.
     """
 
     class UntilOver(Progress):
@@ -32,5 +33,6 @@ def prepare_crawl(project: Project, progress: Progress, is_over: Callable[[], bo
     with suppress(CancelledError, InputError):  # the crawl meets the same fault, and reports it in its run
         if (project.out / SITES_FILE).exists():
             line_runs(read_survey(project.out / SITES_FILE).pylons)
+            read_plan(project.out / "plan")
         elif project.settings.osm and not project.settings.offices:
             CrawlStage(project, UntilOver(), dispatch=None).with_drop_offs()

@@ -120,7 +120,7 @@ class CrawlStage(ProviderStage):
 
     def further_inputs(self) -> Any:
         office, listed = self._listed
-        pylons = value_digest([astuple(pylon) for pylon in listed.pylons])
+        pylons = value_digest([[*vars(pylon).values()] for pylon in listed.pylons])
         return [super().further_inputs(), astuple(office), pylons, self._parkings_that_matter()]
 
     @cached_property

@@ -57,6 +57,7 @@ def _run_flow(name: str, project: Project, terminal: Terminal, *, verbose: bool,
         from pylonplan.flows import pipeline
 
         outcome: Outcome = getattr(pipeline, name)(str(project.root), project.flags)
+    gc.freeze()  # or Python would look through a large plan's objects as it ends
     return outcome
 
 
