@@ -69,8 +69,9 @@ def find_drop_offs(
     new = {index: place for index, place in lacking.items() if chooser.needs_search(place)}
     label = Message("access.choosing")
     progress.step(label, 0, len(new))  # a head start may end here
-    with in_other_process(partial(_choose_backwards, chooser, [*new.values()]), worth_it=len(new) >= MANY_PLACES):
-        threads = 1 if len(new) >= MANY_PLACES else THREADS
+    is_shared = len(new) >= MANY_PLACES
+    with in_other_process(partial(_choose_backwards, chooser, [*new.values()]), worth_it=is_shared):
+        threads = 1 if is_shared else THREADS
         found = for_each_place(new, lambda index: with_drop_off(sites[index]), progress, label, threads=threads)
     found |= {index: with_drop_off(sites[index]) for index in lacking.keys() - new.keys()}
     return [found.get(index, site) for index, site in enumerate(sites)]

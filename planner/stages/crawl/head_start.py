@@ -30,7 +30,7 @@ def prepare_crawl(project: Project, progress: Progress, is_over: Callable[[], bo
             elif is_over():
                 raise CancelledError
 
-    with suppress(CancelledError, InputError):  # the crawl meets the same fault, and reports it in its run
+    with suppress(CancelledError, InputError, OSError):  # a stage that meets the same fault reports it in its run
         if (project.out / SITES_FILE).exists():
             line_runs(read_survey(project.out / SITES_FILE).pylons)
             read_plan(project.out / "plan")
